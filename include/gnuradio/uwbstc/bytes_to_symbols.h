@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/uwbstc/code.h>
+
+namespace gr::uwbstc
+{
+
+/*!
+ * \brief Writes bytes as symbols of a code's alphabet.
+ *
+ * Groups of bytes are read as big-endian numbers and written in base `alphabet`. A group
+ * is the fewest bytes that waste under 3% of the symbols' capacity. The end of a finite
+ * stream goes in a last group from which symbols_to_bytes recovers the exact length.
+ *
+ * - Input: byte.
+ * - Output: int, symbols.
+ * - Tags: move to the first symbol of their group.
+ */
+class UWBSTC_API bytes_to_symbols : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<bytes_to_symbols>;
+
+    static sptr make(const code::sptr& code);
+
+    virtual int group_bytes() const = 0;
+    virtual int group_symbols() const = 0;
+};
+
+} // namespace gr::uwbstc

@@ -1,0 +1,147 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/uwbstc/api.h>
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace gr::uwbstc
+{
+
+//! How well a code keeps its codewords apart.
+struct code_distance {
+    //! Transmit diversity order.
+    int diversity = 0;
+    //! min sqrt(det(D'D)) over all codeword differences D. Empty if the code is too large
+    //! to search; the diversity is then the order that its paper proves.
+    std::optional<double> coding_gain;
+};
+
+/*!
+ * \brief A space-time code: the map from symbols to pulse amplitudes.
+ *
+ * A code is immutable, so give the same one to the transmitter and the receiver. It also
+ * defines the reference or training that opens each burst. The factories throw
+ * std::invalid_argument for a setting that is not allowed.
+ *
+ * Symbols of M-PPM-M'-PAM are numbered `position * levels + level`, with levels ascending
+ * over -(M'-1), ..., -1, 1, ..., M'-1. With one level the amplitude is +1.
+ */
+class UWBSTC_API code
+{
+public:
+    using sptr = std::shared_ptr<code>;
+
+    /*!
+     * \brief The unitary differential code: two antennas, 2 M theta codewords.
+     * \param positions PPM positions M, at least 2
+     * \param theta most pulses in a symbol time, from 1 to M - 1
+     */
+    static sptr unitary(int positions = 4, int theta = 1);
+
+    //! Differential PPM from one antenna: the baseline of unitary().
+    static sptr differential_ppm(int positions = 4);
+
+    /*!
+     * \brief The real Golden-like code: four symbols over two antennas and two times.
+     * \param positions PPM positions M, at least 2
+     * \param levels PAM levels M': 1, 2, 4 or 8
+     * \param pilots training pulses per antenna at the start of a burst; 0 for none
+     * \param pilot_energy energy of a training symbol time over that of a data one
+     */
+    static sptr real_golden(int positions = 2,
+                            int levels = 2,
+                            int pilots = 4,
+                            double pilot_energy = 1.0);
+
+    //! Baseline from a real cyclic division algebra. Parameters as for real_golden().
+    static sptr real_cda(int positions = 2,
+                         int levels = 2,
+                         int pilots = 4,
+                         double pilot_energy = 1.0);
+
+    //! The complex Golden code, eight symbols: its I rail is symbol times 0 and 1, its Q
+    //! rail 2 and 3. A baseline for simulations. Parameters as for real_golden().
+    static sptr
+    golden(int positions = 2, int levels = 2, int pilots = 4, double pilot_energy = 1.0);
+
+    //! Plain PPM-PAM from one antenna. Parameters as for real_golden().
+    static sptr
+    uncoded(int positions = 2, int levels = 2, int pilots = 4, double pilot_energy = 1.0);
+
+    /*!
+     * \brief The distributed code for amplify-and-forward relays, with 2-PPM.
+     *
+     * The codeword is what the source sends in 4 K symbol times. Relay k listens in times
+     * 4k and 4k + 1, and speaks in the next two.
+     *
+     * \param relays relays K, from 1 to 8
+     * \param levels PAM levels M': 1, 2, 4 or 8
+     * \param beta1 power of the source while a relay listens, between 0 and 2
+     * \param beta2 power of the source and of the relay while both speak;
+     *        beta1 + 2 beta2 must be 2
+     */
+    static sptr
+    relay(int relays = 1, int levels = 1, double beta1 = 2.0 / 3, double beta2 = 2.0 / 3);
+
+    //! Baseline of relay() from a real cyclic division algebra, for odd K.
+    static sptr relay_cda(int relays = 1,
+                          int levels = 1,
+                          double beta1 = 2.0 / 3,
+                          double beta2 = 2.0 / 3);
+
+    /*!
+     * \brief Space-time orthogonal PPM: antenna i sends symbol l in slot l * antennas +
+     * i. \param alphabet symbols L, at least 2 \param antennas transmit antennas, from 1
+     * to 8 \param pilots training codewords at the start of a burst; 0 for none \param
+     * pilot_energy energy of the training in a symbol time over that of the data \param
+     * overlay train as the paper does instead: in every codeword, with an orthogonal
+     * pulse in the data's slots. It needs flat fading and pilots = 1.
+     */
+    static sptr stomp(int alphabet = 2,
+                      int antennas = 2,
+                      int pilots = 1,
+                      double pilot_energy = 1.0,
+                      bool overlay = false);
+
+    code() = default;
+    code(const code&) = delete;
+    code& operator=(const code&) = delete;
+    virtual ~code() = default;
+
+    //! The name on the command line, such as "real-golden".
+    virtual std::string name() const = 0;
+    //! The factory call that makes this code, such as "unitary(positions=4, theta=1)".
+    virtual std::string description() const = 0;
+
+    virtual int antennas() const = 0;     //!< transmit antennas
+    virtual int symbol_times() const = 0; //!< symbol times in a codeword
+    virtual int positions() const = 0;    //!< slots in a symbol time
+    virtual int alphabet() const = 0;     //!< a symbol is from 0 to alphabet() - 1
+    virtual int symbols_per_codeword() const = 0;
+    virtual int relays() const = 0; //!< 0 unless it is a relay code
+    //! Whether symbols pass differential_encoder before encoder.
+    virtual bool is_differential() const = 0;
+    //! Reference or training codewords at the start of each burst.
+    virtual int training_codewords() const = 0;
+    //! Amplitudes per antenna and codeword: symbol_times() * positions(), then those of
+    //! any overlaid training pulses.
+    virtual int slots() const = 0;
+    //! Information rate, without reference and training.
+    virtual double bits_per_symbol_time() const = 0;
+
+    /*!
+     * \brief One codeword at its paper's scale, as [antenna][symbol time][position].
+     * \param symbols symbols_per_codeword() symbols; for a differential code, the index
+     *        of the codeword
+     */
+    virtual std::vector<double> encode(const std::vector<int>& symbols) const = 0;
+
+    //! Diversity and coding gain, by a search that can take a few seconds.
+    virtual code_distance distance() const = 0;
+};
+
+} // namespace gr::uwbstc

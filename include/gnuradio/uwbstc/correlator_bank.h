@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/sync_decimator.h>
+#include <gnuradio/uwbstc/code.h>
+#include <gnuradio/uwbstc/waveform.h>
+
+namespace gr::uwbstc
+{
+
+/*!
+ * \brief The receiver's front end: reduces each slot to what the decoder needs.
+ *
+ * It undoes the time hopping and adds up the frames of a symbol time. For a differential
+ * code it then keeps the first `window` seconds of each slot, which the decoder
+ * correlates with other slots. For the other codes it is a partial Rake that correlates
+ * with the pulse. The fingers are one pulse apart if they all fit in a slot, and
+ * otherwise M slots apart, as in the papers. Noise stays white, with its variance.
+ *
+ * - Inputs: one per receive antenna; float, starting at a codeword.
+ * - Output: a vector of output_size() floats per codeword, as
+ *   [slot][antenna][window sample or finger].
+ * - Tags: time hopping restarts at a "burst" tag. Those of input 0 pass, each once.
+ */
+class UWBSTC_API correlator_bank : virtual public gr::sync_decimator
+{
+public:
+    using sptr = std::shared_ptr<correlator_bank>;
+
+    /*!
+     * \param antennas receive antennas
+     * \param window integration time in seconds, at most one slot
+     * \param fingers Rake fingers, unused by differential codes; 0 keeps the samples of
+     *        the window instead, which is a Rake with a finger on every sample
+     */
+    static sptr make(const code::sptr& code,
+                     const waveform::sptr& waveform,
+                     int antennas = 1,
+                     double window = 10e-9,
+                     int fingers = 5);
+
+    //! The length of the output vector for the arguments of make().
+    static int output_size(const code::sptr& code,
+                           const waveform::sptr& waveform,
+                           int antennas = 1,
+                           double window = 10e-9,
+                           int fingers = 5);
+};
+
+} // namespace gr::uwbstc

@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/sync_interpolator.h>
+#include <gnuradio/uwbstc/code.h>
+#include <gnuradio/uwbstc/fallible.h>
+#include <gnuradio/uwbstc/waveform.h>
+
+#include <cstdint>
+#include <string>
+
+namespace gr::uwbstc
+{
+
+/*!
+ * \brief Decides the symbols of whole bursts, and undoes any differential encoding.
+ *
+ * - Input: the vectors of a correlator_bank with the same settings, starting at a burst.
+ * - Output: int, symbols, with a zero for each placeholder.
+ * - Tags: a "burst" tag that contradicts `burst` is an error(), and so is a missing
+ *   "channel" tag where the true channel is needed. It consumes those; all others pass.
+ */
+class UWBSTC_API decoder : virtual public gr::sync_interpolator, public fallible
+{
+public:
+    using sptr = std::shared_ptr<decoder>;
+
+    /*!
+     * \param antennas, window, fingers as for correlator_bank
+     * \param receiver for differential codes, from worst to best: "relative" (theta = 1
+     *        only), "pair", "glrt", "viterbi", "template", "weighted" (which is "auto"),
+     *        and the bound "known-channel". The other codes have "ml".
+     * \param csi channel knowledge of the other codes: "perfect" (from "channel" tags),
+     *        "pilot" (from the code's training) or "none" (STOMP only). "auto" is "pilot"
+     *        if the code has training, else "perfect".
+     * \param burst data codewords in a burst, as in burst_framer
+     */
+    static sptr make(const code::sptr& code,
+                     const waveform::sptr& waveform,
+                     int antennas = 1,
+                     double window = 10e-9,
+                     int fingers = 5,
+                     const std::string& receiver = "auto",
+                     const std::string& csi = "auto",
+                     int burst = 64);
+
+    //! Codewords on which the tree search stopped at limits::search_nodes, so that the
+    //! decision may not be the most likely one.
+    virtual std::uint64_t search_limit_hits() const = 0;
+};
+
+} // namespace gr::uwbstc

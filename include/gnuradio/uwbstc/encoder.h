@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/sync_decimator.h>
+#include <gnuradio/uwbstc/code.h>
+#include <gnuradio/uwbstc/fallible.h>
+
+namespace gr::uwbstc
+{
+
+/*!
+ * \brief Turns symbols into pulse amplitudes, scaled to an energy of 1 per bit.
+ *
+ * - Input: int, symbols, or codeword indices for a differential code. One outside the
+ *   alphabet is an error().
+ * - Outputs: one per transmit antenna; a vector of code.slots() floats per codeword.
+ * - Tags: the code's training replaces the placeholders after a "burst" tag. All pass,
+ *   to every output.
+ */
+class UWBSTC_API encoder : virtual public gr::sync_decimator, public fallible
+{
+public:
+    using sptr = std::shared_ptr<encoder>;
+
+    static sptr make(const code::sptr& code);
+};
+
+} // namespace gr::uwbstc

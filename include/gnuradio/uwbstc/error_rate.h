@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/uwbstc/api.h>
+
+#include <cstdint>
+
+namespace gr::uwbstc
+{
+
+/*!
+ * \brief Counts the symbols that differ between two streams.
+ *
+ * It stores sent symbols until their decisions arrive, so a long burst cannot stall the
+ * flowgraph. The methods may be called from any thread.
+ *
+ * - Inputs: int, the sent symbols; int, the received symbols.
+ * - Output (optional): float, the error rate after each symbol, for a number sink.
+ * - Tags: none pass.
+ */
+class UWBSTC_API error_rate : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<error_rate>;
+
+    //! \param memory the output covers this many of the latest symbols, up to 2^26, so
+    //!        that it follows a slider; 0 for all of them
+    static sptr make(int memory = 0);
+
+    virtual std::uint64_t symbols() const = 0; //!< compared since the last reset()
+    virtual std::uint64_t errors() const = 0;  //!< wrong since the last reset()
+    virtual void reset() = 0;
+};
+
+} // namespace gr::uwbstc

@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/sync_block.h>
+#include <gnuradio/uwbstc/channel_model.h>
+#include <gnuradio/uwbstc/fallible.h>
+#include <gnuradio/uwbstc/waveform.h>
+
+#include <cstdint>
+
+namespace gr::uwbstc
+{
+
+/*!
+ * \brief Convolves any input with a response for each antenna pair, and adds noise.
+ *
+ * The noise is white and Gaussian with variance N0 / 2 per sample, for Eb = 1 as the
+ * encoder sends it. The channel adds no latency. Echoes of one burst run on into the
+ * next; those after the end of the stream are cut off.
+ *
+ * - Inputs: one per transmit antenna; float.
+ * - Outputs: one per receive antenna; float.
+ * - Tags: those of input 0 pass to every output. The first sample, and that under each
+ *   "burst" tag, gets a "channel" tag: a dictionary of "tx", "rx", "noise_variance" and
+ *   "responses" (a vector of f32vectors, in the order rx * tx antennas + tx). A relay's
+ *   "relay" tag moves into that dictionary.
+ */
+class UWBSTC_API multipath_channel : virtual public gr::sync_block, public fallible
+{
+public:
+    using sptr = std::shared_ptr<multipath_channel>;
+
+    /*!
+     * \param waveform gives the sample rate
+     * \param ebn0_db Eb/N0 in dB, from -100 to 200; infinity for no noise
+     * \param per_burst draw new responses at each "burst" tag, or keep the first
+     * \param seed chooses responses and noise: give each channel block its own
+     * \param noise where several channels are added, leave it on in only one
+     * \param gain power gain, such as the path loss of a relay's hop
+     */
+    static sptr make(const waveform::sptr& waveform,
+                     const channel_model::sptr& model,
+                     int tx_antennas = 2,
+                     int rx_antennas = 1,
+                     double ebn0_db = 20.0,
+                     bool per_burst = true,
+                     std::uint64_t seed = 0,
+                     bool noise = true,
+                     double gain = 1.0);
+
+    //! May be called from any thread while the flowgraph runs.
+    virtual void set_ebn0_db(double ebn0_db) = 0;
+    virtual double ebn0_db() const = 0;
+};
+
+} // namespace gr::uwbstc

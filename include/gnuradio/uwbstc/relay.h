@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/sync_block.h>
+#include <gnuradio/uwbstc/code.h>
+#include <gnuradio/uwbstc/fallible.h>
+#include <gnuradio/uwbstc/waveform.h>
+
+namespace gr::uwbstc
+{
+
+/*!
+ * \brief A half-duplex amplify-and-forward relay with one antenna.
+ *
+ * Relay k listens with a Rake in symbol times 4k and 4k + 1 of each codeword. It combines
+ * the fingers, amplifies by the paper's matrix Psi, and sends the result in the next two
+ * symbol times. Otherwise it is silent.
+ *
+ * - Input: float, from the channel between source and relay.
+ * - Output: float, for the channel between relay and destination.
+ * - Tags: needs "channel", and passes it on as "relay", a dictionary of "index" and
+ *   "uplink". Of the others only "burst" passes: the rest arrive by the direct path.
+ */
+class UWBSTC_API relay : virtual public gr::sync_block, public fallible
+{
+public:
+    using sptr = std::shared_ptr<relay>;
+
+    /*!
+     * \param code a relay code
+     * \param index which relay this is, from 0 to K - 1
+     * \param fingers Rake fingers, as many as the destination has
+     */
+    static sptr make(const code::sptr& code,
+                     const waveform::sptr& waveform,
+                     int index = 0,
+                     int fingers = 5);
+};
+
+} // namespace gr::uwbstc

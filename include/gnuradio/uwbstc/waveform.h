@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/uwbstc/api.h>
+#include <gnuradio/uwbstc/code.h>
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+namespace gr::uwbstc
+{
+
+/*!
+ * \brief The pulse and its timing.
+ *
+ * A symbol time is `frames` frames, each of which repeats the same PPM slots. With time
+ * hopping the slots of a frame start a pseudo-random number of chips late; the sequence
+ * restarts with every burst. Times are in seconds and are rounded to whole samples.
+ *
+ * A waveform is immutable, so give the same one to the transmitter and the receiver. The
+ * factories throw std::invalid_argument for a setting that is not allowed.
+ */
+class UWBSTC_API waveform
+{
+public:
+    using sptr = std::shared_ptr<waveform>;
+
+    /*!
+     * \brief A Gaussian pulse or one of its derivatives.
+     * \param sample_rate samples per second; 98% of the pulse's energy must lie below
+     *        half of it
+     * \param pulse_duration Tw
+     * \param derivative 0 for the Gaussian itself, up to 7
+     * \param slot distance between PPM positions, at least one pulse
+     * \param frame length of a frame; 0 for just the slots and the hopping range
+     * \param frames frames per symbol time N_f, which share the energy
+     * \param hops number of time-hopping offsets; 1 for no hopping
+     * \param chip distance between time-hopping offsets; 0 for one slot
+     * \param hop_seed chooses the time-hopping sequence: one per user
+     */
+    static sptr gaussian(double sample_rate = 20e9,
+                         double pulse_duration = 0.5e-9,
+                         int derivative = 0,
+                         double slot = 100e-9,
+                         double frame = 0.0,
+                         int frames = 1,
+                         int hops = 1,
+                         double chip = 0.0,
+                         std::uint64_t hop_seed = 0);
+
+    //! A pulse of your own, scaled here to unit energy. The rest is as for gaussian().
+    static sptr from_taps(double sample_rate,
+                          const std::vector<float>& taps,
+                          double slot,
+                          double frame = 0.0,
+                          int frames = 1,
+                          int hops = 1,
+                          double chip = 0.0,
+                          std::uint64_t hop_seed = 0);
+
+    /*!
+     * \brief The pulse and timing of a code's paper.
+     *
+     * | code | pulse | slot | frame |
+     * | --- | --- | --- | --- |
+     * | differential | Gaussian, 0.5 ns | 100 ns | its slots |
+     * | Golden-like, relay | 2nd derivative, 0.5 ns | 0.5 ns | 100 ns (M > 40: 2.5 M ns)
+     * | | STOMP | 2nd derivative, 0.7 ns | 100 ns (overlay: 0.7 ns) | its slots |
+     */
+    static sptr for_code(const code::sptr& code, double sample_rate = 20e9);
+
+    waveform() = default;
+    waveform(const waveform&) = delete;
+    waveform& operator=(const waveform&) = delete;
+    virtual ~waveform() = default;
+
+    virtual double sample_rate() const = 0;
+    //! The pulse, with unit energy.
+    virtual std::vector<float> pulse() const = 0;
+    //! The orthogonal pulse of overlaid training; empty if the pulse is a single tap.
+    virtual std::vector<float> training_pulse() const = 0;
+    virtual int slot_samples() const = 0;
+    virtual int chip_samples() const = 0;
+    virtual int frames() const = 0;
+    virtual int hops() const = 0;
+    //! Samples by which frame number `frame` of a burst starts late.
+    virtual int hop_offset(std::uint64_t frame) const = 0;
+
+    //! Throws std::invalid_argument if the code's slots do not fit the frame.
+    virtual int frame_samples(const code::sptr& code) const = 0;
+    //! Samples per antenna and codeword. Throws as frame_samples() does.
+    virtual int codeword_samples(const code::sptr& code) const = 0;
+};
+
+} // namespace gr::uwbstc

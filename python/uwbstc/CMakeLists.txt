@@ -1,0 +1,26 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# GNU Radio's own pybind11: with another one, its base classes are unknown types.
+find_package(pybind11 REQUIRED)
+
+file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cc)
+pybind11_add_module(uwbstc_python NO_EXTRAS ${binding_sources})
+target_link_libraries(uwbstc_python PRIVATE gnuradio-uwbstc)
+target_compile_definitions(uwbstc_python PRIVATE UWBSTC_VERSION="${PROJECT_VERSION}")
+# Glue code: optimising it harder only slows the build.
+target_compile_options(uwbstc_python PRIVATE -O1)
+
+# build/stage is an importable package of links to the sources.
+set(stage ${PROJECT_BINARY_DIR}/stage/gnuradio/uwbstc)
+set_target_properties(uwbstc_python PROPERTIES
+    LIBRARY_OUTPUT_DIRECTORY ${stage} UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+file(MAKE_DIRECTORY ${stage})
+file(GLOB entries CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} [a-z_]*)
+list(REMOVE_ITEM entries bindings __pycache__)
+foreach(entry ${entries})
+    file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${entry} ${stage}/${entry} SYMBOLIC)
+endforeach()
+
+set(destination ${GR_PYTHON_DIR}/gnuradio/uwbstc)
+install(TARGETS uwbstc_python DESTINATION ${destination})
+install(DIRECTORY ./ DESTINATION ${destination}
+    PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE PATTERN CMakeLists.txt EXCLUDE)
