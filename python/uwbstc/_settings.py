@@ -1,0 +1,112 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The settings of a link: how each is read from text or a number, and what it means.
+
+Link, the command line and the result files all read settings through this table.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+from ._units import (format_quantity, parse_count, parse_number, parse_rate, parse_seed,
+                     parse_time)
+
+CODES = ("unitary", "differential-ppm", "real-golden", "real-cda", "golden", "uncoded",
+         "relay", "relay-cda", "stomp")
+CHANNELS = ("cm1", "cm2", "cm3", "cm4", "flat", "awgn")
+DIFFERENTIAL_RECEIVERS = ("relative", "pair", "glrt", "viterbi", "template", "weighted",
+                          "known-channel")
+
+
+class Setting(NamedTuple):
+    """One row of the table."""
+
+    parse: Callable[[Any], Any]
+    metavar: str
+    help: str
+
+
+def one_of(*names: str) -> Callable[[object], str]:
+    """A parser that takes one of `names`, in any letter case."""
+    def parse(value: object) -> str:
+        name = str(value).strip().lower()
+        if name not in names:
+            raise ValueError(f"expected one of {', '.join(names)}, not {value!r}")
+        return name
+    return parse
+
+
+def parse_gains(value: object) -> tuple[float, ...]:
+    """One power gain, or one for each relay."""
+    if isinstance(value, str):
+        value = value.replace(",", " ").split() or [value]
+    return tuple(map(parse_number, value if isinstance(value, Iterable) else [value]))
+
+
+def _channel(value: Any) -> Any:
+    if isinstance(value, str) and value.strip().lower() in CHANNELS:
+        return value.strip().lower()
+    return value
+
+
+SETTINGS = {
+    "code": Setting(one_of(*CODES), "NAME", f"{', '.join(CODES)} (default: unitary)"),
+    "positions": Setting(parse_count, "M", "PPM positions (default: 4 if differential, else 2)"),
+    "theta": Setting(parse_count, "N", "unitary: most pulses in a symbol time (default: 1)"),
+    "levels": Setting(parse_count, "N", "PAM levels: 1, 2, 4 or 8 (default: 2; relay codes: 1)"),
+    "relays": Setting(parse_count, "K", "relay codes: relays, from 1 to 8 (default: 1)"),
+    "alphabet": Setting(parse_count, "L", "stomp: symbols (default: 2)"),
+    "tx": Setting(parse_count, "N", "stomp: transmit antennas, from 1 to 8 (default: 2)"),
+    "beta1": Setting(parse_number, "X", "relay codes: power while a relay listens (default: 2/3)"),
+    "beta2": Setting(parse_number, "X", "relay codes: power of source and relay while both "
+                     "speak (default: 1 - beta1/2)"),
+    "rho": Setting(parse_gains, "X[,X...]", "power gain from the source to each relay "
+                   "(default: 1)"),
+    "lambda_": Setting(parse_gains, "X[,X...]", "power gain from each relay to the destination "
+                       "(default: 1)"),
+    "pilots": Setting(parse_count, "N", "training pulses per antenna and burst (default: 4); "
+                      "stomp: training codewords (default: 1)"),
+    "pilot_energy": Setting(parse_number, "X", "energy of training over that of data "
+                            "(default: 1)"),
+    "training": Setting(one_of("overlay", "ahead"), "WHERE", "stomp: overlay or ahead (default: "
+                        "overlay on flat and awgn, else ahead)"),
+    "channel": Setting(_channel, "NAME|FILE", f"{', '.join(CHANNELS)}, or a file of measured "
+                       "responses (default: cm2)"),
+    "rx": Setting(parse_count, "N", "receive antennas (default: 1)"),
+    "receiver": Setting(one_of("auto", *DIFFERENTIAL_RECEIVERS, "ml"), "NAME",
+                        f"differential codes: {', '.join(DIFFERENTIAL_RECEIVERS)} (default: "
+                        "weighted); the others have ml"),
+    "window": Setting(parse_time, "TIME", "part of a slot that a differential receiver "
+                      "integrates (default: 10ns)"),
+    "fingers": Setting(parse_count, "L", "Rake fingers; 0 for one on every sample of the window "
+                       "(default: 1 on flat and awgn, else 5)"),
+    "csi": Setting(one_of("perfect", "pilot", "none"), "KIND", "the Rake's channel knowledge: "
+                   "perfect, pilot or, for stomp, none (default: perfect)"),
+    "burst": Setting(parse_count, "N", "data codewords per channel realisation (default: 64)"),
+    "sample_rate": Setting(parse_rate, "RATE", "samples per second (default: 20G)"),
+    "pulse_duration": Setting(parse_time, "TIME", "duration Tw of the pulse"),
+    "derivative": Setting(parse_count, "N", "derivative of the Gaussian pulse, from 0 to 7"),
+    "slot": Setting(parse_time, "TIME", "distance between PPM positions"),
+    "frame": Setting(parse_time, "TIME", "length of a frame; 0 for just its slots"),
+    "frames": Setting(parse_count, "N", "frames per symbol time (default: 1)"),
+    "hops": Setting(parse_count, "N", "time-hopping offsets (default: 1, no hopping)"),
+    "chip": Setting(parse_time, "TIME", "distance between those offsets (default: one slot)"),
+    "hop_seed": Setting(parse_seed, "N", "chooses the hopping sequence (default: 0)"),
+}
+
+
+def parse_named(name: str, parse: Callable[[Any], Any], value: object) -> Any:
+    """parse(value), with the setting's name in any refusal."""
+    try:
+        return parse(value)
+    except ValueError as error:
+        raise ValueError(f"{name.rstrip('_')}: {error}") from None
+
+
+def format_setting(name: str, value: Any) -> str:
+    """A setting's value for people to read."""
+    parse = SETTINGS[name].parse if name in SETTINGS else None
+    if parse in (parse_time, parse_rate):
+        return format_quantity(value, "s" if parse is parse_time else "S/s")
+    if isinstance(value, (tuple, list)):
+        return " ".join(f"{item:g}" for item in value)
+    return f"{value:g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,112 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The option groups that commands share, and the objects that they describe.
+
+An option that was not typed is None, so that each code can have defaults of its own.
+"""
+
+import argparse
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from .._codes import make_code
+from .._errors import UnusedSettingError
+from .._link_defaults import resolve_channel
+from .._settings import CHANNELS, SETTINGS, parse_gains
+from ..link import Link
+from ._output import note
+
+MOST_LINKS = 64
+
+
+class Group(NamedTuple):
+    """Settings that stand under one title in --help."""
+
+    title: str
+    names: Sequence[str]
+
+
+CODE = Group("code", ("code", "positions", "theta", "levels", "relays", "alphabet", "tx"))
+RELAYS = Group("relays", ("beta1", "beta2", "rho", "lambda_"))
+TRAINING = Group("training, for --csi pilot", ("pilots", "pilot_energy", "training"))
+CHANNEL = Group("channel", ("channel", "rx"))
+RECEIVER = Group("receiver", ("receiver", "window", "fingers", "csi"))
+WAVEFORM = Group("waveform (default: that of the code's paper)", (
+    "sample_rate", "pulse_duration", "derivative", "slot", "frame", "frames", "hops", "chip",
+    "hop_seed"))
+
+
+def option_type(parse: Callable[[str], Any]) -> Callable[[str], Any]:
+    """Wraps a parser for ``type=``, so that argparse shows the message of its ValueError."""
+    def convert(text: str) -> Any:
+        try:
+            return parse(text)
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+    return convert
+
+
+def add_settings(parser: argparse.ArgumentParser, *groups: Group, lists: bool = False) -> None:
+    """Adds groups of options. With `lists`, each takes several values to compare."""
+    for group in groups:
+        options = parser.add_argument_group(group.title)
+        for name in group.names:
+            parse, metavar, text = SETTINGS[name]
+            if lists and parse is not parse_gains:  # whose commas part the relays
+                parse = _list_of(parse)
+            options.add_argument("--" + name.rstrip("_").replace("_", "-"), dest=name,
+                                 type=option_type(parse), metavar=metavar, help=text)
+
+
+def _list_of(parse: Callable[[str], Any]) -> Callable[[str], list[Any]]:
+    return lambda text: [parse(item) for item in text.split(",")]
+
+
+def given_settings(args: argparse.Namespace) -> dict[str, Any]:
+    """The link's settings that were typed."""
+    return {name: value for name, value in vars(args).items()
+            if name in SETTINGS and value is not None}
+
+
+def code_from(args: argparse.Namespace) -> Any:
+    """The code object of the CODE options, with its default training."""
+    return make_code(given_settings(args))
+
+
+def links_from(args: argparse.Namespace) -> list[Link]:
+    """A link for each combination of the typed values.
+
+    A setting goes to the links that have it, and is refused if none has.
+    """
+    choices = {name: value if isinstance(value, list) else [value]
+               for name, value in given_settings(args).items()}
+    count = math.prod(map(len, choices.values()))
+    if count > MOST_LINKS:
+        raise ValueError(f"the lists make {count} combinations; the limit is {MOST_LINKS}")
+    if "channel" in choices:
+        choices["channel"] = [_read_channel(channel) for channel in choices["channel"]]
+
+    links, used = [], set()
+    refusals: dict[tuple[str, int], UnusedSettingError] = {}
+    for indices in itertools.product(*(range(len(values)) for values in choices.values())):
+        chosen = dict(zip(choices, indices))
+        while True:
+            try:
+                links.append(Link(**{name: choices[name][i] for name, i in chosen.items()}))
+                break
+            except UnusedSettingError as error:
+                refusals[error.setting, chosen.pop(error.setting)] = error
+        used.update(chosen.items())
+    for choice, refusal in refusals.items():
+        if choice not in used:
+            raise refusal
+    return list(dict.fromkeys(links))
+
+
+def _read_channel(name: str) -> Any:
+    channel = resolve_channel(name)
+    if name not in CHANNELS:
+        for line in channel.report():
+            note(line)
+    return channel

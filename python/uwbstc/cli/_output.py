@@ -1,0 +1,50 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What commands print: results on standard output, all else on standard error."""
+
+import contextlib
+import os
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, TextIO
+
+from .._json import to_json
+
+_results: list[TextIO] = []
+
+
+def print_json(document: Mapping[str, Any]) -> None:
+    """Prints the one object of --json. NumPy values may be in it."""
+    (_results[-1] if _results else sys.stdout).write(to_json(dict(document)))
+
+
+def note(text: str) -> None:
+    """Prints progress or a warning to standard error."""
+    print(text, file=sys.stderr, flush=True)
+
+
+def print_table(rows: Sequence[Sequence[object]], align: str = ">") -> None:
+    """Prints rows in columns that are aligned right (">") or left ("<")."""
+    widths = [max(len(str(cell)) for cell in column) for column in zip(*rows)]
+    for row in rows:
+        cells = (f"{cell!s:{align}{width}}" for cell, width in zip(row, widths))
+        print("  ".join(cells).rstrip())
+
+
+@contextlib.contextmanager
+def guarded_stdout(json_only: bool) -> Iterator[None]:
+    """Sends to standard error what C++ writes to descriptor 1, as GNU Radio's log does.
+
+    print() still reaches standard output, unless `json_only` keeps that for print_json().
+    """
+    with contextlib.ExitStack() as stack:
+        results = sys.stdout
+        if results is sys.__stdout__:
+            results.flush()
+            results = stack.enter_context(open(
+                os.dup(1), "w", buffering=1, encoding=results.encoding, errors="replace"))
+            stack.callback(os.dup2, results.fileno(), 1)
+            os.dup2(2, 1)
+        _results.append(results)
+        stack.callback(_results.pop)
+        stack.enter_context(contextlib.redirect_stdout(sys.stderr if json_only else results))
+        yield
