@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Fills in the settings that a link leaves open, and refuses those that it would not use."""
 
-import os
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,8 +8,9 @@ import numpy as np
 
 from . import uwbstc_python as core
 from ._codes import DEFAULTS, code_settings, make_code
-from ._errors import BadFileError, UnusedSettingError
-from ._settings import CHANNELS, DIFFERENTIAL_RECEIVERS
+from ._errors import UnusedSettingError
+from ._settings import DIFFERENTIAL_RECEIVERS
+from .measured._files import resolve_channel
 
 _PAPER_RATE = 20e9
 _WINDOW = 10e-9
@@ -29,20 +29,6 @@ def resolve(given: Mapping[str, Any]) -> dict[str, Any]:
     settings.update(_waveform(given, code, single_path))
     settings.update(_receiver(given, code, single_path, settings["slot"]))
     return settings
-
-
-def resolve_channel(channel: Any, **file_options: Any) -> Any:
-    """A model's name or a ResponseSet as it is; for a path, the responses in that file."""
-    if channel in CHANNELS if isinstance(channel, str) else hasattr(channel, "digest"):
-        return channel
-    if not isinstance(channel, (str, os.PathLike)) or not os.path.exists(channel):
-        raise ValueError(f"channel: expected one of {', '.join(CHANNELS)}, or a file that "
-                         f"exists, not {str(channel)!r}")
-    from .measured import read_channel_file
-    try:
-        return read_channel_file(channel, **file_options)
-    except ValueError as error:
-        raise BadFileError(str(error)) from error
 
 
 def _refuse(given: Mapping[str, Any], reason: str, *names: str) -> None:

@@ -90,7 +90,7 @@ class Link:
         settings = {name.rstrip("_"): value for name, value in self._applicable().items()}
         if not isinstance(self.channel, str):
             responses: Any = self.channel
-            settings.update(channel=getattr(responses, "name", "measured"),
+            settings.update(channel=responses.name,
                             channel_digest=responses.digest())
         return settings
 
@@ -108,7 +108,7 @@ class Link:
         channel: Any = self.channel
         if isinstance(channel, str):
             return core.channel_model.named(channel)
-        return channel.model(self.sample_rate)
+        return channel.model(self.make_waveform())
 
     def make_setup(self) -> Any:
         """The link_setup, for fast_simulator and flowgraph_simulator."""

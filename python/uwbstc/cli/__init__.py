@@ -22,6 +22,8 @@ __all__ = ["main"]
 
 _COMMANDS = [
     "code",
+    "channel",
+    "coverage",
 ]
 _INTERRUPTED = 130
 

@@ -12,9 +12,10 @@ from typing import Any, NamedTuple
 
 from .._codes import make_code
 from .._errors import UnusedSettingError
-from .._link_defaults import resolve_channel
 from .._settings import CHANNELS, SETTINGS, parse_gains
 from ..link import Link
+from ..measured._files import resolve_channel
+from ._file_options import FILE_OPTIONS
 from ._output import note
 
 MOST_LINKS = 64
@@ -54,12 +55,22 @@ def add_settings(parser: argparse.ArgumentParser, *groups: Group, lists: bool = 
         for name in group.names:
             parse, metavar, text = SETTINGS[name]
             if lists and parse is not parse_gains:  # whose commas part the relays
-                parse = _list_of(parse)
+                parse = list_of(parse)
             options.add_argument("--" + name.rstrip("_").replace("_", "-"), dest=name,
                                  type=option_type(parse), metavar=metavar, help=text)
+        if group is CHANNEL:
+            _add_file_options(parser)
 
 
-def _list_of(parse: Callable[[str], Any]) -> Callable[[str], list[Any]]:
+def _add_file_options(parser: argparse.ArgumentParser) -> None:
+    options = parser.add_argument_group("what a channel file does not say")
+    for name, (flag, (parse, metavar, text)) in FILE_OPTIONS.items():
+        options.add_argument(flag, dest=f"file_{name}", type=option_type(parse), metavar=metavar,
+                             help=text)
+
+
+def list_of(parse: Callable[[str], Any]) -> Callable[[str], list[Any]]:
+    """A parser of values parted by commas."""
     return lambda text: [parse(item) for item in text.split(",")]
 
 
@@ -84,8 +95,9 @@ def links_from(args: argparse.Namespace) -> list[Link]:
     count = math.prod(map(len, choices.values()))
     if count > MOST_LINKS:
         raise ValueError(f"the lists make {count} combinations; the limit is {MOST_LINKS}")
-    if "channel" in choices:
-        choices["channel"] = [_read_channel(channel) for channel in choices["channel"]]
+    channels = read_channels(choices.get("channel", []), args)
+    if channels:
+        choices["channel"] = channels
 
     links, used = [], set()
     refusals: dict[tuple[str, int], UnusedSettingError] = {}
@@ -104,9 +116,14 @@ def links_from(args: argparse.Namespace) -> list[Link]:
     return list(dict.fromkeys(links))
 
 
-def _read_channel(name: str) -> Any:
-    channel = resolve_channel(name)
-    if name not in CHANNELS:
-        for line in channel.report():
-            note(line)
-    return channel
+def read_channels(names: Sequence[str], args: argparse.Namespace) -> list[Any]:
+    """For each name, itself if it is a model's, or else the responses in that file."""
+    options = {name: value for name in FILE_OPTIONS
+               if (value := getattr(args, f"file_{name}", None)) is not None}
+    if options and all(name in CHANNELS for name in names):
+        raise ValueError(f"{FILE_OPTIONS[min(options)][0]} does not apply: no channel is a file")
+    channels = [resolve_channel(name, **options) for name in names]
+    for channel in channels:
+        if not isinstance(channel, str):
+            note("\n  ".join([f"{channel.name}:", *channel.report()]))
+    return channels
