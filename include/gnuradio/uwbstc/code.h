@@ -63,8 +63,8 @@ public:
                          int pilots = 4,
                          double pilot_energy = 1.0);
 
-    //! The complex Golden code, eight symbols: its I rail is symbol times 0 and 1, its Q
-    //! rail 2 and 3. A baseline for simulations. Parameters as for real_golden().
+    //! The complex Golden code on four real symbols: its I rail is symbol times 0 and 1,
+    //! its Q rail 2 and 3. A baseline for simulations. Parameters as for real_golden().
     static sptr
     golden(int positions = 2, int levels = 2, int pilots = 4, double pilot_energy = 1.0);
 

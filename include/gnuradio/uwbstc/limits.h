@@ -19,9 +19,10 @@ constexpr int frames = 1024;      //!< frames per symbol time N_f
 constexpr int pilots = 1024;      //!< training pulses per antenna and burst
 constexpr int burst = 100000;     //!< data codewords in a burst
 
-constexpr int pulse_samples = 4096;         //!< samples of one pulse
-constexpr int response_samples = 1 << 17;   //!< samples of one channel response
-constexpr int codeword_samples = 1 << 24;   //!< samples of a codeword, over all ports
+constexpr int pulse_samples = 4096;       //!< samples of one pulse
+constexpr int response_samples = 1 << 17; //!< samples of one channel response
+constexpr int channel_samples = 1 << 23;  //!< of all responses, or channel matrix entries
+constexpr int codeword_samples = 1 << 24; //!< samples of a codeword, over all ports
 constexpr int burst_observations = 1 << 25; //!< correlator outputs in a burst
 
 //! Nodes that the tree search visits for one codeword before it settles for its best.

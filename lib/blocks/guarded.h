@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+
+#include <exception>
+#include <mutex>
+#include <string>
+
+namespace gr::uwbstc
+{
+
+/*!
+ * Tells a block when its stream starts anew.
+ *
+ * GNU Radio calls start() after unlock() too, but then it keeps the buffers, and the
+ * block must keep its place in them. After stop() and start() they are new and empty.
+ */
+template <class Interface>
+class restartable : public Interface
+{
+public:
+    bool start() override
+    {
+        if (this->nitems_read(0) == 0) {
+            restart();
+        }
+        return true;
+    }
+
+protected:
+    //! Forgets the position in the stream.
+    virtual void restart() {}
+};
+
+//! Implements fallible: turns an exception in work() into the end of the stream.
+template <class Interface>
+class guarded : public restartable<Interface>
+{
+public:
+    std::string error() const // NOLINT(modernize-use-override): not all are fallible
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_error;
+    }
+
+    bool start() override
+    {
+        set_error("");
+        return restartable<Interface>::start();
+    }
+
+protected:
+    template <class Work>
+    int guard(Work&& work)
+    {
+        try {
+            return work();
+        } catch (const std::exception& fault) {
+            this->d_logger->error("{:s}", fault.what());
+            set_error(fault.what());
+            return gr::block::WORK_DONE;
+        }
+    }
+
+private:
+    void set_error(const std::string& message)
+    {
+        const std::lock_guard lock(d_mutex);
+        d_error = message;
+    }
+
+    mutable std::mutex d_mutex;
+    std::string d_error;
+};
+
+} // namespace gr::uwbstc

@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/ports.h"
+
+#include "support/checks.h"
+
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer.h>
+#include <gnuradio/buffer_reader.h>
+
+#include <unistd.h>
+
+#include <numeric>
+
+namespace gr::uwbstc
+{
+
+void reserve_output(gr::block& block, int items)
+{
+    constexpr long most_bytes = 1L << 29;
+    const long page = sysconf(_SC_PAGESIZE);
+    const long item_size = block.output_signature()->sizeof_stream_item(0);
+    const long granule = page / std::gcd(page, item_size);
+    if (granule * item_size > most_bytes) {
+        refuse("vectors of {} bytes need a buffer of {} bytes, but the limit is {}: "
+               "choose a "
+               "window or fingers that give a multiple of 16 values",
+               item_size,
+               granule * item_size,
+               most_bytes);
+    }
+    for (int port = 0; port < block.output_signature()->max_streams(); ++port) {
+        block.set_min_output_buffer(port, (items + granule - 1) / granule * granule);
+    }
+}
+
+bool writer_is_done(gr::block& block, int port)
+{
+    const auto reader = block.detail()->input(port);
+    const gr::thread::scoped_lock lock(*reader->mutex());
+    return reader->done();
+}
+
+int items_waiting(gr::block& block, int port)
+{
+    const auto reader = block.detail()->input(port);
+    const gr::thread::scoped_lock lock(*reader->mutex());
+    return reader->items_available();
+}
+
+bool input_has_ended(gr::block& block, int port, int unread)
+{
+    // In this order: once the writer is done, the count can no longer grow.
+    return writer_is_done(block, port) && items_waiting(block, port) == unread;
+}
+
+} // namespace gr::uwbstc

@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/io_signature.h>
+
+#include <algorithm>
+
+namespace gr::uwbstc
+{
+
+//! Exactly `count` ports whose items are `length` values of one type.
+template <class Value>
+gr::io_signature::sptr ports(int count = 1, int length = 1)
+{
+    return gr::io_signature::make(count, count, static_cast<int>(sizeof(Value)) * length);
+}
+
+//! Asks for output buffers of at least `items`, rounded up to fill whole memory pages.
+//! Refuses a vector length for which that takes too much memory.
+void reserve_output(gr::block& block, int items = 1);
+
+//! The buffer for a stream of samples that is written `multiple` at a time. It is larger
+//! than the scheduler's own, which would wake the threads every few microseconds.
+constexpr int sample_buffer(int multiple)
+{
+    constexpr int least = 1 << 17;
+    return std::max(least / multiple, 2) * multiple;
+}
+
+//! Whether an input's writer has finished, and `unread` items are all that it left.
+bool input_has_ended(gr::block& block, int port, int unread);
+
+//! Whether an input's writer has finished.
+bool writer_is_done(gr::block& block, int port);
+
+int items_waiting(gr::block& block, int port);
+
+} // namespace gr::uwbstc

@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "channel/model_base.h"
+
+#include <cstdint>
+#include <vector>
+
+namespace gr::uwbstc
+{
+
+//! One realisation of the channel between two sets of antennas.
+struct channel_state {
+    int tx = 0;
+    int rx = 0;
+    double noise_variance = 0;
+    std::vector<std::vector<float>> responses; //!< by rx * tx antennas + tx
+
+    const std::vector<float>& response(int to, int from) const
+    {
+        return responses[to * tx + from];
+    }
+};
+
+//! Draws the realisations of one channel.
+class channel_sampler
+{
+public:
+    //! \param gain a power gain on every response
+    channel_sampler(const channel_model::sptr& model,
+                    double sample_rate,
+                    int tx_antennas,
+                    int rx_antennas,
+                    double gain);
+
+    int longest_response() const { return d_longest; }
+
+    //! Replaces the responses of state().
+    void draw(std::uint64_t seed, std::uint64_t realisation);
+
+    void set_noise_variance(double variance) { d_state.noise_variance = variance; }
+    const channel_state& state() const { return d_state; }
+
+private:
+    model_base::pointer d_model;
+    double d_sample_rate;
+    float d_amplitude;
+    int d_longest;
+    draw_scratch d_scratch;
+    channel_state d_state;
+};
+
+} // namespace gr::uwbstc

@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "channel/channel_state.h"
+
+#include <gnuradio/fft/fft.h>
+#include <volk/volk_alloc.hh>
+
+#include <vector>
+
+namespace gr::uwbstc
+{
+
+//! Convolves dense input with all responses of a channel: one transform per antenna.
+class fft_convolver
+{
+public:
+    fft_convolver(int tx_antennas, int rx_antennas, int longest_response);
+
+    //! The most input samples of one add().
+    int block_size() const { return d_block_size; }
+
+    //! The work of one add(), in multiply-adds of direct convolution.
+    double cost() const;
+
+    //! Call when the responses have changed. They are transformed when next needed.
+    void forget_responses() { d_has_responses = false; }
+
+    //! Adds count + response length - 1 samples to each output.
+    void add(const channel_state& channel,
+             const float* const* in,
+             int count,
+             float* const* out);
+
+private:
+    using spectrum = volk::vector<gr_complex>;
+
+    void transform(const float* samples, int count, spectrum& out);
+
+    const int d_size;
+    const int d_block_size;
+    gr::fft::fft_real_fwd d_forward;
+    gr::fft::fft_real_rev d_inverse;
+    std::vector<spectrum> d_inputs;
+    std::vector<spectrum> d_responses;
+    spectrum d_product;
+    bool d_has_responses = false;
+};
+
+} // namespace gr::uwbstc

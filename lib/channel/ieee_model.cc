@@ -1,0 +1,179 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "channel/ieee_model.h"
+
+#include "kernels/random_kernels.h"
+#include "kernels/vector_kernels.h"
+#include "support/checks.h"
+
+#include <gnuradio/uwbstc/limits.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace gr::uwbstc
+{
+namespace
+{
+
+//! Rates in 1/ns, decays in ns.
+struct arrival_statistics {
+    float cluster_rate;
+    float ray_rate;
+    float cluster_decay;
+    float ray_decay;
+};
+
+constexpr std::array<arrival_statistics, 4> ieee_statistics{ {
+    { 0.0233F, 2.5F, 7.1F, 4.3F },
+    { 0.4F, 0.5F, 5.5F, 6.7F },
+    { 0.0667F, 2.1F, 14.0F, 7.9F },
+    { 0.0667F, 2.1F, 24.0F, 12.0F },
+} };
+
+constexpr float decays_kept = 10;
+constexpr float nepers_per_db = 0.115129255F;
+constexpr float fading_sigma = 3.3941F * nepers_per_db; // of a cluster, and of a ray
+constexpr float shadowing_sigma = 3.0F * nepers_per_db;
+
+//! Pairs of a normal and a signed exponential value, drawn a batch at a time.
+class variate_pool
+{
+public:
+    static constexpr std::size_t batch = 4 * kernels::random_block;
+
+    explicit variate_pool(std::uint64_t seed) : d_lanes(seed) {}
+
+    //! Makes sure that there is an unused pair.
+    void top_up()
+    {
+        if (used == batch) {
+            kernels::gaussian(
+                d_lanes, 1, nullptr, normal.data(), batch / kernels::random_block);
+            kernels::laplace(d_lanes, laplace.data(), batch / kernels::random_block);
+            used = 0;
+        }
+    }
+
+    std::pair<float, float> take()
+    {
+        top_up();
+        ++used;
+        return { normal[used - 1], laplace[used - 1] };
+    }
+
+    std::array<float, batch> normal{};
+    std::array<float, batch> laplace{};
+    std::size_t used = batch;
+
+private:
+    kernels::random_lanes d_lanes;
+};
+
+//! Appends one cluster's rays after the first `count`, with the logarithms of their
+//! magnitudes for gains. Returns the new count.
+std::size_t add_cluster(const arrival_statistics& model,
+                        float start,
+                        float level,
+                        variate_pool& pool,
+                        draw_scratch& scratch,
+                        std::size_t count)
+{
+    const float end = decays_kept * model.ray_decay;
+    const float slope = -0.5F / model.ray_decay;
+    const float mean_gap = 1 / model.ray_rate;
+    for (float delay = 0; delay < end;) {
+        pool.top_up();
+        if (scratch.signs.size() < count + variate_pool::batch) {
+            for (auto* values :
+                 { &scratch.rays.delays, &scratch.rays.gains, &scratch.signs }) {
+                values->resize(2 * (count + variate_pool::batch));
+            }
+        }
+        std::size_t i = pool.used;
+        for (; i < variate_pool::batch && delay < end; ++i, ++count) {
+            scratch.rays.delays[count] = start + delay;
+            scratch.rays.gains[count] =
+                level + slope * delay + fading_sigma * pool.normal[i];
+            scratch.signs[count] = pool.laplace[i];
+            delay += mean_gap * std::abs(pool.laplace[i]);
+        }
+        pool.used = i;
+    }
+    return count;
+}
+
+} // namespace
+
+ieee_model::ieee_model(int number) : d_number(number) {}
+
+int ieee_model::longest_response(double sample_rate) const
+{
+    const arrival_statistics& model = ieee_statistics.at(d_number - 1);
+    const double span = decays_kept * (model.cluster_decay + model.ray_decay) * 1e-9;
+    const double samples = std::ceil(span * sample_rate) + 2;
+    if (samples > limits::response_samples) {
+        refuse(
+            "sample_rate is {}, but for {} it must be below {}: a response may have {} "
+            "samples",
+            with_unit(sample_rate, "S/s"),
+            name(),
+            with_unit((limits::response_samples - 2) / span, "S/s"),
+            limits::response_samples);
+    }
+    return static_cast<int>(samples);
+}
+
+ieee_model::drawn_rays ieee_model::draw_rays(const response_id& id,
+                                             draw_scratch& scratch) const
+{
+    const arrival_statistics& model = ieee_statistics.at(d_number - 1);
+    variate_pool pool(id.stream());
+    const float shadowing = std::exp(shadowing_sigma * pool.take().first);
+    std::size_t count = 0;
+    for (float start = 0; start < decays_kept * model.cluster_decay;) {
+        const auto [fading, gap] = pool.take();
+        const float level = fading_sigma * fading - 0.5F * start / model.cluster_decay;
+        count = add_cluster(model, start, level, pool, scratch, count);
+        start += std::abs(gap) / model.cluster_rate;
+    }
+    float* gains = scratch.rays.gains.data();
+    kernels::signed_exp(gains, scratch.signs.data(), count);
+    return { count, shadowing / std::sqrt(kernels::dot(gains, gains, count)) };
+}
+
+ray_set ieee_model::rays(double sample_rate,
+                         std::uint64_t seed,
+                         std::uint64_t realisation,
+                         int pair) const
+{
+    check_request(sample_rate, pair);
+    draw_scratch scratch;
+    const auto [count, scale] = draw_rays({ seed, realisation, pair }, scratch);
+    ray_set rays;
+    for (std::size_t i = 0; i < count; ++i) {
+        rays.delays.push_back(scratch.rays.delays[i] * 1e-9F);
+        rays.gains.push_back(scratch.rays.gains[i] * scale);
+    }
+    return rays;
+}
+
+void ieee_model::draw(double sample_rate,
+                      const response_id& id,
+                      draw_scratch& scratch,
+                      std::vector<float>& taps) const
+{
+    const auto [count, scale] = draw_rays(id, scratch);
+    const auto half_samples_per_ns = static_cast<float>(2 * sample_rate * 1e-9);
+    taps.assign(longest_response(sample_rate), 0.0F);
+    int last = 0;
+    for (std::size_t i = 0; i < count; ++i) {
+        const int halves = static_cast<int>(scratch.rays.delays[i] * half_samples_per_ns);
+        const int nearest = (halves + 1) >> 1;
+        taps[nearest] += scale * scratch.rays.gains[i];
+        last = std::max(last, nearest);
+    }
+    taps.resize(last + 1);
+}
+
+} // namespace gr::uwbstc

@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/uwbstc/code.h>
+
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace gr::uwbstc
+{
+
+struct code_shape {
+    std::string name;
+    std::string description;
+    int antennas = 1;
+    int symbol_times = 1;
+    int positions = 2;
+    int alphabet = 2;
+    int symbols_per_codeword = 1;
+    int training_codewords = 0;
+    int overlay_slots = 0; //!< training pulses that share the first slots of a codeword
+    double mean_energy = 1.0; //!< of a codeword at its paper's scale
+};
+
+//! What every code has in common, and what the rest of the library needs from one.
+class code_base : public code
+{
+public:
+    using pointer = std::shared_ptr<const code_base>;
+
+    //! The code behind a handle; refuses a null one.
+    static pointer of(const code::sptr& handle);
+
+    std::string name() const final { return d_shape.name; }
+    std::string description() const final { return d_shape.description; }
+    int antennas() const final { return d_shape.antennas; }
+    int symbol_times() const final { return d_shape.symbol_times; }
+    int positions() const final { return d_shape.positions; }
+    int alphabet() const final { return d_shape.alphabet; }
+    int symbols_per_codeword() const final { return d_shape.symbols_per_codeword; }
+    int training_codewords() const final { return d_shape.training_codewords; }
+    int slots() const final { return data_slots() + overlay_slots(); }
+    int relays() const override { return 0; }
+    bool is_differential() const override { return false; }
+    double bits_per_symbol_time() const final;
+    std::vector<double> encode(const std::vector<int>& symbols) const final;
+
+    int data_slots() const { return d_shape.symbol_times * d_shape.positions; }
+    int overlay_slots() const { return d_shape.overlay_slots; }
+
+    //! Refuses any symbol outside the alphabet.
+    void check_symbols(const int* symbols, int count) const;
+
+    //! Adds a codeword at its paper's scale to zeros, as [antenna][data slot].
+    virtual void write(const int* symbols, double* codeword) const = 0;
+
+    //! Takes the paper's scale to the amplitudes sent, which have Eb = 1.
+    virtual double gain(int symbol_time) const;
+
+    //! Writes training codeword `index` as sent over zeros, as [antenna][slot].
+    virtual void write_training(int index, float* amplitudes) const = 0;
+
+    //! Writes the overlaid training of a data codeword as sent, as [antenna][slot].
+    virtual void write_overlay(float* /*amplitudes*/) const {}
+
+protected:
+    explicit code_base(code_shape shape) : d_shape(std::move(shape)) {}
+
+private:
+    const code_shape d_shape;
+};
+
+//! Checks the training settings that several codes share.
+void check_pilots(int pilots, double pilot_energy);
+
+} // namespace gr::uwbstc

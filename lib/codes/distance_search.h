@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "codes/code_base.h"
+#include "codes/linear_code.h"
+
+#include <Eigen/Core>
+
+#include <array>
+#include <vector>
+
+namespace gr::uwbstc
+{
+
+/*!
+ * Compares the codewords of a code that has one symbol per codeword, with its antennas as
+ * columns.
+ *
+ * \param representatives symbols from which the code's symmetry gives all others
+ */
+code_distance codebook_distance(const code_base& code,
+                                const std::vector<int>& representatives);
+
+//! The two columns of a codeword matrix, each as a map from the stacked symbol vectors.
+using codeword_block = std::array<Eigen::MatrixXcd, 2>;
+
+/*!
+ * Searches all differences of a linear code whose codeword is block diagonal. The blocks
+ * are conjugates, so they lose rank together; while they do not, each adds one to a
+ * diversity of one.
+ *
+ * \param cyclic whether shifting every position by one maps the code onto itself
+ */
+code_distance linear_distance(const std::vector<codeword_block>& blocks,
+                              const constellation& points,
+                              bool cyclic);
+
+} // namespace gr::uwbstc

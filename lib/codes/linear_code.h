@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "codes/code_base.h"
+
+#include <Eigen/Core>
+
+namespace gr::uwbstc
+{
+
+//! M-PPM-M'-PAM: a symbol is a vector of M positions with one pulse among them.
+struct constellation {
+    constellation(int position_count, int level_count);
+
+    int size() const { return positions * levels; }
+    int position(int symbol) const { return symbol / levels; }
+    double amplitude(int symbol) const
+    {
+        return levels == 1 ? 1.0 : 2.0 * (symbol % levels) + 1 - levels;
+    }
+    double peak() const { return amplitude(levels - 1); }
+    double mean_energy() const { return levels == 1 ? 1.0 : (levels * levels - 1) / 3.0; }
+
+    int positions;
+    int levels;
+};
+
+//! The mean energy of the codewords that a generator matrix makes of random symbols.
+double mean_codeword_energy(const Eigen::MatrixXd& generator,
+                            const constellation& points);
+
+//! A code whose codeword is a generator matrix times its stacked symbol vectors.
+class linear_code : public code_base
+{
+public:
+    struct definition {
+        std::string name;
+        std::string description;
+        int antennas;
+        constellation points;
+        //! Rows are [antenna][symbol time][position], columns [symbol][position].
+        Eigen::MatrixXd generator;
+        int pilots = 0;
+        double pilot_energy = 1.0;
+    };
+
+    const constellation& points() const { return d_points; }
+    const Eigen::MatrixXd& generator() const { return d_generator; }
+
+    //! Training takes turns: in its symbol time t, antenna t mod antennas() sends one
+    //! pulse in the first position, until each has sent pilots().
+    int pilots() const { return d_pilots; }
+    double training_amplitude() const { return d_training_amplitude; }
+
+    void write(const int* symbols, double* codeword) const final;
+    void write_training(int index, float* amplitudes) const final;
+
+protected:
+    explicit linear_code(const definition& code);
+
+private:
+    const constellation d_points;
+    const Eigen::MatrixXd d_generator;
+    const int d_pilots;
+    const double d_training_amplitude;
+};
+
+} // namespace gr::uwbstc

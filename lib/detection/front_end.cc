@@ -1,0 +1,134 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "detection/front_end.h"
+
+#include "kernels/vector_kernels.h"
+#include "support/checks.h"
+
+#include <gnuradio/uwbstc/limits.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::uwbstc
+{
+
+front_end::front_end(slot_timing timing, int antennas, double window, int fingers)
+    : d_timing(std::move(timing)),
+      d_antennas(checked_count("receive antennas", antennas, 1, limits::antennas))
+{
+    const std::int64_t samples = std::int64_t{ antennas } * d_timing.codeword_samples();
+    if (samples > limits::codeword_samples) {
+        refuse("a codeword has {} samples over {} receive antennas, but the limit is {}",
+               samples,
+               antennas,
+               limits::codeword_samples);
+    }
+    const bool needs_rake = code().relays() > 0 || code().overlay_slots() > 0;
+    checked_count("fingers", fingers, needs_rake ? 1 : 0, limits::fingers);
+    if (code().is_differential() || fingers == 0) {
+        choose_window(window);
+    } else {
+        choose_fingers(fingers);
+    }
+    d_data_kernel = correlated_pulse(0, 0);
+    std::reverse(d_data_kernel.begin(), d_data_kernel.end());
+}
+
+void front_end::choose_window(double window)
+{
+    const waveform_impl& waveform = d_timing.waveform();
+    const double samples = std::round(window * waveform.sample_rate());
+    if (std::isnan(samples) || samples < 1 || samples > waveform.slot_samples()) {
+        refuse("window is {}, but must be from one sample ({}) to one slot ({})",
+               with_unit(window, "s"),
+               waveform.duration_of(1),
+               waveform.duration_of(waveform.slot_samples()));
+    }
+    d_taps = static_cast<int>(samples);
+    d_references = { { 1.0F } };
+}
+
+void front_end::choose_fingers(int fingers)
+{
+    const waveform_impl& waveform = d_timing.waveform();
+    const int pulse = static_cast<int>(d_timing.pulse(0).size());
+    const int all_slots = code().positions() * waveform.slot_samples();
+    const int in_slot = waveform.slot_samples() / pulse;
+    const int in_frame = (d_timing.frame_samples() - waveform.hop_range()) / all_slots;
+    if (fingers > std::max(in_slot, in_frame)) {
+        refuse("fingers is {}, but at most {} fit a slot of {} or a frame of {}",
+               fingers,
+               std::max(in_slot, in_frame),
+               waveform.duration_of(waveform.slot_samples()),
+               waveform.duration_of(d_timing.frame_samples()));
+    }
+    d_taps = fingers;
+    d_spacing = fingers <= in_slot ? pulse : all_slots;
+    for (int shape = 0; shape < d_timing.shapes(); ++shape) {
+        d_references.push_back(d_timing.pulse(shape));
+    }
+}
+
+std::vector<float> front_end::correlated_pulse(int sent_shape, int reference_shape) const
+{
+    const std::vector<float>& pulse = d_timing.pulse(sent_shape);
+    const std::vector<float>& taps = d_references[reference_shape];
+    std::vector<float> result(pulse.size() + taps.size() - 1);
+    for (std::size_t i = 0; i < taps.size(); ++i) {
+        kernels::scale_add(
+            pulse.data(), taps[i], &result[taps.size() - 1 - i], pulse.size());
+    }
+    return result;
+}
+
+void front_end::observe(const float* samples,
+                        int antenna,
+                        std::uint64_t codeword_in_burst,
+                        float* observations) const
+{
+    const float gain = d_timing.frame_gain();
+    float* out = observations + antenna * d_taps;
+    for (const slot_timing::slot& slot : d_timing.slots()) {
+        const std::vector<float>& taps = d_references[slot.shape];
+        std::fill_n(out, d_taps, 0.0F);
+        for (int repeat = 0; repeat < d_timing.waveform().frames(); ++repeat) {
+            const float* in =
+                samples + slot.offset +
+                d_timing.frame_start(codeword_in_burst, slot.symbol_time, repeat);
+            if (d_spacing == 1 && taps.size() == 1) {
+                kernels::scale_add(in, gain * taps[0], out, d_taps);
+                continue;
+            }
+            for (int i = 0; i < d_taps; ++i) {
+                out[i] +=
+                    gain * kernels::dot(in + i * d_spacing, taps.data(), taps.size());
+            }
+        }
+        out += slot_size();
+    }
+}
+
+void front_end::respond(const channel_state& channel,
+                        int from,
+                        int slot_lag,
+                        float* out) const
+{
+    const int kernel = static_cast<int>(d_data_kernel.size());
+    const int pulse = static_cast<int>(d_timing.pulse(0).size());
+    for (int antenna = 0; antenna < d_antennas; ++antenna) {
+        const std::vector<float>& response = channel.response(antenna, from);
+        for (int i = 0; i < d_taps; ++i) {
+            // The kernel's first entry meets the ray that ends just as the tap begins.
+            const int first = slot_lag * d_timing.waveform().slot_samples() +
+                              i * d_spacing - (pulse - 1);
+            const int begin = std::max(first, 0);
+            const int end = std::min(first + kernel, static_cast<int>(response.size()));
+            *out++ = begin < end ? kernels::dot(&response[begin],
+                                                &d_data_kernel[begin - first],
+                                                end - begin)
+                                 : 0.0F;
+        }
+    }
+}
+
+} // namespace gr::uwbstc

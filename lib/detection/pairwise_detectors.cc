@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "detection/pairwise_detectors.h"
+
+#include "detection/best_index.h"
+
+#include <algorithm>
+
+namespace gr::uwbstc
+{
+
+relative_detector::relative_detector(const front_end& front, int burst)
+    : d_metrics(front),
+      d_burst(burst),
+      d_row(d_metrics.alphabet()),
+      d_totals(d_metrics.alphabet())
+{
+}
+
+void relative_detector::decide(const float* observations,
+                               const channel_knowledge& /*channels*/,
+                               int* symbols)
+{
+    // Starting from the codewords with an even index meets each of the paper's terms
+    // once.
+    const int stride = d_metrics.code().antennas();
+    for (int k = 0; k < d_burst; ++k, observations += d_metrics.block_size()) {
+        d_metrics.start_pairs(observations, observations + d_metrics.block_size());
+        std::fill(d_totals.begin(), d_totals.end(), 0.0F);
+        for (int a = 0; a < d_metrics.alphabet(); a += stride) {
+            d_metrics.pair_scores(a, d_row.data());
+            for (int b = 0; b < d_metrics.alphabet(); ++b) {
+                d_totals[d_metrics.step(a, b)] += d_row[b];
+            }
+        }
+        symbols[k] = best_index(d_totals);
+    }
+}
+
+pair_detector::pair_detector(const front_end& front, int burst, bool adds_energy)
+    : d_metrics(front),
+      d_burst(burst),
+      d_adds_energy(adds_energy),
+      d_previous_energies(d_metrics.alphabet()),
+      d_energies(d_metrics.alphabet()),
+      d_best_scores(d_metrics.alphabet()),
+      d_best_origins(d_metrics.alphabet())
+{
+}
+
+void pair_detector::decide(const float* observations,
+                           const channel_knowledge& /*channels*/,
+                           int* symbols)
+{
+    if (d_adds_energy) {
+        d_metrics.energies(observations, d_energies.data());
+    }
+    for (int k = 0; k < d_burst; ++k, observations += d_metrics.block_size()) {
+        const float* current = observations + d_metrics.block_size();
+        if (d_adds_energy) {
+            d_previous_energies.swap(d_energies);
+            d_metrics.energies(current, d_energies.data());
+        }
+        d_metrics.start_pairs(observations, current);
+        d_metrics.extend_paths(d_previous_energies.data(),
+                               d_energies.data(),
+                               d_best_scores.data(),
+                               d_best_origins.data());
+        const int b = best_index(d_best_scores);
+        symbols[k] = d_metrics.step(d_best_origins[b], b);
+    }
+}
+
+} // namespace gr::uwbstc

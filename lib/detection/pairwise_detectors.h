@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "detection/detector.h"
+#include "detection/differential_metrics.h"
+
+#include <vector>
+
+// Differential receivers that decide each symbol from two neighbouring blocks alone.
+namespace gr::uwbstc
+{
+
+//! The paper's (17) to (19): sums the correlations of all pairs that a symbol connects.
+class relative_detector final : public detector
+{
+public:
+    relative_detector(const front_end& front, int burst);
+    void
+    decide(const float* observations, const channel_knowledge&, int* symbols) override;
+
+private:
+    differential_metrics d_metrics;
+    const int d_burst;
+    std::vector<float> d_row;
+    std::vector<float> d_totals;
+};
+
+//! Finds the best pair of codewords. With `adds_energy` it maximises
+//! |C_a' Y_previous + C_b' Y_current|^2, the generalised likelihood; without, just the
+//! cross term, which needs only the paper's correlations.
+class pair_detector final : public detector
+{
+public:
+    pair_detector(const front_end& front, int burst, bool adds_energy);
+    void
+    decide(const float* observations, const channel_knowledge&, int* symbols) override;
+
+private:
+    differential_metrics d_metrics;
+    const int d_burst;
+    const bool d_adds_energy;
+    std::vector<float> d_previous_energies; //!< zero without `adds_energy`
+    std::vector<float> d_energies;
+    std::vector<float> d_best_scores; //!< by b
+    std::vector<int> d_best_origins;  //!< by b
+};
+
+} // namespace gr::uwbstc

@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "codes/relay_code.h"
+#include "detection/detector.h"
+#include "detection/rake_matrix.h"
+#include "detection/relay_amplifier.h"
+#include "detection/tree_search.h"
+
+#include <vector>
+
+namespace gr::uwbstc
+{
+
+//! Maximum likelihood at the destination of a relay code. While a relay speaks, its
+//! forwarded noise colours the observations; they are whitened as in the paper's (4).
+class relay_detector final : public detector
+{
+public:
+    relay_detector(const front_end& front, int burst);
+    void decide(const float* observations,
+                const channel_knowledge& channels,
+                int* symbols) override;
+    std::uint64_t search_limit_hits() const override { return d_search.limit_hits(); }
+
+private:
+    void set_period(int index, const channel_knowledge& channels);
+    void match(const float* observations);
+
+    const relay_code& d_code;
+    const int d_burst;
+    const front_end d_relay_front;
+    relay_amplifier d_amplifier;
+    rake_matrix d_direct;
+    rake_matrix d_downlink;
+    tree_search d_search;
+    //! By relay: its second half's channel, times the inverse of the noise covariance.
+    //! The columns are for the relayed amplitudes, then for the source's new ones.
+    std::vector<Eigen::Matrix<double, Eigen::Dynamic, 4>> d_filters;
+    Eigen::MatrixXd d_gram;
+    Eigen::VectorXd d_matched;
+};
+
+} // namespace gr::uwbstc

@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "codes/stomp_code.h"
+#include "detection/detector.h"
+
+#include <string>
+#include <vector>
+
+namespace gr::uwbstc
+{
+
+/*!
+ * The partially coherent rule (22) of the STOMP paper, over all Rake fingers.
+ *
+ * Let data pulses have amplitude a, and let T be the sum of the training observations,
+ * each times its amplitude. In units of the noise, the MMSE estimate of the channel is
+ * e T, where e is the error variance, and (22) is e (a |Y|^2 / 2 + <T, Y>). The factor e
+ * is common to all symbols, so the rule needs neither the noise level nor the gain.
+ * Without training T = 0; with perfect knowledge only <H, Y> is left.
+ */
+class stomp_detector final : public detector
+{
+public:
+    stomp_detector(const front_end& front, int burst, const std::string& csi);
+    void decide(const float* observations,
+                const channel_knowledge& channels,
+                int* symbols) override;
+
+private:
+    void learn_channel(const float* observations, const channel_knowledge& channels);
+    void add_training(const float* observations);
+
+    const front_end& d_front;
+    const stomp_code& d_code;
+    const int d_burst;
+    const bool d_knows_channel;
+    const bool d_uses_training;
+    std::vector<float> d_reference; //!< T or H, as [transmit antenna][antenna][tap]
+    std::vector<float> d_scores;
+};
+
+} // namespace gr::uwbstc

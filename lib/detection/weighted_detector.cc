@@ -1,0 +1,130 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "detection/weighted_detector.h"
+
+#include "kernels/vector_kernels.h"
+
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <functional>
+#include <numeric>
+
+namespace gr::uwbstc
+{
+namespace
+{
+
+/*!
+ * A zero-phase filter with power gain S / (S + knee), for a pulse whose energy spectrum S
+ * peaks at 1. The receiver multiplies two filtered signals, so that is the weight that a
+ * frequency gets. It is Wiener's for a template whose SNR peaks at 1 / knee.
+ */
+std::vector<float> band_filter(const std::vector<float>& pulse)
+{
+    constexpr double pi = 3.14159265358979323846;
+    // A peak SNR of 10 dB is where the rarer errors happen; 0.05 to 0.2 do as well.
+    constexpr double knee = 0.1;
+    const int half = static_cast<int>(pulse.size()) / 2;
+    const int bins = 4 * static_cast<int>(pulse.size());
+    const auto frequency = [bins](int bin) { return pi * (bin + 0.5) / bins; };
+
+    std::vector<double> spectrum(bins);
+    for (int bin = 0; bin < bins; ++bin) {
+        const std::complex<double> turn = std::polar(1.0, frequency(bin));
+        std::complex<double> sum = 0;
+        for (const double tap : pulse) {
+            sum = sum * turn + tap;
+        }
+        spectrum[bin] = std::norm(sum);
+    }
+    const double peak = *std::max_element(spectrum.begin(), spectrum.end());
+    std::vector<float> taps(2 * half + 1);
+    for (int bin = 0; bin < bins; ++bin) {
+        const double gain = std::sqrt(spectrum[bin] / (spectrum[bin] + knee * peak));
+        for (int lag = -half; lag <= half; ++lag) {
+            taps[half + lag] +=
+                static_cast<float>(gain * std::cos(frequency(bin) * lag) / bins);
+        }
+    }
+    return taps;
+}
+
+} // namespace
+
+weighted_detector::weighted_detector(const front_end& front, int burst)
+    : d_front(front),
+      d_estimator(front, burst),
+      d_band_filter(band_filter(front.timing().pulse(0))),
+      d_padded(front.taps() + d_band_filter.size() - 1),
+      d_filtered(d_estimator.burst_size()),
+      d_power(front.slot_size()),
+      d_weights(front.slot_size())
+{
+}
+
+void weighted_detector::filter_windows(const float* observations)
+{
+    const std::size_t window = d_front.taps();
+    std::fill(d_filtered.begin(), d_filtered.end(), 0.0F);
+    for (std::size_t start = 0; start < d_filtered.size(); start += window) {
+        std::copy_n(observations + start, window, &d_padded[d_band_filter.size() / 2]);
+        kernels::correlate_add(d_padded.data(),
+                               d_band_filter.data(),
+                               d_band_filter.size(),
+                               &d_filtered[start],
+                               window);
+    }
+}
+
+void weighted_detector::estimate_weights()
+{
+    // No sample is dropped outright, since its power is only an estimate.
+    constexpr float least_weight = 0.1F;
+    const std::vector<float>& sum = d_estimator.sum_blocks(d_filtered.data());
+    const int row = d_front.slot_size();
+    const int rows = d_front.code().antennas();
+    const auto blocks = static_cast<float>(d_estimator.blocks());
+
+    // What the template does not explain is noise.
+    const float total =
+        kernels::dot(d_filtered.data(), d_filtered.data(), d_filtered.size());
+    const float explained = kernels::dot(sum.data(), sum.data(), sum.size()) / blocks;
+    const float variance = std::max(total - explained, 0.0F) /
+                           static_cast<float>(d_filtered.size() - sum.size());
+    const float noise_power = variance * blocks * rows;
+
+    std::fill(d_power.begin(), d_power.end(), 0.0F);
+    for (int i = 0; i < rows * row; ++i) {
+        d_power[i % row] += sum[i] * sum[i];
+    }
+    // Averaging over half a pulse steadies the estimate without blurring the echoes.
+    const int reach = static_cast<int>(d_band_filter.size()) / 4;
+    const int window = d_front.taps();
+    for (int i = 0; i < row; ++i) {
+        const int first = i - std::min(reach, i % window);
+        const int last = i + std::min(reach, window - 1 - i % window);
+        const float power = std::accumulate(&d_power[first], &d_power[last] + 1, 0.0F) /
+                            (last - first + 1);
+        const float signal_share = power > noise_power ? 1 - noise_power / power : 0;
+        d_weights[i] = std::sqrt(std::max(signal_share, least_weight));
+    }
+}
+
+void weighted_detector::decide(const float* observations,
+                               const channel_knowledge& /*channels*/,
+                               int* symbols)
+{
+    filter_windows(observations);
+    d_estimator.search_sequence(d_filtered.data());
+    d_estimator.refine(d_filtered.data());
+
+    estimate_weights();
+    for (auto row = d_filtered.begin(); row != d_filtered.end();
+         row += d_weights.size()) {
+        std::transform(d_weights.begin(), d_weights.end(), row, row, std::multiplies<>());
+    }
+    d_estimator.refine(d_filtered.data());
+    d_estimator.write_symbols(symbols);
+}
+
+} // namespace gr::uwbstc

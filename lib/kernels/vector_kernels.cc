@@ -1,0 +1,321 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernels/vector_kernels.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/vector_kernels.cc"
+#include <hwy/foreach_target.h>
+
+#include <hwy/contrib/math/math-inl.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::uwbstc::kernels::HWY_NAMESPACE
+{
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using floats = hn::ScalableTag<float>;
+using float_vector = hn::Vec<floats>;
+
+// Below, a length that is no multiple of the vector ends with a vector that overlaps the
+// one before it, with the repeated lanes masked: nothing is read out of bounds.
+
+HWY_INLINE float_vector filtered(const float* in, const float* taps, std::size_t count)
+{
+    const floats f;
+    auto sum = hn::Zero(f);
+    for (std::size_t i = 0; i < count; ++i) {
+        sum = hn::MulAdd(hn::Set(f, taps[i]), hn::LoadU(f, in + i), sum);
+    }
+    return sum;
+}
+
+HWY_INLINE void add_to(float* out, float_vector value)
+{
+    hn::StoreU(hn::Add(hn::LoadU(floats(), out), value), floats(), out);
+}
+
+void correlate_add(const float* in,
+                   const float* taps,
+                   std::size_t tap_count,
+                   float* out,
+                   std::size_t count)
+{
+    const floats f;
+    const std::size_t lanes = hn::Lanes(f);
+    if (count < lanes) {
+        for (std::size_t i = 0; i < tap_count; ++i) {
+            for (std::size_t j = 0; j < count; ++j) {
+                out[j] += taps[i] * in[j + i];
+            }
+        }
+        return;
+    }
+    std::size_t j = 0;
+    for (; j + 4 * lanes <= count; j += 4 * lanes) {
+        auto sum0 = hn::Zero(f);
+        auto sum1 = sum0;
+        auto sum2 = sum0;
+        auto sum3 = sum0;
+        for (std::size_t i = 0; i < tap_count; ++i) {
+            const auto tap = hn::Set(f, taps[i]);
+            const float* from = in + j + i;
+            sum0 = hn::MulAdd(tap, hn::LoadU(f, from), sum0);
+            sum1 = hn::MulAdd(tap, hn::LoadU(f, from + lanes), sum1);
+            sum2 = hn::MulAdd(tap, hn::LoadU(f, from + 2 * lanes), sum2);
+            sum3 = hn::MulAdd(tap, hn::LoadU(f, from + 3 * lanes), sum3);
+        }
+        add_to(out + j, sum0);
+        add_to(out + j + lanes, sum1);
+        add_to(out + j + 2 * lanes, sum2);
+        add_to(out + j + 3 * lanes, sum3);
+    }
+    for (; j + lanes <= count; j += lanes) {
+        add_to(out + j, filtered(in + j, taps, tap_count));
+    }
+    if (j < count) {
+        const std::size_t last = count - lanes;
+        const auto sum = filtered(in + last, taps, tap_count);
+        add_to(out + last, hn::IfThenZeroElse(hn::FirstN(f, j - last), sum));
+    }
+}
+
+float dot(const float* left, const float* right, std::size_t count)
+{
+    const floats f;
+    const std::size_t lanes = hn::Lanes(f);
+    auto even = hn::Zero(f);
+    auto odd = even;
+    std::size_t j = 0;
+    for (; j + 2 * lanes <= count; j += 2 * lanes) {
+        even = hn::MulAdd(hn::LoadU(f, left + j), hn::LoadU(f, right + j), even);
+        odd = hn::MulAdd(
+            hn::LoadU(f, left + j + lanes), hn::LoadU(f, right + j + lanes), odd);
+    }
+    if (j + lanes <= count) {
+        even = hn::MulAdd(hn::LoadU(f, left + j), hn::LoadU(f, right + j), even);
+        j += lanes;
+    }
+    float sum = hn::GetLane(hn::SumOfLanes(f, hn::Add(even, odd)));
+    for (; j < count; ++j) {
+        sum += left[j] * right[j];
+    }
+    return sum;
+}
+
+#if HWY_TARGET == HWY_SCALAR || HWY_HAVE_SCALABLE
+
+void cross_products(const float* left,
+                    std::size_t left_rows,
+                    const float* right,
+                    std::size_t right_rows,
+                    std::size_t length,
+                    float* out)
+{
+    for (std::size_t i = 0; i < left_rows; ++i) {
+        for (std::size_t j = 0; j < right_rows; ++j) {
+            *out++ = dot(left + i * length, right + j * length, length);
+        }
+    }
+}
+
+#else
+
+//! Folds a vector to four lanes by adding its halves.
+template <class Tag>
+HWY_INLINE hn::Vec128<float> folded(Tag tag, hn::Vec<Tag> value)
+{
+    if constexpr (hn::MaxLanes(Tag()) == 4) {
+        return value;
+    } else {
+        const hn::Half<Tag> half;
+        (void)tag;
+        return folded(half,
+                      hn::Add(hn::LowerHalf(half, value), hn::UpperHalf(half, value)));
+    }
+}
+
+//! Lane k of the result is the sum over sums[k]: a third of the work of four reductions.
+template <class Tag>
+HWY_INLINE hn::Vec128<float> four_totals(Tag tag, const hn::Vec<Tag>* sums)
+{
+    const auto pair = [tag](hn::Vec<Tag> a, hn::Vec<Tag> b) HWY_ATTR {
+        return hn::Add(hn::InterleaveLower(tag, a, b), hn::InterleaveUpper(tag, a, b));
+    };
+    return folded(tag, pair(pair(sums[0], sums[2]), pair(sums[1], sums[3])));
+}
+
+//! As many rows of the left matrix as keep all sums of a tile in registers.
+constexpr std::size_t tile_rows = HWY_MAX_BYTES >= 64 ? 4 : 2;
+constexpr std::size_t tile_columns = 4;
+
+template <class Tag>
+HWY_INLINE void product_tile(Tag tag,
+                             const std::array<const float*, tile_rows>& left,
+                             const std::array<const float*, tile_columns>& right,
+                             std::size_t length,
+                             float* tile)
+{
+    const std::size_t lanes = hn::Lanes(tag);
+    hn::Vec<Tag> sums[tile_rows][tile_columns];
+    hn::Vec<Tag> rows[tile_rows];
+
+    // The overlapping vector comes first here, and starts the sums.
+    const std::size_t head = (length - 1) % lanes + 1;
+    for (std::size_t i = 0; i < tile_rows; ++i) {
+        rows[i] = hn::IfThenElseZero(hn::FirstN(tag, head), hn::LoadU(tag, left[i]));
+    }
+    for (std::size_t j = 0; j < tile_columns; ++j) {
+        const auto column = hn::LoadU(tag, right[j]);
+        for (std::size_t i = 0; i < tile_rows; ++i) {
+            sums[i][j] = hn::Mul(rows[i], column);
+        }
+    }
+    for (std::size_t at = head; at < length; at += lanes) {
+        for (std::size_t i = 0; i < tile_rows; ++i) {
+            rows[i] = hn::LoadU(tag, left[i] + at);
+        }
+        for (std::size_t j = 0; j < tile_columns; ++j) {
+            const auto column = hn::LoadU(tag, right[j] + at);
+            for (std::size_t i = 0; i < tile_rows; ++i) {
+                sums[i][j] = hn::MulAdd(rows[i], column, sums[i][j]);
+            }
+        }
+    }
+    for (std::size_t i = 0; i < tile_rows; ++i) {
+        hn::StoreU(
+            four_totals(tag, sums[i]), hn::Full128<float>(), tile + i * tile_columns);
+    }
+}
+
+void cross_products(const float* left,
+                    std::size_t left_rows,
+                    const float* right,
+                    std::size_t right_rows,
+                    std::size_t length,
+                    float* out)
+{
+    std::array<const float*, tile_rows> rows{};
+    std::array<const float*, tile_columns> columns{};
+    std::array<float, tile_rows * tile_columns> tile{};
+    for (std::size_t top = 0; top < left_rows; top += tile_rows) {
+        // A tile over the edge repeats the last row, and its surplus is dropped.
+        for (std::size_t i = 0; i < tile_rows; ++i) {
+            rows[i] = left + std::min(top + i, left_rows - 1) * length;
+        }
+        for (std::size_t side = 0; side < right_rows; side += tile_columns) {
+            for (std::size_t j = 0; j < tile_columns; ++j) {
+                columns[j] = right + std::min(side + j, right_rows - 1) * length;
+            }
+            if (length >= hn::Lanes(floats())) {
+                product_tile(floats(), rows, columns, length, tile.data());
+            } else if (length >= 4) {
+                product_tile(hn::Full128<float>(), rows, columns, length, tile.data());
+            } else {
+                for (std::size_t k = 0; k < tile.size(); ++k) {
+                    tile[k] =
+                        dot(rows[k / tile_columns], columns[k % tile_columns], length);
+                }
+            }
+            for (std::size_t i = 0; i < tile_rows && top + i < left_rows; ++i) {
+                float* to = out + (top + i) * right_rows + side;
+                for (std::size_t j = 0; j < tile_columns && side + j < right_rows; ++j) {
+                    to[j] = tile[i * tile_columns + j];
+                }
+            }
+        }
+    }
+}
+
+#endif
+
+std::size_t skip_zeros(const float* in, std::size_t count)
+{
+    const floats f;
+    const hn::RebindToUnsigned<floats> w;
+    const std::size_t lanes = hn::Lanes(f);
+    std::size_t j = 0;
+    for (; j + 2 * lanes <= count; j += 2 * lanes) {
+        const auto either = hn::Or(hn::LoadU(f, in + j), hn::LoadU(f, in + j + lanes));
+        const auto magnitude = hn::ShiftLeft<1>(hn::BitCast(w, either));
+        if (!hn::AllTrue(w, hn::Eq(magnitude, hn::Zero(w)))) {
+            break;
+        }
+    }
+    while (j < count && in[j] == 0) {
+        ++j;
+    }
+    return j;
+}
+
+void signed_exp(float* values, const float* signs, std::size_t count)
+{
+    const floats f;
+    std::size_t j = 0;
+    for (; j + hn::Lanes(f) <= count; j += hn::Lanes(f)) {
+        const auto magnitude = hn::Exp(f, hn::LoadU(f, values + j));
+        hn::StoreU(hn::CopySignToAbs(magnitude, hn::LoadU(f, signs + j)), f, values + j);
+    }
+    for (; j < count; ++j) {
+        values[j] = std::copysign(std::exp(values[j]), signs[j]);
+    }
+}
+
+const char* instruction_set() { return hwy::TargetName(HWY_TARGET); }
+
+} // namespace gr::uwbstc::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::uwbstc::kernels
+{
+
+HWY_EXPORT(correlate_add);
+HWY_EXPORT(dot);
+HWY_EXPORT(cross_products);
+HWY_EXPORT(skip_zeros);
+HWY_EXPORT(signed_exp);
+HWY_EXPORT(instruction_set);
+
+void correlate_add(const float* in,
+                   const float* taps,
+                   std::size_t tap_count,
+                   float* out,
+                   std::size_t count)
+{
+    HWY_DYNAMIC_DISPATCH(correlate_add)(in, taps, tap_count, out, count);
+}
+
+float dot(const float* left, const float* right, std::size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(dot)(left, right, count);
+}
+
+void cross_products(const float* left,
+                    std::size_t left_rows,
+                    const float* right,
+                    std::size_t right_rows,
+                    std::size_t length,
+                    float* out)
+{
+    HWY_DYNAMIC_DISPATCH(cross_products)(left, left_rows, right, right_rows, length, out);
+}
+
+std::size_t skip_zeros(const float* in, std::size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(skip_zeros)(in, count);
+}
+
+void signed_exp(float* values, const float* signs, std::size_t count)
+{
+    HWY_DYNAMIC_DISPATCH(signed_exp)(values, signs, count);
+}
+
+const char* instruction_set() { return HWY_DYNAMIC_DISPATCH(instruction_set)(); }
+
+} // namespace gr::uwbstc::kernels
+#endif

@@ -1,0 +1,229 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "channel/noise_source.h"
+#include "codes/codeword_encoder.h"
+#include "detection/detector.h"
+#include "detection/relay_amplifier.h"
+#include "simulation/observed_channel.h"
+#include "support/checks.h"
+#include "support/seeds.h"
+
+#include <gnuradio/uwbstc/fast_simulator.h>
+
+#include <volk/volk_alloc.hh>
+
+#include <bitset>
+#include <cmath>
+#include <optional>
+
+namespace gr::uwbstc
+{
+namespace
+{
+
+constexpr int most_bursts = 1 << 24;
+constexpr int most_listed_symbols = 1 << 27;
+
+std::vector<double>
+hop_gains(std::string_view name, std::vector<double> gains, int relays)
+{
+    if (gains.empty()) {
+        gains.assign(relays, 1.0);
+    }
+    if (static_cast<int>(gains.size()) != relays) {
+        refuse("{} has {} values, but needs one for each of {} relays",
+               name,
+               gains.size(),
+               relays);
+    }
+    for (const double gain : gains) {
+        checked_real(name, gain, 0, 1e6);
+    }
+    return gains;
+}
+
+class simulator final : public fast_simulator
+{
+public:
+    explicit simulator(const link_setup& setup)
+        : d_code(code_base::of(setup.code)),
+          d_front({ setup.code, setup.waveform },
+                  setup.antennas,
+                  setup.window,
+                  setup.fingers),
+          d_choice(*d_code, setup.receiver, setup.csi),
+          d_detector(make_detector(d_front, d_choice, setup.burst)),
+          d_codewords(d_code->training_codewords() + setup.burst),
+          d_encoder(d_code),
+          d_direct(d_front, setup.channel, 1, d_codewords),
+          d_sent(setup.burst * d_code->symbols_per_codeword()),
+          d_decided(d_sent.size()),
+          d_amplitudes(d_codewords * d_code->antennas() * d_code->slots()),
+          d_observations(d_codewords * d_front.size())
+    {
+        add_relays(setup);
+        d_knowledge.direct = &d_direct.state();
+        for (const relay_path& path : d_relays) {
+            d_knowledge.relays.push_back(
+                { &path.uplink.state(), &path.downlink.state() });
+        }
+    }
+
+    std::string receiver() const override { return d_choice.receiver; }
+    std::string csi() const override { return d_choice.csi; }
+
+    burst_errors run(double ebn0_db, int bursts, std::uint64_t seed) override
+    {
+        checked_count("bursts", bursts, 0, most_bursts);
+        restart(noise_variance_at(ebn0_db), seed);
+        noise_source noise(stream_seed(seed, random_use::noise));
+        const std::uint64_t earlier_hits = d_detector->search_limit_hits();
+        burst_errors errors;
+        errors.symbol_errors.reserve(bursts);
+        errors.bit_errors.reserve(bursts);
+        for (int burst = 0; burst < bursts; ++burst) {
+            draw_symbols(seed, burst, d_sent.data());
+            encode();
+            receive(noise);
+            d_detector->decide(d_observations.data(), d_knowledge, d_decided.data());
+            count(errors);
+        }
+        errors.search_limit_hits = d_detector->search_limit_hits() - earlier_hits;
+        return errors;
+    }
+
+    std::vector<int> symbols(int bursts, std::uint64_t seed) const override
+    {
+        checked_count(
+            "bursts", bursts, 0, most_listed_symbols / static_cast<int>(d_sent.size()));
+        std::vector<int> all(bursts * d_sent.size());
+        for (int burst = 0; burst < bursts; ++burst) {
+            draw_symbols(seed, burst, &all[burst * d_sent.size()]);
+        }
+        return all;
+    }
+
+private:
+    struct relay_path {
+        observed_channel uplink;
+        observed_channel downlink;
+    };
+
+    void add_relays(const link_setup& setup)
+    {
+        const int relays = d_code->relays();
+        const auto rho = hop_gains("uplink_gains (rho)", setup.uplink_gains, relays);
+        const auto lambda =
+            hop_gains("downlink_gains (lambda)", setup.downlink_gains, relays);
+        if (relays == 0) {
+            return;
+        }
+        d_relay_front.emplace(d_front.timing(), 1, setup.window, setup.fingers);
+        d_amplifier.emplace(*d_relay_front);
+        d_overheard.resize(d_codewords * d_relay_front->size());
+        d_forwarded.resize(d_amplitudes.size());
+        for (int k = 0; k < relays; ++k) {
+            d_relays.push_back({ { *d_relay_front, setup.channel, rho[k], d_codewords },
+                                 { d_front, setup.channel, lambda[k], d_codewords } });
+        }
+    }
+
+    void restart(double noise_variance, std::uint64_t seed)
+    {
+        d_knowledge.noise_variance = noise_variance;
+        d_direct.restart(seed, noise_variance);
+        for (relay_path& path : d_relays) {
+            path.uplink.restart(++seed, noise_variance);
+            path.downlink.restart(++seed, 0);
+        }
+    }
+
+    void draw_symbols(std::uint64_t seed, int burst, int* symbols) const
+    {
+        const std::uint64_t stream = stream_seed(seed, random_use::symbols, burst);
+        for (std::size_t i = 0; i < d_sent.size(); ++i) {
+            symbols[i] = random_choice(random_word(stream, i), d_code->alphabet());
+        }
+    }
+
+    void encode()
+    {
+        const int stride = d_code->antennas() * d_code->slots();
+        const int* symbols = d_sent.data();
+        index_accumulator accumulator(d_code->alphabet());
+        d_encoder.start_burst();
+        for (int k = 0; k < d_codewords; ++k) {
+            float* amplitudes = &d_amplitudes[k * stride];
+            if (k < d_code->training_codewords()) {
+                d_encoder.encode(symbols, amplitudes);
+            } else if (d_code->is_differential()) {
+                const int index = accumulator.next(*symbols++);
+                d_encoder.encode(&index, amplitudes);
+            } else {
+                d_encoder.encode(symbols, amplitudes);
+                symbols += d_code->symbols_per_codeword();
+            }
+        }
+    }
+
+    // White noise on the samples is white noise of the same variance on the observations.
+    void receive(noise_source& noise)
+    {
+        const auto sigma = static_cast<float>(std::sqrt(d_knowledge.noise_variance));
+        noise.add(nullptr, sigma, d_observations.data(), d_observations.size());
+        d_direct.add_burst(d_amplitudes.data(), d_observations.data());
+        for (int index = 0; index < d_code->relays(); ++index) {
+            relay_path& path = d_relays[index];
+            noise.add(nullptr, sigma, d_overheard.data(), d_overheard.size());
+            path.uplink.add_burst(d_amplitudes.data(), d_overheard.data());
+            d_amplifier->set_uplink(path.uplink.state());
+            for (int k = 0; k < d_codewords; ++k) {
+                d_amplifier->forward(index,
+                                     &d_overheard[k * d_relay_front->size()],
+                                     &d_forwarded[k * d_code->slots()]);
+            }
+            path.downlink.add_burst(d_forwarded.data(), d_observations.data());
+        }
+    }
+
+    void count(burst_errors& errors) const
+    {
+        std::uint32_t symbols = 0;
+        std::uint32_t bits = 0;
+        for (std::size_t i = 0; i < d_sent.size(); ++i) {
+            if (d_sent[i] != d_decided[i]) {
+                ++symbols;
+                bits += std::bitset<32>(d_sent[i] ^ d_decided[i]).count();
+            }
+        }
+        errors.symbol_errors.push_back(symbols);
+        errors.bit_errors.push_back(bits);
+    }
+
+    const code_base::pointer d_code;
+    const front_end d_front;
+    const detector_choice d_choice;
+    const std::unique_ptr<detector> d_detector;
+    const int d_codewords; //!< in a burst, training included
+    codeword_encoder d_encoder;
+    observed_channel d_direct;
+    channel_knowledge d_knowledge;
+    std::vector<int> d_sent;
+    std::vector<int> d_decided;
+    std::vector<float> d_amplitudes;
+    volk::vector<float> d_observations;
+
+    std::optional<front_end> d_relay_front;
+    std::optional<relay_amplifier> d_amplifier;
+    std::vector<relay_path> d_relays;
+    std::vector<float> d_overheard;
+    std::vector<float> d_forwarded;
+};
+
+} // namespace
+
+fast_simulator::sptr fast_simulator::make(const link_setup& setup)
+{
+    return std::make_shared<simulator>(setup);
+}
+
+} // namespace gr::uwbstc

@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "channel/channel_state.h"
+#include "channel/short_convolver.h"
+#include "detection/front_end.h"
+
+#include <cstdint>
+#include <vector>
+
+namespace gr::uwbstc
+{
+
+/*!
+ * Pulse shaper, channel and front end in one step, without noise.
+ *
+ * All three are linear. So a pulse adds its amplitude times one fixed response to each
+ * observation that its echoes reach, and the samples in between are never made.
+ */
+class observed_channel
+{
+public:
+    //! \param front must outlive this
+    //! \param codewords in a burst, training included
+    observed_channel(const front_end& front,
+                     const channel_model::sptr& model,
+                     double gain,
+                     int codewords);
+
+    const channel_state& state() const { return d_sampler.state(); }
+
+    //! Starts a run from silence. The noise variance is only reported in state().
+    void restart(std::uint64_t seed, double noise_variance);
+
+    //! Draws the next channel, and adds what a burst of amplitudes, and the echoes of
+    //! earlier bursts, give in its observations.
+    void add_burst(const float* amplitudes, float* observations);
+
+private:
+    struct emission {
+        int antenna;
+        int shape;
+        float amplitude;
+    };
+
+    struct frame_index {
+        int codeword;
+        int symbol_time;
+        int repeat;
+    };
+
+    void draw_responses();
+    void add_old_echoes(float* observations);
+    //! Adds a pulse, sent `offset` samples into a frame, to all frames that it reaches.
+    void
+    spread(const emission& pulse, frame_index frame, int offset, float* observations);
+    //! Adds a pulse to one frame, which starts `delay` samples after it.
+    void add_to_frame(const emission& pulse,
+                      int delay,
+                      int symbol_time,
+                      float* codeword) const;
+    void add_taps(const std::vector<float>& response,
+                  int lag,
+                  float amplitude,
+                  float* out) const;
+
+    const front_end& d_front;
+    const slot_timing& d_timing;
+    const int d_codewords;
+    channel_sampler d_sampler;
+    std::uint64_t d_seed = 0;
+    std::uint64_t d_realisation = 0;
+    std::vector<std::vector<float>> d_kernels; //!< [sent shape][reference shape]
+    short_convolver d_convolver;
+    //! [sent shape][reference shape][pair], all d_length long and starting at lag
+    //! -d_lead.
+    std::vector<std::vector<float>> d_responses;
+    const int d_lead;
+    int d_length = 0;
+    std::vector<float> d_echoes; //!< observations past the end of the burst
+};
+
+} // namespace gr::uwbstc

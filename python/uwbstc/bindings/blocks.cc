@@ -1,0 +1,175 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+#include <gnuradio/uwbstc/burst_deframer.h>
+#include <gnuradio/uwbstc/burst_framer.h>
+#include <gnuradio/uwbstc/bytes_to_symbols.h>
+#include <gnuradio/uwbstc/correlator_bank.h>
+#include <gnuradio/uwbstc/decoder.h>
+#include <gnuradio/uwbstc/differential_encoder.h>
+#include <gnuradio/uwbstc/encoder.h>
+#include <gnuradio/uwbstc/error_rate.h>
+#include <gnuradio/uwbstc/multipath_channel.h>
+#include <gnuradio/uwbstc/pulse_shaper.h>
+#include <gnuradio/uwbstc/relay.h>
+#include <gnuradio/uwbstc/symbols_to_bytes.h>
+
+namespace gr::uwbstc
+{
+namespace
+{
+
+void bind_stream_blocks(py::module_& module)
+{
+    block_class<bytes_to_symbols>(
+        module, "bytes_to_symbols", "Writes bytes as symbols (int) of a code's alphabet.")
+        .def(py::init(&bytes_to_symbols::make), "code"_a)
+        .def("group_bytes", &bytes_to_symbols::group_bytes, "Bytes converted at a time.")
+        .def(
+            "group_symbols", &bytes_to_symbols::group_symbols, "Symbols that they give.");
+
+    block_class<symbols_to_bytes>(module, "symbols_to_bytes", "Undoes bytes_to_symbols.")
+        .def(py::init(&symbols_to_bytes::make), "code"_a);
+
+    block_class<burst_framer>(
+        module,
+        "burst_framer",
+        "Cuts symbols into bursts of `burst` data codewords.\n\n"
+        "It adds placeholders for the reference or training, pads the last burst, and "
+        "writes\na 'burst' tag on each.")
+        .def(py::init(&burst_framer::make), "code"_a, "burst"_a = 64);
+
+    block_class<burst_deframer>(
+        module, "burst_deframer", "Strips the placeholders and padding of burst_framer.")
+        .def(py::init(&burst_deframer::make));
+
+    block_class<error_rate>(
+        module,
+        "error_rate",
+        "Compares sent symbols (input 0) with received ones (input 1).\n\n"
+        "The optional output is the error rate over the latest `memory` symbols; 0 for "
+        "all.")
+        .def(py::init(&error_rate::make), "memory"_a = 0)
+        .def("symbols", &error_rate::symbols, "Symbols compared since the last reset().")
+        .def("errors", &error_rate::errors, "Wrong symbols since the last reset().")
+        .def("reset", &error_rate::reset, "Starts counting anew.");
+}
+
+void bind_transmit_blocks(py::module_& module)
+{
+    block_class<differential_encoder, gr::sync_block>(
+        module,
+        "differential_encoder",
+        "Turns symbols into codeword indices, restarting from the reference in each "
+        "burst.")
+        .def(py::init(&differential_encoder::make), "code"_a);
+
+    block_class<encoder, gr::sync_decimator, gr::sync_block>(
+        module,
+        "encoder",
+        "Turns symbols into pulse amplitudes with an energy of 1 per bit.\n\n"
+        "Each transmit antenna has an output of vectors of code.slots() floats.")
+        .def(py::init(&encoder::make), "code"_a);
+
+    block_class<pulse_shaper, gr::sync_interpolator, gr::sync_block>(
+        module, "pulse_shaper", "Turns each antenna's amplitudes into samples.")
+        .def(py::init(&pulse_shaper::make), "code"_a, "waveform"_a);
+}
+
+void bind_channel_blocks(py::module_& module)
+{
+    block_class<multipath_channel, gr::sync_block>(
+        module,
+        "multipath_channel",
+        "Convolves with a response for each antenna pair, and adds white Gaussian "
+        "noise.\n\n"
+        "With per_burst it draws new responses at each 'burst' tag. Give each channel "
+        "block its\nown seed. Where several are added, leave `noise` on in only one. "
+        "`gain` "
+        "is a power gain.")
+        .def(py::init(&multipath_channel::make),
+             "waveform"_a,
+             "model"_a,
+             "tx_antennas"_a = 2,
+             "rx_antennas"_a = 1,
+             "ebn0_db"_a = 20.0,
+             "per_burst"_a = true,
+             "seed"_a = 0,
+             "noise"_a = true,
+             "gain"_a = 1.0)
+        .def("set_ebn0_db",
+             &multipath_channel::set_ebn0_db,
+             "ebn0_db"_a,
+             "Sets Eb/N0 in dB, also while running; inf for no noise.")
+        .def("ebn0_db", &multipath_channel::ebn0_db, "Eb/N0 in dB.");
+
+    block_class<relay, gr::sync_block>(
+        module,
+        "relay",
+        "Half-duplex amplify-and-forward relay number `index`, counted from 0.\n\n"
+        "It sits between two multipath_channel blocks, and has as many fingers as the "
+        "destination.")
+        .def(py::init(&relay::make),
+             "code"_a,
+             "waveform"_a,
+             "index"_a = 0,
+             "fingers"_a = 5);
+}
+
+void bind_receive_blocks(py::module_& module)
+{
+    block_class<correlator_bank, gr::sync_decimator, gr::sync_block>(
+        module,
+        "correlator_bank",
+        "Reduces each codeword's samples to a vector, as [slot][antenna][tap].\n\n"
+        "The taps are the first `window` seconds of a slot for a differential code or "
+        "with\n"
+        "fingers=0, and Rake fingers otherwise.")
+        .def(py::init(&correlator_bank::make),
+             "code"_a,
+             "waveform"_a,
+             "antennas"_a = 1,
+             "window"_a = 10e-9,
+             "fingers"_a = 5)
+        .def_static("output_size",
+                    &correlator_bank::output_size,
+                    "code"_a,
+                    "waveform"_a,
+                    "antennas"_a = 1,
+                    "window"_a = 10e-9,
+                    "fingers"_a = 5,
+                    "The length of the output vector for these settings.");
+
+    block_class<decoder, gr::sync_interpolator, gr::sync_block>(
+        module,
+        "decoder",
+        "Decides whole bursts from a correlator_bank with the same settings.\n\n"
+        "receiver: 'auto', or for differential codes 'relative', 'pair', 'glrt', "
+        "'viterbi',\n"
+        "'template', 'weighted' or 'known-channel'. csi: 'auto', 'perfect', 'pilot' or "
+        "'none'.")
+        .def(py::init(&decoder::make),
+             "code"_a,
+             "waveform"_a,
+             "antennas"_a = 1,
+             "window"_a = 10e-9,
+             "fingers"_a = 5,
+             "receiver"_a = "auto",
+             "csi"_a = "auto",
+             "burst"_a = 64)
+        .def("search_limit_hits",
+             &decoder::search_limit_hits,
+             "Codewords on which the tree search stopped at limits.search_nodes.");
+}
+
+} // namespace
+
+void bind_blocks(py::module_& module)
+{
+    bind_stream_blocks(module);
+    bind_transmit_blocks(module);
+    bind_channel_blocks(module);
+    bind_receive_blocks(module);
+}
+
+} // namespace gr::uwbstc
