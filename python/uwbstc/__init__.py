@@ -2,8 +2,12 @@
 """Multi-antenna impulse-radio UWB with space-time coded pulse position modulation.
 
 A ``code`` and a ``waveform`` configure the blocks. ``transmitter``, ``multipath_channel``
-and ``receiver`` make a link.
+and ``receiver`` make a link. ``Link`` describes one to simulate, ``sweep`` measures its error
+rates, and ``plot`` draws them.
 """
+
+import importlib
+from typing import TYPE_CHECKING, Any
 
 from ._flowgraph_simulator import flowgraph_simulator
 from ._modem import receiver, transmitter
@@ -32,7 +36,27 @@ from .uwbstc_python import (
     waveform,
 )
 
+if TYPE_CHECKING:
+    from ._sweeps.files import load_results, save_results
+    from ._sweeps.plot import plot
+    from ._sweeps.result import SweepResult
+    from ._sweeps.sweep import compare, sweep
+    from .link import Link
+
+# Imported on first use, so that a flowgraph does not wait for them.
+_LAZY = {
+    "Link": ".link",
+    "SweepResult": "._sweeps.result",
+    "compare": "._sweeps.sweep",
+    "load_results": "._sweeps.files",
+    "plot": "._sweeps.plot",
+    "save_results": "._sweeps.files",
+    "sweep": "._sweeps.sweep",
+}
+
 __all__ = [
+    "Link",
+    "SweepResult",
     "__version__",
     "burst_deframer",
     "burst_errors",
@@ -41,6 +65,7 @@ __all__ = [
     "channel_model",
     "code",
     "code_distance",
+    "compare",
     "correlator_bank",
     "decoder",
     "differential_encoder",
@@ -51,11 +76,29 @@ __all__ = [
     "instruction_set",
     "limits",
     "link_setup",
+    "load_results",
     "multipath_channel",
+    "plot",
     "pulse_shaper",
     "receiver",
     "relay",
+    "save_results",
+    "sweep",
     "symbols_to_bytes",
     "transmitter",
     "waveform",
 ]
+
+
+def _import_lazily(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(_LAZY[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_LAZY})
+
+
+if not TYPE_CHECKING:  # or type checkers would accept any name
+    __getattr__ = _import_lazily

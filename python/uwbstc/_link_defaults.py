@@ -24,7 +24,9 @@ def resolve(given: Mapping[str, Any]) -> dict[str, Any]:
     settings.update(_training(given, settings["code"], single_path))
     settings = {name: value for name, value in settings.items() if value is not None}
     code = make_code(settings)
-    settings.update(channel=channel, rx=given.get("rx", 1), burst=given.get("burst", 64))
+    settings.update(channel=channel, rx=given.get("rx", 1))
+    # A sweep cannot stop within a burst, and a codeword for many relays is slow to decode.
+    settings.update(burst=given.get("burst", 8 if code.relays() else 64))
     settings.update(_relay_gains(given, code))
     settings.update(_waveform(given, code, single_path))
     settings.update(_receiver(given, code, single_path, settings["slot"]))

@@ -81,7 +81,8 @@ SETTINGS = {
                        "(default: 1 on flat and awgn, else 5)"),
     "csi": Setting(one_of("perfect", "pilot", "none"), "KIND", "the Rake's channel knowledge: "
                    "perfect, pilot or, for stomp, none (default: perfect)"),
-    "burst": Setting(parse_count, "N", "data codewords per channel realisation (default: 64)"),
+    "burst": Setting(parse_count, "N", "data codewords per channel realisation (default: 64; "
+                     "relay codes: 8)"),
     "sample_rate": Setting(parse_rate, "RATE", "samples per second (default: 20G)"),
     "pulse_duration": Setting(parse_time, "TIME", "duration Tw of the pulse"),
     "derivative": Setting(parse_count, "N", "derivative of the Gaussian pulse, from 0 to 7"),

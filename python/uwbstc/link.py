@@ -57,7 +57,7 @@ class Link:
     window: float | None = None
     fingers: int | None = None
     csi: str | None = None
-    burst: int = 64
+    burst: int | None = None
     sample_rate: float = 20e9
     pulse_duration: float | None = None
     derivative: int | None = None

@@ -16,13 +16,15 @@ from collections.abc import Sequence
 
 from .. import uwbstc_python as core
 from .._errors import BadFileError
-from ._output import guarded_stdout, note
+from ._output import guarded_stdout, log_to_stderr, note
 
 __all__ = ["main"]
 
 _COMMANDS = [
     "code",
     "channel",
+    "ser",
+    "plot",
     "coverage",
 ]
 _INTERRUPTED = 130
@@ -33,7 +35,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = _attach_negative_values(sys.argv[1:] if argv is None else argv)
     try:
         args = _parser(words).parse_args(words)
-        with guarded_stdout(json_only=args.json):
+        with guarded_stdout(json_only=args.json), log_to_stderr():
             return args.run(args)
     except SystemExit as request:
         return request.code if isinstance(request.code, int) else 1

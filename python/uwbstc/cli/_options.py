@@ -32,6 +32,7 @@ CODE = Group("code", ("code", "positions", "theta", "levels", "relays", "alphabe
 RELAYS = Group("relays", ("beta1", "beta2", "rho", "lambda_"))
 TRAINING = Group("training, for --csi pilot", ("pilots", "pilot_energy", "training"))
 CHANNEL = Group("channel", ("channel", "rx"))
+BURST = Group("burst", ("burst",))
 RECEIVER = Group("receiver", ("receiver", "window", "fingers", "csi"))
 WAVEFORM = Group("waveform (default: that of the code's paper)", (
     "sample_rate", "pulse_duration", "derivative", "slot", "frame", "frames", "hops", "chip",
@@ -99,7 +100,8 @@ def links_from(args: argparse.Namespace) -> list[Link]:
     if channels:
         choices["channel"] = channels
 
-    links, used = [], set()
+    links: list[Link] = []
+    used: set[tuple[str, int]] = set()
     refusals: dict[tuple[str, int], UnusedSettingError] = {}
     for indices in itertools.product(*(range(len(values)) for values in choices.values())):
         chosen = dict(zip(choices, indices))

@@ -2,6 +2,7 @@
 """What commands print: results on standard output, all else on standard error."""
 
 import contextlib
+import logging
 import os
 import sys
 from collections.abc import Iterator, Mapping, Sequence
@@ -28,6 +29,19 @@ def print_table(rows: Sequence[Sequence[object]], align: str = ">") -> None:
     for row in rows:
         cells = (f"{cell!s:{align}{width}}" for cell, width in zip(row, widths))
         print("  ".join(cells).rstrip())
+
+
+@contextlib.contextmanager
+def log_to_stderr() -> Iterator[None]:
+    """Shows the package's log, of which a Python program sees only the warnings."""
+    log, handler = logging.getLogger("gnuradio.uwbstc"), logging.StreamHandler()
+    log.setLevel(logging.INFO)
+    log.addHandler(handler)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(logging.NOTSET)
 
 
 @contextlib.contextmanager

@@ -1,0 +1,41 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Fixtures that the test files share."""
+
+import json
+from typing import NamedTuple
+
+import pytest
+
+
+@pytest.fixture(autouse=True)
+def private_cache(tmp_path_factory, monkeypatch):
+    """Keeps the checkpoints of sweeps out of the user's cache."""
+    cache = tmp_path_factory.mktemp("cache")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(cache))
+    # Matplotlib would otherwise list the fonts anew in each empty cache.
+    monkeypatch.setenv("MPLCONFIGDIR", str(tmp_path_factory.getbasetemp() / "matplotlib"))
+    return cache / "uwbstc"
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.status == 0, self.err
+        return json.loads(self.out, parse_constant=lambda token: pytest.fail(f"JSON has {token}"))
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs `uwbstc WORDS MORE...` in this process and in an empty folder."""
+    from gnuradio.uwbstc.cli import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(words, *more):
+        status = main([*words.split(), *map(str, more)])
+        return Outcome(status, *capsys.readouterr())
+    return run

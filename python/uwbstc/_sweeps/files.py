@@ -1,0 +1,77 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Result files on disk."""
+
+import csv
+import json
+import os
+import uuid
+from collections.abc import Sequence
+from pathlib import Path
+
+from .._errors import BadFileError
+from .._json import to_json
+from .result import SweepResult
+from .schema import from_records, records_of, to_document
+from .table import records_of_csv, to_csv
+
+_MOST_BYTES = 64 << 20
+
+
+def result_path(path: str | os.PathLike[str]) -> Path:
+    """The path, if a result file may have it."""
+    if Path(path).suffix.lower() not in (".json", ".csv"):
+        raise ValueError(f"expected a file name that ends in .json or .csv, not {str(path)!r}")
+    return Path(path)
+
+
+def holds_something(path: Path) -> bool:
+    """Whether writing there would destroy anything. An empty file is only a reserved name."""
+    if path.exists() and not path.is_file():
+        raise FileExistsError(f"{path} is not a regular file")
+    return path.exists() and path.stat().st_size > 0
+
+
+def save_results(results: Sequence[SweepResult], path: str | os.PathLike[str], *,
+                 overwrite: bool = False) -> None:
+    """Writes results to one .json or .csv file, which is never seen half written.
+
+    A file that exists raises FileExistsError, unless `overwrite` is set.
+    """
+    path = result_path(path)
+    if not results:
+        raise ValueError("there are no results to save")
+    if holds_something(path) and not overwrite:
+        raise FileExistsError(f"{path} exists; pass overwrite=True to replace it")
+    text = to_csv(results) if path.suffix.lower() == ".csv" else to_json(to_document(results))
+    target = path.resolve()
+    draft = target.with_name(f".uwbstc-{uuid.uuid4().hex}")
+    try:
+        with open(draft, "x", encoding="utf-8", errors="backslashreplace", newline="") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    finally:
+        if draft.exists():
+            draft.unlink()
+
+
+def load_results(path: str | os.PathLike[str]) -> list[SweepResult]:
+    """Reads a JSON or CSV result file: one result for each link in it.
+
+    A damaged, foreign or newer file raises ValueError.
+    """
+    with open(path, "rb") as file:
+        data = file.read(_MOST_BYTES + 1)
+    try:
+        if len(data) > _MOST_BYTES:
+            raise ValueError(f"it is larger than the limit of {_MOST_BYTES >> 20} MiB")
+        # The json module knows UTF-8, 16 and 32, with and without a byte-order mark. Only a
+        # channel file's name can be in some other code page, and that is just a label.
+        text = data.decode(json.detect_encoding(data), errors="replace")
+        is_json = text.lstrip().startswith(("{", "["))
+        return from_records(records_of(json.loads(text)) if is_json else records_of_csv(text))
+    except (ValueError, csv.Error, RecursionError) as error:
+        raise BadFileError(f"cannot read {path}: {error}") from None

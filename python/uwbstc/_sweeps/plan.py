@@ -1,0 +1,108 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""How the simulation of one link is cut into batches, and when a point ends.
+
+A batch's size and seed follow from the settings alone, and batches are counted in order. So
+the counts cannot depend on who ran a batch, or when.
+"""
+
+import functools
+import hashlib
+import math
+from typing import Any
+
+import numpy as np
+
+from .. import uwbstc_python as core
+from .._flowgraph_simulator import flowgraph_simulator
+from ..link import Link
+from .tally import Tally
+
+ENGINES: dict[str, Any] = {"fast": core.fast_simulator, "flowgraph": flowgraph_simulator}
+DEFAULT_ERRORS = 100
+DEFAULT_MAX_SYMBOLS = {"fast": 10**7, "flowgraph": 10**5}
+
+# A rough model of what the work costs, in seconds. It sets only the size of a batch, and has
+# to be a model: a measured time would make the counts differ from run to run.
+_BATCH_SECONDS = {"fast": 0.01, "flowgraph": 0.25}  # a flowgraph is slow to start
+_WORST_BATCH_SECONDS = 2.0
+_PER_RESPONSE = 30e-6
+_PER_CODEWORD = 0.5e-6
+_PER_OBSERVATION = 2e-9
+_PER_SAMPLE = 5e-9
+_PER_SEARCH_NODE = 50e-9
+
+
+def this_build() -> dict[str, str]:
+    """What decides the counts besides the settings."""
+    return {"version": core.__version__, "instruction_set": core.instruction_set()}
+
+
+class Plan:
+    """The batches of one link. It pickles, for a cluster's workers."""
+
+    def __init__(self, link: Link, engine: str, seed: int, errors: int | None,
+                 symbols: int | None) -> None:
+        if symbols is None:
+            errors, symbols = errors or DEFAULT_ERRORS, DEFAULT_MAX_SYMBOLS[engine]
+        self.link, self.engine, self.seed, self.errors = link, engine, seed, errors
+        self.overhead = link.overhead
+        self.symbols_per_burst = link.symbols_per_burst
+        self.bits_per_symbol = (link.make_code().alphabet() - 1).bit_length()
+        self.batch = _bursts_per_batch(link, engine)
+        self.most_bursts = -(-symbols // self.symbols_per_burst)
+        self.most_batches = -(-self.most_bursts // self.batch)
+        self.settings: dict[str, Any] = {
+            **link.settings(), "engine": engine, "seed": seed,
+            **({"target_errors": errors} if errors else {}),
+            "max_symbols": symbols, "batch": self.batch, **this_build()}
+
+    def is_finished(self, tally: Tally) -> bool:
+        """The stopping rule, applied after each batch."""
+        return (tally.bursts >= self.most_bursts
+                or self.errors is not None and tally.independent_errors >= self.errors)
+
+    def expected_batches(self, tally: Tally) -> int:
+        """A guess at the batches that a point will have when it ends."""
+        if self.errors is None or tally.symbol_errors == 0:
+            return self.most_batches
+        bursts = tally.bursts * self.errors / tally.independent_errors
+        return min(self.most_batches, math.ceil(bursts / self.batch))
+
+    def make_simulator(self) -> Any:
+        """The engine, which serves one thread."""
+        for name, here in this_build().items():
+            if here != self.settings[name]:
+                raise RuntimeError(
+                    f"a worker has {name.replace('_', ' ')} {here} and this machine has "
+                    f"{self.settings[name]}, so their counts would differ; use alike machines")
+        return ENGINES[self.engine](self._setup)
+
+    @functools.cached_property
+    def _setup(self) -> Any:
+        """Kept, as resampling a measured channel takes a while. Only workers ask for it."""
+        return self.link.make_setup()
+
+    def run_batch(self, simulator: Any, ebn0_db: float, index: int) -> Tally:
+        """Simulates one batch of one point."""
+        digest = hashlib.blake2b(f"{self.seed} {ebn0_db!r} {index}".encode(), digest_size=8)
+        bursts = min(self.batch, self.most_bursts - index * self.batch)
+        errors = simulator.run(ebn0_db, bursts, int.from_bytes(digest.digest(), "little"))
+        return Tally.of(errors.symbol_errors, self.symbols_per_burst,
+                        bits=bursts * self.symbols_per_burst * self.bits_per_symbol,
+                        bit_errors=int(np.sum(errors.bit_errors, dtype=np.int64)),
+                        search_limit_hits=errors.search_limit_hits)
+
+
+def _bursts_per_batch(link: Link, engine: str) -> int:
+    code, waveform = link.make_code(), link.make_waveform()
+    paths = link.rx * (code.antennas() + code.relays()) + code.relays()
+    per_slot = link.fingers or (link.window or 0) * link.sample_rate
+    codeword = _PER_CODEWORD + _PER_OBSERVATION * code.slots() * link.rx * per_slot
+    if engine == "flowgraph":
+        codeword += _PER_SAMPLE * waveform.codeword_samples(code) * paths / code.antennas()
+    codewords = link.symbols_per_burst // code.symbols_per_codeword() + code.training_codewords()
+    usual = _PER_RESPONSE * paths + codewords * codeword
+    # At low Eb/N0 the tree search can visit every candidate, up to its limit.
+    nodes = min(code.alphabet()**code.symbols_per_codeword(), core.limits.search_nodes)
+    worst = usual + codewords * nodes * _PER_SEARCH_NODE
+    return max(1, int(min(_BATCH_SECONDS[engine] / usual, _WORST_BATCH_SECONDS / worst)))

@@ -1,0 +1,126 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Error-rate plots."""
+
+import errno
+import os
+import textwrap
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .labels import labels_of, title_of
+from .result import SweepResult
+
+_MARKERS = "osD^P<X>*"  # nine, against ten colours, so that pairs do not repeat soon
+_LIMIT_STYLE: dict[str, Any] = {"marker": "v", "linestyle": "none", "markerfacecolor": "none"}
+_THEORY_STYLES = {"exact": "--", "bound": ":"}
+_MOST_LABELS_INSIDE = 6
+
+
+def plot_path(path: str | os.PathLike[str]) -> Path:
+    """The path, if a plot can be saved there."""
+    path = Path(path)
+    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise ValueError(f"expected a plot file ending in .png, .svg or .pdf, not {str(path)!r}")
+    if not path.parent.is_dir():
+        raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), str(path.parent))
+    return path
+
+
+def plot(results: SweepResult | Iterable[SweepResult], path: str | os.PathLike[str] | None = None,
+         *, labels: Sequence[str] | None = None, title: str | None = None, theory: bool = True,
+         ax: Any = None) -> Any:
+    """Draws symbol error rates with their 95% intervals, and returns the Matplotlib figure.
+
+    A point without errors is an open triangle at its upper limit. One without noise has no
+    place on the axis and is left out.
+
+    Args:
+        path: a .png, .svg or .pdf file to save.
+        labels: one for each result; by default, the settings in which they differ.
+        title: by default, the settings that they share.
+        theory: also draw the exact rate, or else a bound, for the links that have one.
+        ax: Matplotlib axes to draw on, instead of a new figure.
+    """
+    from matplotlib.figure import Figure
+
+    results = [results] if isinstance(results, SweepResult) else list(results)
+    if not results:
+        raise ValueError("there are no results to plot")
+    if labels is None:
+        labels = [label or "simulated" for label in labels_of(results)]
+    if len(labels) != len(results):
+        raise ValueError(f"expected {len(results)} labels, one for each curve, not {len(labels)}")
+    path = None if path is None else plot_path(path)
+    if ax is None:
+        ax = Figure(figsize=(7, 5)).add_subplot()
+
+    ax.set(yscale="log", xlabel="$E_b/N_0$ (dB)", ylabel="Symbol error rate")
+    ax.grid(which="major", alpha=0.4)
+    ax.grid(which="minor", alpha=0.12)
+    ax.set_title(_literal(textwrap.fill(title_of(results), 80) if title is None else title),
+                 fontsize="medium")
+    legend = [(_draw_curve(ax, result, index), label)
+              for index, (result, label) in enumerate(zip(results, labels))]
+    if any((result.upper_limit & _drawable(result)).any() for result in results):
+        legend.append((ax.plot([], [], color="gray", **_LIMIT_STYLE)[0], "no errors: upper limit"))
+    bottom, top = ax.get_ylim()  # of the measurements: theory may fall far below them
+    if theory:
+        kinds = {_draw_theory(ax, result, index) for index, result in enumerate(results)}
+        legend += [(ax.plot([], [], style, color="gray")[0], f"theory: {kind}")
+                   for kind, style in _THEORY_STYLES.items() if kind in kinds]
+    ax.set_ylim(10 ** np.floor(np.log10(bottom)), min(10 ** np.ceil(np.log10(top)), 1.05))
+    _draw_legend(ax, legend)
+    if path is not None:
+        ax.figure.savefig(path, dpi=150, bbox_inches="tight")
+    return ax.figure
+
+
+def _literal(text: str) -> str:
+    """Matplotlib reads text between dollar signs as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def _drawable(result: SweepResult) -> Any:
+    return np.isfinite(result.ebn0_db) & (result.bursts > 0)
+
+
+def _draw_curve(ax: Any, result: SweepResult, index: int) -> Any:
+    order = np.argsort(result.ebn0_db)
+    order = order[_drawable(result)[order]]
+    measured, limits = order[~result.upper_limit[order]], order[result.upper_limit[order]]
+    ax.vlines(result.ebn0_db[measured], result.ser_low[measured], result.ser_high[measured],
+              color=f"C{index}", linewidth=1)
+    ax.plot(result.ebn0_db[limits], result.ser_high[limits], color=f"C{index}", **_LIMIT_STYLE)
+    return ax.plot(result.ebn0_db[measured], result.ser[measured], color=f"C{index}",
+                   marker=_MARKERS[index % len(_MARKERS)], markersize=4, linewidth=1.2)[0]
+
+
+def _draw_theory(ax: Any, result: SweepResult, index: int) -> str | None:
+    """Returns which kind of curve it drew, if any."""
+    from ..theory import exact_ser, ser_bound
+
+    link, measured = result.link, result.ebn0_db[_drawable(result)]
+    if link is None or measured.size == 0:
+        return None
+    margin = 0.5 if measured.size == 1 else 0.0
+    ebn0_db = np.linspace(measured.min() - margin, measured.max() + margin, 60)
+    for kind, formula in (("exact", exact_ser), ("bound", ser_bound)):
+        ser = formula(link, ebn0_db)
+        if ser is not None:
+            ax.plot(ebn0_db, ser, _THEORY_STYLES[kind], color=f"C{index}", linewidth=1.2)
+            return kind
+    return None
+
+
+def _draw_legend(ax: Any, entries: Sequence[tuple[Any, str]]) -> None:
+    place: dict[str, Any] = {"loc": "best"}
+    if len(entries) > _MOST_LABELS_INSIDE:
+        place = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
+    # The texts are set afterwards, as Matplotlib drops a label that starts with "_".
+    legend = ax.legend([line for line, _ in entries], ["?"] * len(entries), fontsize="small",
+                       **place)
+    for text, (_, label) in zip(legend.get_texts(), entries):
+        text.set_text(_literal(label))

@@ -1,0 +1,109 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Measures error rates against Eb/N0."""
+
+import contextlib
+import os
+import sys
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from .._settings import one_of, parse_named
+from .._units import parse_count, parse_seed
+from ..link import Link
+from .checkpoint import CachedCheckpoint, Checkpoint, results_of
+from .ebn0 import parse_ebn0_list
+from .files import result_path
+from .plan import ENGINES, Plan
+from .result import SweepResult
+from .runner import RunningPoint, advance
+from .workers import Cluster, Threads
+
+MOST_JOBS = 4096
+
+
+def parse_target(value: object) -> int:
+    """A number of errors or symbols."""
+    return parse_count(value, 1, 10**15)
+
+
+def parse_jobs(value: object) -> int:
+    """A number of batches that run at once."""
+    return parse_count(value, 1, MOST_JOBS)
+
+
+def sweep(link: Link, ebn0_db: float | Iterable[float] | str, **options: Any) -> SweepResult:
+    """Measures the error rates of one link. The options are those of compare().
+
+    >>> sweep(Link("unitary", receiver="pair"), [12, 14, 16], errors=200).ser
+    """
+    return compare([link], ebn0_db, **options)[0]
+
+
+def compare(links: Iterable[Link], ebn0_db: float | Iterable[float] | str, *,
+            errors: int | None = None, symbols: int | None = None, seed: int = 0,
+            engine: str = "fast", jobs: int | None = None, scheduler: str | None = None,
+            out: str | os.PathLike[str] | None = None, overwrite: bool = False,
+            progress: bool = True) -> list[SweepResult]:
+    """Measures the error rates of several links, and returns a result for each.
+
+    The counts depend on the link, Eb/N0, `errors`, `symbols`, `seed`, `engine` and the build,
+    and on nothing else. They are saved every few seconds, and the same call resumes.
+
+    Args:
+        ebn0_db: Eb/N0 in dB: numbers, with inf for no noise, or text such as "10:2:24".
+        errors: ends a point at the precision of this many independent errors. The default is
+            100, unless `symbols` is given.
+        symbols: ends a point at this many symbols, rounded up to whole bursts. The default is
+            1e7, and 1e5 for the flowgraph engine.
+        engine: "fast", or "flowgraph" to run the blocks themselves.
+        jobs: batches that run at once; by default, as many as there are cores.
+        scheduler: the address of a Dask scheduler, whose workers then do the work.
+        out: a .json or .csv file for the results. Without one, the counts of an unfinished
+            sweep are kept in ~/.cache/uwbstc.
+        overwrite: replace `out` if it holds anything but this sweep, and do not raise
+            FileExistsError.
+        progress: show a progress bar on standard error if the sweep takes a while.
+    """
+    links = list(links)
+    if not links or not all(isinstance(link, Link) for link in links):
+        raise ValueError(f"expected one or more Link objects, not {links!r}")
+    values = parse_named("ebn0_db", parse_ebn0_list, ebn0_db)
+    engine = parse_named("engine", one_of(*ENGINES), engine)
+    seed = parse_named("seed", parse_seed, seed)
+    errors = None if errors is None else parse_named("errors", parse_target, errors)
+    symbols = None if symbols is None else parse_named("symbols", parse_target, symbols)
+    jobs = None if jobs is None else parse_named("jobs", parse_jobs, jobs)
+
+    plans = [Plan(link, engine, seed, errors, symbols) for link in dict.fromkeys(links)]
+    curves = [[RunningPoint(plan, value) for value in values] for plan in plans]
+    points = [point for curve in curves for point in curve]
+    checkpoint = (CachedCheckpoint(curves) if out is None
+                  else Checkpoint(curves, result_path(out), overwrite))
+    with contextlib.ExitStack() as stack:
+        workers: Threads | Cluster = (
+            Threads(jobs) if scheduler is None else Cluster(scheduler, jobs))
+        stack.callback(workers.close)
+        checkpoint.begin()
+        stack.callback(checkpoint.end)
+        bar = stack.enter_context(_progress_bar(progress))
+        for _ in advance(points, workers):
+            checkpoint.save_if_due()
+            _show(bar, points)
+    results = {plan.link: result for plan, result in zip(plans, results_of(curves))}
+    return [results[link] for link in links]
+
+
+def _progress_bar(enabled: bool) -> Any:
+    from tqdm import tqdm
+
+    seconds = 0.5 if sys.stderr.isatty() else 10.0  # a log file needs fewer updates
+    return tqdm(total=1.0, disable=not enabled, leave=False, delay=seconds, mininterval=seconds,
+                miniters=0, smoothing=0, dynamic_ncols=True,
+                bar_format="{percentage:3.0f}%|{bar}| {desc}, {elapsed} gone, {remaining} left")
+
+
+def _show(bar: Any, points: Sequence[RunningPoint]) -> None:
+    spent = sum(point.seconds for point in points)
+    bar.total = spent + sum(point.seconds_left for point in points)
+    bar.desc = f"{sum(point.finished for point in points)}/{len(points)} points"
+    bar.update(spent - bar.n)

@@ -1,0 +1,88 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The counts of one point, and the statistics that follow from them.
+
+The symbols of a burst share a channel, so their errors are far from independent. Bursts are
+independent, and every statistic here takes a burst as one sample.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+_TAIL = 0.025  # on each side of the 95% interval
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Counts over some bursts. They are whole numbers, so a sum never depends on its order."""
+
+    bursts: int = 0
+    symbols: int = 0
+    bits: int = 0
+    symbol_errors: int = 0
+    bit_errors: int = 0
+    error_bursts: int = 0  #: bursts with at least one symbol error
+    squared_errors: int = 0  #: the sum of (symbol errors in a burst) ** 2
+    worst_burst: int = 0  #: the most symbol errors in one burst
+    search_limit_hits: int = 0
+
+    @classmethod
+    def of(cls, symbol_errors: ArrayLike, symbols_per_burst: int, **others: int) -> Tally:
+        """The tally of an array of symbol errors per burst."""
+        errors = np.asarray(symbol_errors, dtype=np.int64)
+        return cls(bursts=errors.size, symbols=errors.size * symbols_per_burst,
+                   symbol_errors=int(errors.sum()), error_bursts=int(np.count_nonzero(errors)),
+                   squared_errors=int(errors @ errors), worst_burst=int(errors.max()), **others)
+
+    def __add__(self, other: Tally) -> Tally:
+        sums = {name: count + getattr(other, name) for name, count in vars(self).items()}
+        return Tally(**{**sums, "worst_burst": max(self.worst_burst, other.worst_burst)})
+
+    @property
+    def independent_errors(self) -> float:
+        """How many lone errors would give the same precision: at most error_bursts."""
+        return self.symbol_errors**2 / self.squared_errors if self.symbol_errors else 0.0
+
+    def is_consistent(self) -> bool:
+        """Whether some sequence of bursts could give these counts."""
+        if self.bursts == 0:
+            return self == Tally()
+        size, rest = divmod(self.symbols, self.bursts)
+        return (rest == 0 and 0 < self.symbols <= self.bits and self.bit_errors <= self.bits
+                and self.worst_burst <= min(size, self.symbol_errors)
+                and self.error_bursts <= min(self.bursts, self.symbol_errors)
+                and self.symbol_errors**2 <= self.error_bursts * self.squared_errors
+                and self.symbol_errors <= self.squared_errors
+                <= self.symbol_errors * self.worst_burst)
+
+    def interval(self) -> tuple[float, float]:
+        """The 95% interval of the symbol error rate.
+
+        Clopper and Pearson's limits are quantiles of the rate with one more trial added: a
+        success for the lower limit, a failure for the upper. This does the same with bursts,
+        and is their interval exactly where a burst is one symbol.
+
+        The burst added for the upper limit allows for a deep fade that was not drawn yet.
+        After k bursts with errors, the next is the worst so far with chance 1 / (k + 1), and
+        can then be all wrong. So a point without errors gets a limit of about 3.7 / bursts.
+        """
+        if self.bursts == 0:
+            return 0.0, 1.0
+        unseen = (self.symbols // self.bursts - self.worst_burst) / (self.error_bursts + 1)
+        return self._quantile(0, _TAIL), self._quantile(self.worst_burst + unseen, 1 - _TAIL)
+
+    def _quantile(self, added_errors: float, probability: float) -> float:
+        """Of the beta distribution with the mean and variance of the Bayesian bootstrap."""
+        from scipy.special import betaincinv
+
+        size, bursts = self.symbols // self.bursts, self.bursts + 1
+        mean = (self.symbol_errors + added_errors) / (bursts * size)
+        mean_square = (self.squared_errors + added_errors**2) / (bursts * size**2)
+        variance = (mean_square - mean**2) / (bursts + 1)
+        if variance <= 0:
+            return mean
+        trials = mean * (1 - mean) / variance - 1
+        return float(betaincinv(mean * trials, (1 - mean) * trials, probability))

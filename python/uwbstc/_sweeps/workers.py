@@ -1,0 +1,109 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Who runs the batches: threads of this process, or the workers of a Dask cluster."""
+
+import logging
+import os
+import pickle
+import threading
+import time
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple
+
+from .plan import Plan
+from .tally import Tally
+
+_CONNECT_SECONDS = 10
+_log = logging.getLogger("gnuradio.uwbstc")
+_thread = threading.local()
+
+
+class Task(NamedTuple):
+    """Consecutive batches of one point, handed out together to save overhead."""
+
+    ebn0_db: float
+    batches: range
+
+
+def run_task(plan: Plan, task: Task,
+             stop: threading.Event | None = None) -> tuple[list[Tally], float]:
+    """The tally of each batch, and the seconds that they took."""
+    if getattr(_thread, "settings", None) != plan.settings:
+        _thread.simulator = plan.make_simulator()
+        _thread.settings = plan.settings
+    start = time.perf_counter()
+    tallies = [plan.run_batch(_thread.simulator, task.ebn0_db, index)
+               for index in task.batches if not (stop and stop.is_set())]
+    return tallies, time.perf_counter() - start
+
+
+class Threads:
+    """The engines release the GIL, so threads fill all cores and cannot outlive a kill."""
+
+    task_seconds = 0.1
+
+    def __init__(self, jobs: int | None) -> None:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else None
+        self._jobs = jobs or cores or os.cpu_count() or 1
+        self._executor = ThreadPoolExecutor(self._jobs, thread_name_prefix="uwbstc")
+        self._stop = threading.Event()
+
+    def count(self) -> int:
+        """How many tasks can run at once."""
+        return self._jobs
+
+    def submit(self, plan: Plan, task: Task) -> Any:
+        """A future for run_task()."""
+        return self._executor.submit(run_task, plan, task, self._stop)
+
+    def close(self) -> None:
+        """Returns at once; each thread ends after the batch that it is in."""
+        self._stop.set()
+        self._executor.shutdown(wait=False, cancel_futures=True)
+
+
+class Cluster:
+    """A Dask scheduler, which runs the tasks of a lost worker again on another."""
+
+    task_seconds = 0.5
+
+    def __init__(self, address: str, jobs: int | None) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise RuntimeError("a cluster needs Dask: install python3-distributed") from None
+        try:
+            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except ValueError as error:
+            raise ValueError("scheduler: expected an address such as tcp://HOST:8786, not "
+                             f"{address!r} ({error})") from None
+        except OSError as error:
+            raise ConnectionError(f"no Dask scheduler answers at {address}") from error
+        self._address, self._jobs = address, jobs
+        self._plans: dict[Plan, Any] = {}
+        self._threads, self._next_census = 1, 0.0
+
+    def count(self) -> int:
+        """How many tasks can run at once. Workers may come and go."""
+        if self._client.status != "running":
+            raise ConnectionError(f"the Dask scheduler at {self._address} has gone")
+        if time.monotonic() >= self._next_census:
+            threads = sum(self._client.nthreads().values())
+            if self._threads and not threads:
+                _log.warning("The cluster at %s has no workers; waiting for one.", self._address)
+            self._threads, self._next_census = threads, time.monotonic() + 2
+        return self._jobs or self._threads or 1
+
+    def submit(self, plan: Plan, task: Task) -> Any:
+        """A future for run_task()."""
+        if plan not in self._plans:
+            # Measured responses are large, so a plan travels once. Dask advises scatter()
+            # for that, but scattered data is lost with the worker that holds it.
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "(Sending l|L)arge")
+                self._plans[plan] = self._client.submit(pickle.loads, pickle.dumps(plan))
+        return self._client.submit(run_task, self._plans[plan], task, pure=False)
+
+    def close(self) -> None:
+        """Disconnects, which cancels what is left."""
+        self._client.close()
