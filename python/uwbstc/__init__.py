@@ -37,25 +37,31 @@ from .uwbstc_python import (
 )
 
 if TYPE_CHECKING:
+    from . import theory
     from ._sweeps.files import load_results, save_results
     from ._sweeps.plot import plot
     from ._sweeps.result import SweepResult
     from ._sweeps.sweep import compare, sweep
     from .link import Link
+    from .measured import ResponseSet, load_channel, read_channel_file
 
 # Imported on first use, so that a flowgraph does not wait for them.
 _LAZY = {
     "Link": ".link",
+    "ResponseSet": ".measured",
     "SweepResult": "._sweeps.result",
     "compare": "._sweeps.sweep",
+    "load_channel": ".measured",
     "load_results": "._sweeps.files",
     "plot": "._sweeps.plot",
+    "read_channel_file": ".measured",
     "save_results": "._sweeps.files",
     "sweep": "._sweeps.sweep",
 }
 
 __all__ = [
     "Link",
+    "ResponseSet",
     "SweepResult",
     "__version__",
     "burst_deframer",
@@ -76,28 +82,33 @@ __all__ = [
     "instruction_set",
     "limits",
     "link_setup",
+    "load_channel",
     "load_results",
     "multipath_channel",
     "plot",
     "pulse_shaper",
+    "read_channel_file",
     "receiver",
     "relay",
     "save_results",
     "sweep",
     "symbols_to_bytes",
+    "theory",
     "transmitter",
     "waveform",
 ]
 
 
 def _import_lazily(name: str) -> Any:
+    if name == "theory":
+        return importlib.import_module(".theory", __name__)
     if name not in _LAZY:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(importlib.import_module(_LAZY[name], __name__), name)
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *_LAZY})
+    return sorted({*globals(), *__all__})
 
 
 if not TYPE_CHECKING:  # or type checkers would accept any name

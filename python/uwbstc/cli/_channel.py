@@ -14,6 +14,7 @@ import numpy as np
 
 from .. import uwbstc_python as core
 from .._delay_profile import DelayProfile, Response
+from .._sweeps.plot import plot_path
 from .._units import parse_count, parse_seed
 from ..measured import ResponseSet
 from ._options import CHANNEL, add_settings, option_type, read_channels
@@ -54,6 +55,8 @@ def _of_file(responses: ResponseSet, draws: int | None, seed: int) -> DelayProfi
 
 def run(args: argparse.Namespace) -> int:
     """Prints the statistics, and draws the plot."""
+    if args.plot is not None:
+        plot_path(args.plot)
     antennas = 1 if args.rx is None else args.rx
     if not 1 <= antennas <= core.limits.antennas:
         raise ValueError(f"rx: expected from 1 to {core.limits.antennas}, not {antennas}")
@@ -70,7 +73,7 @@ def run(args: argparse.Namespace) -> int:
 
     statistics = profile.statistics()
     if args.plot:
-        profile.figure(name).savefig(args.plot)
+        profile.figure(name).savefig(args.plot, dpi=150)
     if args.json:
         print_json({"channel": name, "count": count, **statistics, "report": lines})
     else:
