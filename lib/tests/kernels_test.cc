@@ -1,0 +1,170 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Each vector kernel against a plain loop, on every instruction set of this processor.
+#include "kernels/random_kernels.h"
+#include "kernels/vector_kernels.h"
+#include "tests/test_support.h"
+
+#include <hwy/targets.h>
+
+#include <cstdint>
+#include <numeric>
+
+namespace gr::uwbstc::test
+{
+namespace
+{
+
+class Kernels : public testing::TestWithParam<std::int64_t>
+{
+protected:
+    void SetUp() override { hwy::SetSupportedTargetsForTest(GetParam()); }
+    void TearDown() override { hwy::SetSupportedTargetsForTest(0); }
+
+    std::mt19937 random{ 1 };
+};
+
+INSTANTIATE_TEST_SUITE_P(,
+                         Kernels,
+                         testing::ValuesIn(hwy::SupportedAndGeneratedTargets()),
+                         [](const auto& target) {
+                             return hwy::TargetName(target.param);
+                         });
+
+std::uint32_t plain_xoshiro(kernels::random_lanes& lanes, std::size_t lane)
+{
+    const auto rotate = [](std::uint32_t x, int k) { return (x << k) | (x >> (32 - k)); };
+    auto& [s0, s1, s2, s3] = lanes.state;
+    const std::uint32_t result = rotate(s0[lane] + s3[lane], 7) + s0[lane];
+    const std::uint32_t shifted = s1[lane] << 9;
+    s2[lane] ^= s0[lane];
+    s3[lane] ^= s1[lane];
+    s1[lane] ^= s2[lane];
+    s0[lane] ^= s3[lane];
+    s2[lane] ^= shifted;
+    s3[lane] = rotate(s3[lane], 11);
+    return result;
+}
+
+std::vector<double> plain_gaussian(kernels::random_lanes lanes, std::size_t blocks)
+{
+    std::vector<double> values(blocks * kernels::random_block);
+    for (std::size_t pair = 0; pair < values.size() / 2; ++pair) {
+        const std::size_t lane = pair % lanes.count;
+        const std::uint32_t first = plain_xoshiro(lanes, lane);
+        const std::uint32_t second = plain_xoshiro(lanes, lane);
+        const double uniform = ((first >> 1) + ((second & 511) + 0.5) / 512) * 0x1p-31;
+        const double radius = std::sqrt(-2 * std::log(uniform));
+        const double angle = static_cast<std::int32_t>(second & ~511U) * M_PI * 0x1p-32;
+        values[2 * pair - lane] = radius * std::cos(angle) * (first & 1 ? -1 : 1);
+        values[2 * pair - lane + lanes.count] = radius * std::sin(angle);
+    }
+    return values;
+}
+
+TEST_P(Kernels, GaussianIsBoxMuller)
+{
+    constexpr std::size_t blocks = 100;
+    kernels::random_lanes lanes(7);
+    std::vector<double> expected = plain_gaussian(lanes, blocks);
+    std::vector<float> values = normal_values(random, expected.size());
+    for (std::size_t i = 0; i < values.size(); ++i) {
+        expected[i] = values[i] + 0.5 * expected[i];
+    }
+    kernels::gaussian(lanes, 0.5F, values.data(), values.data(), blocks);
+    EXPECT_LT(relative_error(values, expected), 1e-5);
+}
+
+TEST_P(Kernels, GaussianIsExactFarIntoTheTail)
+{
+    // These states make the first words 0, 16, 32, ...: radii from 6.5 sigma down to 5.8.
+    kernels::random_lanes lanes(7);
+    for (std::uint32_t lane = 0; lane < lanes.count; ++lane) {
+        lanes.state[0][lane] = 0;
+        lanes.state[3][lane] = (16 * lane >> 7) | (16 * lane << 25);
+    }
+    const std::vector<double> expected = plain_gaussian(lanes, 1);
+    std::vector<float> values(expected.size());
+    kernels::gaussian(lanes, 1, nullptr, values.data(), 1);
+    EXPECT_GT(std::hypot(values[0], values[lanes.count]), 6.5);
+    EXPECT_LT(relative_error(values, expected), 1e-6);
+}
+
+TEST_P(Kernels, LaplaceIsASignedLogarithm)
+{
+    kernels::random_lanes lanes(8);
+    kernels::random_lanes copy = lanes;
+    std::vector<float> values(10 * kernels::random_block);
+    kernels::laplace(lanes, values.data(), 10);
+    std::vector<double> expected(values.size());
+    for (std::size_t i = 0; i < values.size(); ++i) {
+        const std::uint32_t word = plain_xoshiro(copy, i % lanes.count);
+        expected[i] = std::log(((word >> 1) + 0.5) * 0x1p-31) * (word & 1 ? -1 : 1);
+    }
+    EXPECT_LT(relative_error(values, expected), 1e-6);
+}
+
+TEST_P(Kernels, CorrelateAdd)
+{
+    for (std::size_t count = 0; count < 150; ++count) {
+        const auto taps = normal_values(random, count % 12 + 1);
+        const auto in = normal_values(random, count + taps.size() - 1);
+        auto out = normal_values(random, count);
+        std::vector<double> expected(count);
+        for (std::size_t j = 0; j < count; ++j) {
+            expected[j] =
+                std::inner_product(taps.begin(), taps.end(), &in[j], 1.0 * out[j]);
+        }
+        kernels::correlate_add(in.data(), taps.data(), taps.size(), out.data(), count);
+        EXPECT_LT(relative_error(out, expected), 1e-5) << count;
+    }
+}
+
+TEST_P(Kernels, DotAndCrossProducts)
+{
+    for (std::size_t length = 1; length < 100; ++length) {
+        const std::size_t rows = length % 7 + 2;
+        const std::size_t columns = length % 9 + 1;
+        const auto left = normal_values(random, rows * length);
+        const auto right = normal_values(random, columns * length);
+        std::vector<double> expected(rows * columns);
+        std::vector<float> dots(expected.size());
+        for (std::size_t k = 0; k < expected.size(); ++k) {
+            const float* row = &left[k / columns * length];
+            const float* column = &right[k % columns * length];
+            expected[k] = std::inner_product(row, row + length, column, 0.0);
+            dots[k] = kernels::dot(row, column, length);
+        }
+        std::vector<float> products(expected.size());
+        kernels::cross_products(
+            left.data(), rows, right.data(), columns, length, products.data());
+        EXPECT_LT(relative_error(dots, expected), 1e-5) << length;
+        EXPECT_LT(relative_error(products, expected), 1e-5) << length;
+    }
+}
+
+TEST_P(Kernels, SkipZeros)
+{
+    for (const float value : { 1.0F, -1e-30F, NAN }) {
+        for (std::size_t first = 0; first < 100; ++first) {
+            std::vector<float> values(100, first % 2 == 0 ? 0.0F : -0.0F);
+            values[first] = value;
+            EXPECT_EQ(kernels::skip_zeros(values.data(), values.size()), first);
+            EXPECT_EQ(kernels::skip_zeros(values.data(), first / 2), first / 2);
+        }
+    }
+}
+
+TEST_P(Kernels, SignedExp)
+{
+    std::vector<float> values = normal_values(random, 77);
+    const std::vector<float> signs = normal_values(random, values.size());
+    std::vector<double> expected(values.size());
+    for (std::size_t i = 0; i < values.size(); ++i) {
+        expected[i] = std::copysign(std::exp(1.0 * values[i]), signs[i]);
+    }
+    kernels::signed_exp(values.data(), signs.data(), values.size());
+    EXPECT_LT(relative_error(values, expected), 1e-6);
+}
+
+} // namespace
+} // namespace gr::uwbstc::test
