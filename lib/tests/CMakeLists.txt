@@ -1,13 +1,13 @@
-#SPDX - License - Identifier : GPL - 3.0 - or -later
-find_package(GTest REQUIRED) find_package(rapidcheck REQUIRED)
-    find_package(Gnuradio REQUIRED COMPONENTS blocks) include(GoogleTest)
+# SPDX-License-Identifier: GPL-3.0-or-later
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+find_package(Gnuradio REQUIRED COMPONENTS blocks)
+include(GoogleTest)
 
-        file(GLOB sources CONFIGURE_DEPENDS*.cc)
-            add_executable(uwbstc - tests ${ sources }) set_target_properties(
-                uwbstc - tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-                target_link_libraries(uwbstc - tests PRIVATE uwbstc -
-                                      private gnuradio::gnuradio -
-                                      blocks GTest::gtest_main GTest::gmock rapidcheck)
-                    gtest_discover_tests(uwbstc -
-                                             tests NO_PRETTY_VALUES PROPERTIES ENVIRONMENT
-                                                 RC_PARAMS = seed = 1 TIMEOUT 600)
+file(GLOB sources CONFIGURE_DEPENDS *.cc)
+add_executable(uwbstc-tests ${sources})
+set_target_properties(uwbstc-tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+target_link_libraries(uwbstc-tests PRIVATE
+    uwbstc-private gnuradio::gnuradio-blocks GTest::gtest_main GTest::gmock rapidcheck)
+gtest_discover_tests(uwbstc-tests NO_PRETTY_VALUES
+    PROPERTIES ENVIRONMENT RC_PARAMS=seed=1 TIMEOUT 600)
