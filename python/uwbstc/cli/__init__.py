@@ -25,6 +25,7 @@ _COMMANDS = [
     "channel",
     "ser",
     "plot",
+    "reproduce",
     "coverage",
 ]
 _INTERRUPTED = 130

@@ -13,6 +13,8 @@ from typing import Any, NamedTuple
 from .._codes import make_code
 from .._errors import UnusedSettingError
 from .._settings import CHANNELS, SETTINGS, parse_gains
+from .._sweeps.sweep import parse_jobs
+from .._units import parse_seed
 from ..link import Link
 from ..measured._files import resolve_channel
 from ._file_options import FILE_OPTIONS
@@ -61,6 +63,15 @@ def add_settings(parser: argparse.ArgumentParser, *groups: Group, lists: bool = 
                                  type=option_type(parse), metavar=metavar, help=text)
         if group is CHANNEL:
             _add_file_options(parser)
+
+
+def add_worker_options(add: Callable[..., Any]) -> None:
+    """Adds, through an add_argument(), the options of every command that simulates."""
+    add("--seed", type=option_type(parse_seed), default=0, metavar="N",
+        help="the same seed gives the same counts (default: 0)")
+    add("--jobs", type=option_type(parse_jobs), metavar="N",
+        help="batches that run at once (default: all cores)")
+    add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at tcp://HOST:PORT")
 
 
 def _add_file_options(parser: argparse.ArgumentParser) -> None:

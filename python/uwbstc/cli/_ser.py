@@ -20,10 +20,9 @@ from .._sweeps.plan import ENGINES
 from .._sweeps.plot import plot, plot_path
 from .._sweeps.result import SweepResult
 from .._sweeps.schema import to_document
-from .._sweeps.sweep import compare, parse_jobs, parse_target
-from .._units import parse_seed
+from .._sweeps.sweep import compare, parse_target
 from . import _options
-from ._options import add_settings, links_from, option_type
+from ._options import add_settings, add_worker_options, links_from, option_type
 from ._output import note, print_json, print_table
 
 
@@ -39,13 +38,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--symbols", type=option_type(parse_target), metavar="N",
         help="end a point at N symbols, rounded up to whole bursts (default: 1e7; flowgraph "
         "engine: 1e5)")
-    add("--seed", type=option_type(parse_seed), default=0, metavar="N",
-        help="the same seed gives the same counts (default: 0)")
     add("--engine", choices=ENGINES, default="fast",
         help="flowgraph runs the GNU Radio blocks themselves (default: fast)")
-    add("--jobs", type=option_type(parse_jobs), metavar="N",
-        help="batches that run at once (default: all cores)")
-    add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at tcp://HOST:PORT")
+    add_worker_options(add)
 
     add = parser.add_argument_group("output").add_argument
     add("--out", type=option_type(result_path), metavar="FILE", help="results as .json or .csv")
