@@ -37,7 +37,7 @@ def test_a_link_survives_pickling_and_its_own_repr(link):
 @pytest.mark.parametrize("given, expected", [
     ({}, {"positions": 4, "theta": 1, "receiver": "weighted", "window": 10e-9, "csi": None}),
     ({"code": "real-golden"}, {"csi": "perfect", "pilots": 0, "fingers": 5, "window": None}),
-    ({"code": "real-golden", "csi": "pilot"}, {"pilots": 4, "pilot_energy": 1}),
+    ({"code": "real-golden", "csi": "pilot"}, {"pilots": 8, "pilot_energy": 1}),
     ({"code": "uncoded", "channel": "AWGN"}, {"channel": "awgn", "fingers": 1}),
     ({"code": "golden", "pulse_duration": "1ns"}, {"slot": 1e-9, "frame": 100e-9}),
     ({"code": "stomp", "channel": "flat"}, {"slot": 0.7e-9, "training": None}),
@@ -52,7 +52,7 @@ def test_defaults_follow_the_other_settings(given, expected):
 
 def test_replace_chooses_the_defaults_anew():
     link = Link("real-golden", rx=2).replace(csi="pilot", channel="flat")
-    assert (link.rx, link.pilots, link.fingers) == (2, 4, 1)
+    assert (link.rx, link.pilots, link.fingers) == (2, 8, 1)
 
 
 @pytest.mark.parametrize("code, name, value", [

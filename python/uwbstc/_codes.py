@@ -7,7 +7,7 @@ from typing import Any
 from . import uwbstc_python as core
 from ._errors import UnusedSettingError
 
-_GOLDEN_LIKE = {"positions": 2, "levels": 2, "pilots": 4, "pilot_energy": 1.0}
+_GOLDEN_LIKE = {"positions": 2, "levels": 2, "pilots": 8, "pilot_energy": 1.0}
 _RELAY = {"positions": 2, "levels": 1, "relays": 1, "beta1": 2 / 3, "beta2": 2 / 3}
 
 #: The settings that each code has, with their defaults.

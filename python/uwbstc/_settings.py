@@ -63,7 +63,7 @@ SETTINGS = {
                    "(default: 1)"),
     "lambda_": Setting(parse_gains, "X[,X...]", "power gain from each relay to the destination "
                        "(default: 1)"),
-    "pilots": Setting(parse_count, "N", "training pulses per antenna and burst (default: 4); "
+    "pilots": Setting(parse_count, "N", "training pulses per antenna and burst (default: 8); "
                       "stomp: training codewords (default: 1)"),
     "pilot_energy": Setting(parse_number, "X", "energy of training over that of data "
                             "(default: 1)"),

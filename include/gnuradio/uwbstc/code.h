@@ -54,23 +54,23 @@ public:
      */
     static sptr real_golden(int positions = 2,
                             int levels = 2,
-                            int pilots = 4,
+                            int pilots = 8,
                             double pilot_energy = 1.0);
 
     //! Baseline from a real cyclic division algebra. Parameters as for real_golden().
     static sptr real_cda(int positions = 2,
                          int levels = 2,
-                         int pilots = 4,
+                         int pilots = 8,
                          double pilot_energy = 1.0);
 
     //! The complex Golden code on four real symbols: its I rail is symbol times 0 and 1,
     //! its Q rail 2 and 3. A baseline for simulations. Parameters as for real_golden().
     static sptr
-    golden(int positions = 2, int levels = 2, int pilots = 4, double pilot_energy = 1.0);
+    golden(int positions = 2, int levels = 2, int pilots = 8, double pilot_energy = 1.0);
 
     //! Plain PPM-PAM from one antenna. Parameters as for real_golden().
     static sptr
-    uncoded(int positions = 2, int levels = 2, int pilots = 4, double pilot_energy = 1.0);
+    uncoded(int positions = 2, int levels = 2, int pilots = 8, double pilot_energy = 1.0);
 
     /*!
      * \brief The distributed code for amplify-and-forward relays, with 2-PPM.

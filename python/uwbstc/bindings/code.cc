@@ -35,7 +35,7 @@ void bind_code_factories(code_class& type)
                             factory,
                             "positions"_a = 2,
                             "levels"_a = 2,
-                            "pilots"_a = 4,
+                            "pilots"_a = 8,
                             "pilot_energy"_a = 1.0,
                             text.c_str());
         };

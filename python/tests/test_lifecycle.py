@@ -1,0 +1,75 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Flowgraphs that are stopped, restarted, locked and adjusted while they run."""
+
+import time
+
+import numpy as np
+import pytest
+from flowgraphs import chain, link
+from gnuradio import blocks, gr, uwbstc
+
+HOPPING = uwbstc.waveform.gaussian(20e9, 0.5e-9, 2, 0.5e-9, 140e-9, frames=2, hops=4, chip=3e-9)
+
+
+class RunningLink:
+    def __init__(self, code, waveform, **receiver):
+        self.graph = gr.top_block()
+        self.counter = uwbstc.error_rate()
+        self.sender, self.channel, self.receiver = link(code, waveform, antennas=2, **receiver)
+        symbols = np.random.default_rng(1).integers(0, code.alphabet(), 1009)
+        source = blocks.vector_source_i(symbols.tolist(), True)
+        chain(self.graph, source, self.sender, self.channel, self.receiver)
+        self.graph.connect(source, self.counter)
+        self.graph.connect(self.receiver, (self.counter, 1))
+
+    def await_symbols(self, count):
+        goal = self.counter.symbols() + count
+        deadline = time.monotonic() + 120
+        while self.counter.symbols() < goal:
+            assert self.sender.error() + self.channel.error() + self.receiver.error() == ""
+            assert time.monotonic() < deadline, "the flowgraph has stalled"
+            time.sleep(0.002)
+
+    def halt(self):
+        self.graph.stop()
+        self.graph.wait()
+
+
+@pytest.fixture(params=[(uwbstc.code.unitary(3, 2), None, {}),
+                        (uwbstc.code.real_golden(), HOPPING, {"csi": "perfect"})],
+                ids=["differential", "rake"])
+def running(request):
+    code, waveform, receiver = request.param
+    made = RunningLink(code, waveform, **receiver)
+    made.graph.start()
+    yield made
+    made.halt()
+
+
+def test_stop_and_start(running):
+    for _ in range(5):
+        running.await_symbols(100)
+        running.halt()
+        running.graph.start()
+    running.await_symbols(100)
+    assert running.counter.errors() == 0
+
+
+def test_lock_and_unlock(running):
+    for _ in range(5):
+        running.await_symbols(100)
+        running.graph.lock()
+        running.graph.unlock()
+    running.await_symbols(100)
+    assert running.counter.errors() == 0
+
+
+def test_ebn0_changes_while_running(running):
+    running.await_symbols(100)
+    assert running.counter.errors() == 0
+    running.channel.set_ebn0_db(-10)
+    running.await_symbols(3000)
+    assert running.counter.errors() > 0
+    with pytest.raises(ValueError, match="nan"):
+        running.channel.set_ebn0_db(np.nan)
+    assert running.channel.ebn0_db() == -10
