@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Each vector kernel against a plain loop, on every instruction set of this processor.
+#include "kernels/baseband.h"
 #include "kernels/random_kernels.h"
 #include "kernels/vector_kernels.h"
 #include "tests/test_support.h"
@@ -164,6 +165,72 @@ TEST_P(Kernels, SignedExp)
     }
     kernels::signed_exp(values.data(), signs.data(), values.size());
     EXPECT_LT(relative_error(values, expected), 1e-6);
+}
+
+TEST_P(Kernels, BasebandKernelsMatchPlainLoops)
+{
+    using sample = std::complex<float>;
+    const auto samples = [](std::vector<float>& parts) {
+        return reinterpret_cast<sample*>(parts.data());
+    };
+    for (const int count : { 1, 15, 16, 83, 6001 }) {
+        auto a = normal_values(random, 2 * count);
+        auto b = normal_values(random, 2 * count);
+        auto sums = normal_values(random, 2 * count);
+        auto centred = a;
+        auto plain_sums = sums;
+        auto plain_centred = a;
+        std::vector<float> rails(2 * count);
+        std::vector<float> plain_rails(2 * count);
+        const sample mean = std::accumulate(samples(a), samples(a) + count, sample{}) /
+                            static_cast<float>(count);
+        const sample dc(0.5F, -2.0F);
+        for (int n = 0; n < count; ++n) {
+            samples(plain_sums)[n] += samples(a)[n] * std::conj(samples(b)[n]);
+            samples(plain_centred)[n] -= mean;
+            const sample turned =
+                (samples(a)[n] - dc) * sample(std::polar(3.0, 1 - 0.2 * n));
+            plain_rails[n] = turned.real();
+            plain_rails[count + n] = turned.imag();
+        }
+        kernels::add_conjugate_products(samples(a), samples(b), count, samples(sums));
+        kernels::remove_mean(samples(a), count, samples(centred));
+        kernels::downconvert(samples(a),
+                             count,
+                             dc,
+                             std::polar(3.0F, 1.0F),
+                             -0.2,
+                             &rails[0],
+                             &rails[count]);
+        EXPECT_LT(relative_error(sums, plain_sums), 1e-6);
+        EXPECT_LT(relative_error(centred, plain_centred), 1e-6);
+        // The phasor is rounded once per vector.
+        EXPECT_LT(relative_error(rails, plain_rails), 1e-6 + 6e-8 * count);
+
+        a.front() = std::nanf("");
+        a.back() = -std::numeric_limits<float>::infinity();
+        kernels::copy_bounded(samples(a), count, 1.5F, samples(b));
+        std::replace_if(
+            a.begin(), a.end(), [](float x) { return !(std::abs(x) <= 1.5F); }, 0.0F);
+        EXPECT_EQ(b, a);
+    }
+}
+
+TEST_P(Kernels, CombMatchesPlainLoop)
+{
+    const auto taps = normal_values(random, 5);
+    for (const int count : { 1, 63, 64, 211 }) {
+        const auto in = normal_values(random, count + 4 * 3);
+        std::vector<float> out(count, 9.0F);
+        std::vector<double> plain(count);
+        for (int n = 0; n < count; ++n) {
+            for (int k = 0; k < 5; ++k) {
+                plain[n] += taps[k] * in[n + 3 * k];
+            }
+        }
+        kernels::comb(in.data(), taps.data(), 5, 3, count, out.data());
+        EXPECT_LT(relative_error(out, plain), 1e-6);
+    }
 }
 
 } // namespace

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from ._flowgraph_simulator import flowgraph_simulator
 from ._modem import receiver, transmitter
+from ._radio.modem import sdr_receiver, sdr_transmitter
 from .uwbstc_python import (
     __version__,
     burst_deframer,
@@ -30,9 +31,15 @@ from .uwbstc_python import (
     limits,
     link_setup,
     multipath_channel,
+    packet_format,
+    packet_sync,
+    packet_to_symbols,
+    preamble_inserter,
     pulse_shaper,
     relay,
+    sdr_waveform,
     symbols_to_bytes,
+    symbols_to_packet,
     waveform,
 )
 
@@ -85,14 +92,22 @@ __all__ = [
     "load_channel",
     "load_results",
     "multipath_channel",
+    "packet_format",
+    "packet_sync",
+    "packet_to_symbols",
     "plot",
+    "preamble_inserter",
     "pulse_shaper",
     "read_channel_file",
     "receiver",
     "relay",
     "save_results",
+    "sdr_receiver",
+    "sdr_transmitter",
+    "sdr_waveform",
     "sweep",
     "symbols_to_bytes",
+    "symbols_to_packet",
     "theory",
     "transmitter",
     "waveform",

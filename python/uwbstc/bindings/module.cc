@@ -52,5 +52,6 @@ PYBIND11_MODULE(uwbstc_python, module)
     bind_waveform(module);
     bind_channel_model(module);
     bind_blocks(module);
+    bind_radio(module);
     bind_simulator(module);
 }

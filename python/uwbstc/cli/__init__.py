@@ -27,6 +27,8 @@ _COMMANDS = [
     "plot",
     "reproduce",
     "coverage",
+    "send",
+    "receive",
 ]
 _INTERRUPTED = 130
 

@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/uwbstc/packet_format.h>
+
+namespace gr::uwbstc
+{
+
+/*!
+ * \brief The burst synchroniser: finds packets, removes DC and the carrier offset, and
+ * follows phase and clock drift. Its threshold does not depend on the gain.
+ *
+ * - Inputs: one per receive antenna; complex baseband. NaN counts as zero.
+ * - Outputs: I and Q of each antenna, which correlator_bank takes as two antennas; float,
+ *   the bursts of each packet and nothing else.
+ * - Tags: reads "rx_time" on input 0. On output 0 it writes "burst" on every burst, and
+ *   "packet" on the first data sample of a packet, for symbols_to_packet.
+ */
+class UWBSTC_API packet_sync : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<packet_sync>;
+
+    //! \param antennas receive antennas: 1 or 2
+    static sptr make(const packet_format::sptr& format, int antennas = 1);
+
+    //! Packets of this format whose header was read.
+    virtual std::uint64_t packets() const = 0;
+    //! Those of packets() that broke off, as they do when samples are dropped.
+    virtual std::uint64_t broken_off() const = 0;
+    //! Preambles whose header had a wrong CRC.
+    virtual std::uint64_t bad_headers() const = 0;
+    //! Packets that were sent with another code, waveform or version of the format.
+    virtual std::uint64_t foreign_packets() const = 0;
+};
+
+} // namespace gr::uwbstc

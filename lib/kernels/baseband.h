@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <complex>
+
+//! Kernels on complex baseband, each of which VOLK would need several passes for.
+namespace gr::uwbstc::kernels
+{
+
+//! Copies samples. A real or imaginary part that is NaN or beyond `bound` becomes zero.
+void copy_bounded(const std::complex<float>* in,
+                  int count,
+                  float bound,
+                  std::complex<float>* out);
+
+//! out[n] = in[n] - mean(in)
+void remove_mean(const std::complex<float>* in, int count, std::complex<float>* out);
+
+//! sums[n] += a[n] conj(b[n])
+void add_conjugate_products(const std::complex<float>* a,
+                            const std::complex<float>* b,
+                            int count,
+                            std::complex<float>* sums);
+
+//! out[n] = sum of taps[k] in[n + k spacing], for n below `count`
+void comb(const float* in,
+          const float* taps,
+          int tap_count,
+          int spacing,
+          int count,
+          float* out);
+
+//! real[n] + j imag[n] = (in[n] - dc) first exp(j step n)
+void downconvert(const std::complex<float>* in,
+                 int count,
+                 std::complex<float> dc,
+                 std::complex<float> first,
+                 double step,
+                 float* real,
+                 float* imag);
+
+} // namespace gr::uwbstc::kernels

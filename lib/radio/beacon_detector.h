@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "radio/markers.h"
+#include "radio/sample_history.h"
+
+#include <optional>
+
+namespace gr::uwbstc
+{
+
+struct beacon_hit {
+    std::int64_t start; //!< of the beacon, to within a period
+    double frequency;   //!< radians per sample, up to whole turns per period
+};
+
+/*!
+ * \brief Finds the beacon of a preamble.
+ *
+ * With y the input less its local mean and P the marker period, c(t) is the sum of
+ * y(n + P) y*(n) over one period from t and over the antennas. It gathers the energy of
+ * all echoes of both transmit antennas, and a carrier offset only turns it. With p(k) the
+ * N sign changes of the beacon, the detector compares
+ *
+ *     |sum p(k) c(t + kP)|^2 / (N sum |c(t + kP)|^2)
+ *
+ * with a constant. The ratio lies between 0 and 1 whatever the gain. On noise it exceeds
+ * r with a probability of about (1 - r)^(N - 1); a steady tone gives 0, as the p(k) do.
+ */
+class beacon_detector
+{
+public:
+    explicit beacon_detector(const marker_plan& plan);
+
+    //! Samples that scan() reads: fewer than the shortest packet has.
+    int span() const;
+    //! Samples in which scan() looks for the start of a beacon.
+    int stride() const;
+
+    std::optional<beacon_hit> scan(const sample_history& history, std::int64_t from);
+
+private:
+    using sample = sample_history::sample;
+
+    void sum_products(const sample_history& history, std::int64_t from);
+    int step_start(int step) const;
+
+    int d_period;
+    std::vector<float> d_changes; //!< p
+    std::vector<float> d_ones;
+    std::vector<sample> d_centred;  //!< y
+    std::vector<sample> d_products; //!< y(n + P) y*(n)
+    std::vector<sample> d_steps;    //!< their sums over a quarter period
+    std::vector<sample> d_sums;     //!< c
+    std::vector<float> d_powers;    //!< |c|^2
+    std::vector<sample> d_matches;  //!< the numerator's sum
+    std::vector<float> d_totals;    //!< the denominator's sum
+};
+
+} // namespace gr::uwbstc

@@ -1,0 +1,188 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "radio/packet_layout.h"
+
+#include "codes/codeword_encoder.h"
+#include "support/checks.h"
+
+#include <Eigen/Core>
+#include <boost/crc.hpp>
+
+#include <algorithm>
+
+namespace gr::uwbstc
+{
+namespace
+{
+
+constexpr int shortest_slot = 4;
+// At 50 ppm, the clocks drift by a third of a sample over a burst of this length.
+constexpr int usual_burst_samples = 6400;
+// And over this one by less than the one sample that the receiver can follow.
+constexpr int longest_burst_samples = 16384;
+
+int divide_up(int value, int divisor) { return (value + divisor - 1) / divisor; }
+
+slot_timing radio_timing(const code::sptr& handle, const waveform::sptr& waveform)
+{
+    const code_base& code = *code_base::of(handle);
+    if (code.relays() > 0 || code.name() == "golden" || code.overlay_slots() > 0) {
+        refuse("{} is for simulations only: a radio can send unitary, differential-ppm, "
+               "real-golden, real-cda, uncoded, and stomp without overlay",
+               code.description());
+    }
+    checked_count("transmit antennas of a radio", code.antennas(), 1, 2);
+    if (code.training_codewords() == 0 && code.name() != "stomp") {
+        refuse("a radio must learn its channel: {} needs pilots of at least 1",
+               code.description());
+    }
+    checked_count("samples in a slot for a radio (see sdr_waveform)",
+                  waveform_impl::of(waveform)->slot_samples(),
+                  shortest_slot,
+                  packet_format::max_slot_samples);
+    return { handle, waveform };
+}
+
+int burst_codewords(const slot_timing& timing)
+{
+    const code_base& code = timing.code();
+    const int fewest = code.training_codewords() + 1;
+    if (fewest > longest_burst_samples / timing.codeword_samples()) {
+        refuse("the shortest burst of {} has {} codewords of {} samples, but a radio's "
+               "clock allows {} samples in all: use fewer positions or shorter slots",
+               code.description(),
+               fewest,
+               timing.codeword_samples(),
+               longest_burst_samples);
+    }
+    // Amplitude levels bear less drift than positions do.
+    const int levels =
+        code.is_differential() ? 1 : divide_up(code.alphabet(), code.positions());
+    const int fitting = usual_burst_samples / levels / timing.codeword_samples();
+    return std::max(fitting - code.training_codewords(), 1);
+}
+
+//! The symbols of a codeword add up, so each slot's extremes are sums of theirs.
+float largest_amplitude(const code::sptr& handle)
+{
+    const code_base::pointer code = code_base::of(handle);
+    codeword_encoder encoder(code);
+    std::vector<int> symbols(code->symbols_per_codeword());
+    const auto encode = [&] {
+        Eigen::ArrayXf amplitudes(code->antennas() * code->slots());
+        encoder.encode(symbols.data(), amplitudes.data());
+        return amplitudes;
+    };
+    const Eigen::ArrayXf base = encode();
+    Eigen::ArrayXf highest = base;
+    Eigen::ArrayXf lowest = base;
+    for (int& symbol : symbols) {
+        Eigen::ArrayXf high = base;
+        Eigen::ArrayXf low = base;
+        for (symbol = code->alphabet() - 1; symbol > 0; --symbol) {
+            const Eigen::ArrayXf amplitudes = encode();
+            high = high.max(amplitudes);
+            low = low.min(amplitudes);
+        }
+        highest += high - base;
+        lowest += low - base;
+    }
+    float largest = std::max(highest.maxCoeff(), -lowest.minCoeff());
+    encoder.start_burst();
+    for (int index = 0; index < code->training_codewords(); ++index) {
+        largest = std::max(largest, encode().abs().maxCoeff());
+    }
+    return largest;
+}
+
+std::uint16_t profile_of(const slot_timing& timing)
+{
+    const code_base& code = timing.code();
+    std::string text = fmt::format("{} {} {} {} {} {} {}",
+                                   code.name(),
+                                   code.antennas(),
+                                   code.positions(),
+                                   code.alphabet(),
+                                   code.training_codewords(),
+                                   timing.frame_samples(),
+                                   timing.waveform().frames());
+    for (int frame = 0; frame < 8; ++frame) {
+        text += fmt::format(" {}", timing.waveform().hop_offset(frame));
+    }
+    boost::crc_ccitt_false_t crc;
+    crc.process_bytes(text.data(), text.size());
+    return crc.checksum();
+}
+
+} // namespace
+
+packet_format::sptr packet_format::make(const code::sptr& code,
+                                        const waveform::sptr& waveform)
+{
+    return std::make_shared<packet_layout>(code, waveform);
+}
+
+waveform::sptr sdr_waveform(double sample_rate, int slot_samples)
+{
+    checked_sample_rate(sample_rate);
+    checked_count(
+        "slot_samples", slot_samples, shortest_slot, packet_format::max_slot_samples);
+    return waveform::from_taps(
+        sample_rate, { 0.4F, 0.82F, 0.4F }, slot_samples / sample_rate);
+}
+
+packet_layout::pointer packet_layout::of(const packet_format::sptr& handle)
+{
+    return checked_object<packet_layout>("packet_format", handle);
+}
+
+packet_layout::packet_layout(const code::sptr& code, const waveform::sptr& waveform)
+    : d_timing(radio_timing(code, waveform)),
+      d_plan(waveform->slot_samples()),
+      d_packer(code->alphabet()),
+      d_burst(burst_codewords(d_timing)),
+      d_marker_amplitude(largest_amplitude(code) * d_timing.frame_gain()),
+      d_profile(profile_of(d_timing))
+{
+}
+
+std::int64_t packet_layout::packet_samples(int payload_bytes) const
+{
+    checked_count("payload bytes", payload_bytes, 0, max_payload);
+    return std::int64_t{ bursts(payload_bytes) } * burst_period() + lead_samples +
+           d_plan.opening_samples() + d_plan.pilot_samples() + tail_samples;
+}
+
+packet_header packet_layout::header(int payload_bytes, std::uint32_t sequence) const
+{
+    return { version, d_profile, static_cast<std::uint16_t>(payload_bytes), sequence };
+}
+
+bool packet_layout::accepts(const packet_header& header) const
+{
+    return header.version == version && header.profile == d_profile &&
+           header.length <= max_payload;
+}
+
+int packet_layout::bursts(int payload_bytes) const
+{
+    const int groups = divide_up(payload_bytes + crc_bytes, d_packer.group_bytes());
+    return divide_up(groups * d_packer.group_symbols(), burst_symbols());
+}
+
+int packet_layout::training_samples() const
+{
+    return code().training_codewords() * d_timing.codeword_samples();
+}
+
+int packet_layout::burst_samples() const
+{
+    return training_samples() + d_burst * d_timing.codeword_samples();
+}
+
+float packet_layout::pulse_peak() const
+{
+    const auto [lowest, highest] = std::minmax_element(pulse().begin(), pulse().end());
+    return std::max(-*lowest, *highest);
+}
+
+} // namespace gr::uwbstc

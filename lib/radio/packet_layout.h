@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "codes/symbol_packer.h"
+#include "radio/markers.h"
+#include "waveform/slot_timing.h"
+
+#include <gnuradio/uwbstc/packet_format.h>
+
+namespace gr::uwbstc
+{
+
+/*!
+ * \brief The sizes and levels of a packet, which is
+ *
+ *     silence, preamble, header, pilot, burst, pilot, ..., burst, pilot, silence
+ */
+class packet_layout final : public packet_format
+{
+public:
+    using pointer = std::shared_ptr<const packet_layout>;
+
+    //! A transmit amplifier can take a few hundred samples to settle.
+    static constexpr int lead_samples = 512;
+    //! For the echoes and the filters on the way.
+    static constexpr int tail_samples = 128;
+    static constexpr int crc_bytes = 4;
+
+    //! The layout behind a handle; refuses a null one.
+    static pointer of(const packet_format::sptr& handle);
+
+    packet_layout(const code::sptr& code, const waveform::sptr& waveform);
+
+    int burst() const override { return d_burst; }
+    std::int64_t packet_samples(int payload_bytes) const override;
+
+    const code_base& code() const { return d_timing.code(); }
+    const marker_plan& plan() const { return d_plan; }
+    const symbol_packer& packer() const { return d_packer; }
+    double sample_rate() const { return d_timing.waveform().sample_rate(); }
+
+    packet_header header(int payload_bytes, std::uint32_t sequence) const;
+    //! Whether a packet with this header can be decoded here.
+    bool accepts(const packet_header& header) const;
+
+    int bursts(int payload_bytes) const;
+    int burst_symbols() const { return d_burst * code().symbols_per_codeword(); }
+    //! Samples of a burst's reference or training.
+    int training_samples() const;
+    int burst_samples() const;
+    //! Samples from one pilot to the next.
+    int burst_period() const { return d_plan.pilot_samples() + burst_samples(); }
+
+    //! The pulse, with unit energy.
+    const std::vector<float>& pulse() const { return d_timing.pulse(0); }
+    //! The pulse's largest sample.
+    float pulse_peak() const;
+    //! The amplitude of a marker's pulse on the modem's scale: the most that it ever
+    //! sends.
+    float marker_amplitude() const { return d_marker_amplitude; }
+
+private:
+    slot_timing d_timing;
+    marker_plan d_plan;
+    symbol_packer d_packer;
+    int d_burst;
+    float d_marker_amplitude;
+    std::uint16_t d_profile;
+};
+
+} // namespace gr::uwbstc

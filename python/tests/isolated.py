@@ -1,0 +1,32 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs commands that open radios. Looking for one can broadcast, so they get a network
+namespace with nothing but loopback, and no Soapy driver but the simulated one."""
+
+import functools
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+from gnuradio.uwbstc import uwbstc_python
+
+UNSHARE = ["unshare", "--map-root-user", "--net"]
+PLUGINS = Path(uwbstc_python.__file__).parents[2] / "soapy"
+
+
+@functools.cache
+def obstacle():
+    if not list(PLUGINS.glob("*.so")):
+        return "the simulated radio is built with -DUWBSTC_TESTS=ON"
+    if subprocess.run([*UNSHARE, "true"], capture_output=True).returncode:
+        return "no network namespace can be made here, and no radio is opened without one"
+    return None
+
+
+def run_isolated(*command, folder, **variables):
+    if obstacle():
+        pytest.skip(obstacle())
+    environment = {**os.environ, "SOAPY_SDR_PLUGIN_PATH": str(PLUGINS),
+                   "SOAPY_SDR_ROOT": str(folder), **variables}
+    return subprocess.run([*UNSHARE, *map(str, command)], cwd=folder, env=environment, text=True,
+                          capture_output=True, timeout=120)

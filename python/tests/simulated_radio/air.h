@@ -1,0 +1,140 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <complex>
+#include <fstream>
+#include <mutex>
+#include <optional>
+#include <random>
+#include <string>
+#include <vector>
+
+using sample = std::complex<float>;
+using frame = std::array<sample, 2>; //!< one sample of each channel
+
+/*!
+ * \brief The air between simulated radios: a file of frames, to which whole bursts are
+ * added. FILE.log gets a line for each burst that gets out, and for each rule that was
+ * broken.
+ */
+class air
+{
+public:
+    explicit air(const std::string& path)
+        : d_out(path, std::ios::binary | std::ios::app),
+          d_in(path, std::ios::binary),
+          d_log(path + ".log", std::ios::app)
+    {
+    }
+
+    //! The radio's clock runs with the samples sent, so that a slow machine is never
+    //! late.
+    double now() const
+    {
+        const std::lock_guard<std::mutex> lock(d_mutex);
+        return d_now;
+    }
+
+    void transmit(const std::vector<frame>& frames,
+                  std::optional<double> time,
+                  bool ends_burst,
+                  double rate)
+    {
+        const std::lock_guard<std::mutex> lock(d_mutex);
+        if (frames.empty()) {
+            require(d_burst.empty() || !ends_burst, "a burst ended without its tag");
+            return;
+        }
+        if (d_burst.empty()) {
+            require(d_timed.value_or(time.has_value()) == time.has_value(),
+                    "only some bursts have a time");
+            require(time.value_or(d_now) >= d_now, "a burst is late");
+            d_timed = time.has_value();
+            d_now = time.value_or(d_now);
+        } else if (time) {
+            require(std::abs(*time - d_now) < 1 / rate, "the time jumps within a burst");
+        }
+        d_now += frames.size() / rate;
+        d_burst.insert(d_burst.end(), frames.begin(), frames.end());
+        if (ends_burst) {
+            radiate();
+        }
+    }
+
+    void close_transmitter()
+    {
+        const std::lock_guard<std::mutex> lock(d_mutex);
+        require(d_burst.empty(), "the last burst has no end");
+    }
+
+    //! Fills `frames` with what two antennas pick up. False if nothing was being sent.
+    bool receive(std::vector<frame>& frames, double rate)
+    {
+        const std::lock_guard<std::mutex> lock(d_mutex);
+        std::fill(frames.begin(), frames.end(), frame{});
+        d_in.clear();
+        d_in.read(reinterpret_cast<char*>(frames.data()), frames.size() * sizeof(frame));
+        const bool busy = d_in.gcount() > 0;
+        for (frame& both : frames) {
+            d_phase =
+                std::remainder(d_phase + 2 * M_PI * carrier_offset / rate, 2 * M_PI);
+            const sample turn = std::polar(1.0F, static_cast<float>(d_phase));
+            const frame sent = both;
+            for (int rx = 0; rx < 2; ++rx) {
+                both[rx] = turn * (gains[rx][0] * sent[0] + gains[rx][1] * sent[1]) + dc +
+                           sample(d_noise(d_random), d_noise(d_random));
+            }
+        }
+        return busy;
+    }
+
+private:
+    static constexpr double carrier_offset = 37e3;
+    static constexpr std::size_t amplifier_delay = 400; //!< samples lost from each burst
+    static constexpr sample dc{ 0.02F, -0.01F };
+    static constexpr std::array<frame, 2> gains{
+        frame{ sample{ 0.2F, 0.1F }, sample{ -0.1F, 0.15F } },
+        frame{ sample{ 0.0F, -0.2F }, sample{ 0.1F, 0.1F } }
+    };
+
+    void require(bool holds, const char* complaint)
+    {
+        if (!holds) {
+            d_log << "broken rule: " << complaint << std::endl;
+        }
+    }
+
+    void radiate()
+    {
+        require(std::all_of(d_burst.begin(),
+                            d_burst.end(),
+                            [](const frame& both) {
+                                return std::abs(both[0]) <= 0.8F &&
+                                       std::abs(both[1]) <= 0.8F;
+                            }),
+                "a peak is above 0.8");
+        require(d_burst.back() == frame{}, "a burst does not end in silence");
+        std::fill_n(d_burst.begin(), std::min(amplifier_delay, d_burst.size()), frame{});
+        d_out.write(reinterpret_cast<const char*>(d_burst.data()),
+                    d_burst.size() * sizeof(frame));
+        d_out.flush();
+        if (d_burst.size() > amplifier_delay) {
+            d_log << (d_timed == true ? "timed" : "untimed") << " burst" << std::endl;
+        }
+        d_burst.clear();
+    }
+
+    mutable std::mutex d_mutex;
+    std::ofstream d_out;
+    std::ifstream d_in;
+    std::ofstream d_log;
+    std::vector<frame> d_burst;
+    std::optional<bool> d_timed;
+    double d_now = 100.0;
+    double d_phase = 0.0;
+    std::minstd_rand d_random{ 1 };
+    std::normal_distribution<float> d_noise{ 0.0F, 0.005F };
+};

@@ -1,0 +1,207 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// A two-channel SoapySDR device for tests: "driver=uwbstc_sim,air=FILE" in gr-soapy, and
+// the same after "type=soapy," in gr-uhd.
+#include "air.h"
+
+#include <SoapySDR/Device.hpp>
+#include <SoapySDR/Formats.hpp>
+#include <SoapySDR/Registry.hpp>
+
+#include <atomic>
+#include <chrono>
+#include <thread>
+
+namespace
+{
+
+using SoapySDR::Kwargs;
+using SoapySDR::Range;
+using SoapySDR::RangeList;
+using SoapySDR::Stream;
+using names = std::vector<std::string>;
+
+class simulated_radio : public SoapySDR::Device
+{
+public:
+    explicit simulated_radio(const std::string& path) : d_air(path) {}
+
+    std::string getDriverKey() const override { return "uwbstc_sim"; }
+    std::string getHardwareKey() const override { return "simulated radio"; }
+    size_t getNumChannels(int) const override { return 2; }
+    bool getFullDuplex(int, size_t) const override { return true; }
+
+    names listAntennas(int, size_t) const override { return { "TX/RX", "RX2" }; }
+    names listClockSources() const override { return { "internal", "external" }; }
+    names listGains(int, size_t) const override { return { "PGA" }; }
+    Range getGainRange(int, size_t, const std::string&) const override
+    {
+        return { 0, 76, 1 };
+    }
+
+    names listFrequencies(int, size_t) const override { return { "RF" }; }
+    RangeList getFrequencyRange(int, size_t, const std::string&) const override
+    {
+        return { tuning_range };
+    }
+    void setFrequency(
+        int, size_t, const std::string& part, double hertz, const Kwargs&) override
+    {
+        if (part == "RF") {
+            d_frequency =
+                std::clamp(hertz, tuning_range.minimum(), tuning_range.maximum());
+        }
+    }
+    double getFrequency(int, size_t, const std::string& part) const override
+    {
+        return part == "RF" ? d_frequency : 0.0;
+    }
+
+    RangeList getSampleRateRange(int, size_t) const override
+    {
+        return { Range(1e6, 32e6) };
+    }
+    double getSampleRate(int, size_t) const override { return d_rate; }
+    //! Like real radios, it grants the nearest rate that its clock divides into.
+    void setSampleRate(int, size_t, double rate) override
+    {
+        d_rate = 32e6 / std::clamp(std::round(32e6 / rate), 1.0, 32.0);
+    }
+
+    bool hasHardwareTime(const std::string&) const override { return true; }
+    long long getHardwareTime(const std::string&) const override
+    {
+        return std::llround(d_air.now() * 1e9);
+    }
+
+    names getStreamFormats(int, size_t) const override { return { SOAPY_SDR_CF32 }; }
+    size_t getStreamMTU(Stream*) const override { return 4096; }
+
+    Stream* setupStream(int direction,
+                        const std::string& format,
+                        const std::vector<size_t>& channels,
+                        const Kwargs&) override
+    {
+        if (format != SOAPY_SDR_CF32) {
+            throw std::runtime_error("only CF32 is simulated");
+        }
+        d_streams[direction].channels = std::max<size_t>(channels.size(), 1);
+        if (d_streams[SOAPY_SDR_TX].channels == 2 &&
+            d_streams[SOAPY_SDR_RX].channels == 1) {
+            throw std::runtime_error("like a B210, it cannot run 2 TX with 1 RX");
+        }
+        return reinterpret_cast<Stream*>(&d_streams[direction]);
+    }
+
+    void closeStream(Stream* stream) override
+    {
+        if (&state(stream) == &d_streams[SOAPY_SDR_TX]) {
+            d_air.close_transmitter();
+        }
+        state(stream).channels = 0;
+    }
+
+    int activateStream(Stream* stream, int, long long, size_t) override
+    {
+        state(stream).active = true;
+        return 0;
+    }
+
+    int deactivateStream(Stream* stream, int, long long) override
+    {
+        state(stream).active = false;
+        return 0;
+    }
+
+    int writeStream(Stream* stream,
+                    const void* const* buffers,
+                    size_t count,
+                    int& flags,
+                    long long nanoseconds,
+                    long) override
+    {
+        std::vector<frame> frames(count);
+        for (size_t channel = 0; channel < state(stream).channels; ++channel) {
+            for (size_t n = 0; n < count; ++n) {
+                frames[n][channel] = static_cast<const sample*>(buffers[channel])[n];
+            }
+        }
+        const bool timed = (flags & SOAPY_SDR_HAS_TIME) != 0;
+        d_air.transmit(frames,
+                       timed ? std::optional(nanoseconds * 1e-9) : std::nullopt,
+                       (flags & SOAPY_SDR_END_BURST) != 0,
+                       d_rate);
+        return static_cast<int>(count);
+    }
+
+    int readStream(Stream* stream,
+                   void* const* buffers,
+                   size_t count,
+                   int& flags,
+                   long long& nanoseconds,
+                   long timeout) override
+    {
+        if (!state(stream).active) {
+            return time_out(timeout);
+        }
+        std::vector<frame> frames(std::min(count, getStreamMTU(stream)));
+        if (!d_air.receive(frames, d_rate)) {
+            std::this_thread::sleep_for(std::chrono::milliseconds(5));
+        }
+        for (size_t channel = 0; channel < state(stream).channels; ++channel) {
+            for (size_t n = 0; n < frames.size(); ++n) {
+                static_cast<sample*>(buffers[channel])[n] = frames[n][channel];
+            }
+        }
+        flags = SOAPY_SDR_HAS_TIME;
+        nanoseconds = std::llround(d_received / d_rate * 1e9);
+        d_received += frames.size();
+        return static_cast<int>(frames.size());
+    }
+
+    int readStreamStatus(Stream*, size_t&, int&, long long&, long timeout) override
+    {
+        return time_out(timeout);
+    }
+
+private:
+    struct stream_state {
+        size_t channels = 0;
+        std::atomic<bool> active = false;
+    };
+
+    static stream_state& state(Stream* stream)
+    {
+        return *reinterpret_cast<stream_state*>(stream);
+    }
+
+    static int time_out(long microseconds)
+    {
+        std::this_thread::sleep_for(
+            std::chrono::microseconds(std::min(microseconds, 20000L)));
+        return SOAPY_SDR_TIMEOUT;
+    }
+
+    const Range tuning_range{ 70e6, 6e9 };
+    air d_air;
+    std::array<stream_state, 2> d_streams;
+    double d_rate = 1e6;
+    double d_frequency = 1e9;
+    size_t d_received = 0;
+};
+
+SoapySDR::KwargsList find_radio(const Kwargs& arguments)
+{
+    const auto path = arguments.find("air");
+    return path == arguments.end() ? SoapySDR::KwargsList{}
+                                   : SoapySDR::KwargsList{ { { "air", path->second } } };
+}
+
+SoapySDR::Device* make_radio(const Kwargs& arguments)
+{
+    return new simulated_radio(arguments.at("air"));
+}
+
+const SoapySDR::Registry
+    registration("uwbstc_sim", find_radio, make_radio, SOAPY_SDR_ABI_VERSION);
+
+} // namespace

@@ -1,0 +1,64 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Files through the real blocks of gr-uhd and gr-soapy, on the simulated radio."""
+
+import json
+
+import air
+import pytest
+from isolated import run_isolated
+
+SOAPY = "soapy:driver=uwbstc_sim,air=air"
+UHD = "uhd:type=soapy,driver=uwbstc_sim,air=air"
+TUNING = ["--frequency", "915M", "--gain", "20", "--antenna", "TX/RX", "--clock", "external"]
+
+
+@pytest.mark.parametrize("sender, timing, receiver, rx", [
+    (UHD, "timed", UHD, 2), (SOAPY, "untimed", SOAPY, 1)], ids=["uhd", "soapy"])
+def test_a_file_crosses_the_link_within_the_rules(tmp_path, sender, timing, receiver, rx):
+    content = air.payloads(1, 2000)[0]
+    (tmp_path / "file").write_bytes(content)
+    sent = run_isolated("uwbstc", "send", "file", "--to", sender, *TUNING, folder=tmp_path)
+    assert sent.returncode == 0, sent.stderr
+    assert (tmp_path / "air.log").read_text().splitlines() == [f"{timing} burst"] * 4
+
+    received = run_isolated("uwbstc", "receive", "--from", receiver, "--rx", rx, "--out", "copy",
+                            "--json", *TUNING, folder=tmp_path)
+    assert received.returncode == 0, received.stderr
+    assert (tmp_path / "copy").read_bytes() == content
+    report = json.loads(received.stdout)
+    assert (report["packets"], report["packets_lost"]) == (4, 0)
+    assert report["frequency_offset"] == pytest.approx(37e3, abs=50)
+
+
+@pytest.mark.parametrize("where, options, words", [
+    ("uhd:type=soapy,driver=absent", [], "'uhd_find_devices' lists the devices"),
+    ("soapy:driver=absent", [], "'SoapySDRUtil --find' lists the devices"),
+    (UHD, ["--sample-rate", "5M"], "grants 5.33333 MS/s instead of 5 MS/s"),
+    (SOAPY, ["--sample-rate", "5M"], "grants 5.33333 MS/s instead of 5 MS/s"),
+    (SOAPY, ["--frequency", "9G"], "tunes to 6 GHz instead of 9 GHz"),
+    (SOAPY, ["--gain", "99"], "from 0 to 76 dB"),
+    (SOAPY, ["--antenna", "roof"], "[TX/RX, RX2]")])
+def test_what_a_radio_cannot_do_is_said(tmp_path, where, options, words):
+    result = run_isolated("uwbstc", "receive", "--from", where, "--out", "copy", *options,
+                          folder=tmp_path)
+    assert result.returncode == 1 and words in result.stderr and "Traceback" not in result.stderr
+
+
+BAD_SENDER = """
+import pmt
+from gnuradio import blocks, gr, uhd
+sink = uhd.usrp_sink("type=soapy,driver=uwbstc_sim,air=air", uhd.stream_args("fc32"), "")
+time = pmt.make_tuple(pmt.from_uint64(1), pmt.from_double(0))
+tags = [gr.tag_utils.python_to_tag((at, pmt.intern(key), value)) for at, key, value in
+        [(0, "tx_sob", pmt.PMT_T), (599, "tx_eob", pmt.PMT_T), (600, "tx_time", time)]]
+graph = gr.top_block()
+graph.connect(blocks.vector_source_c([0.9] * 1000, False, 1, tags), sink)
+graph.run()
+"""
+
+
+def test_the_simulated_radio_notices_broken_rules(tmp_path):
+    assert run_isolated("python3", "-c", BAD_SENDER, folder=tmp_path).returncode == 0
+    log = (tmp_path / "air.log").read_text()
+    for words in ("above 0.8", "not end in silence", "only some", "is late", "has no end"):
+        assert words in log

@@ -1,0 +1,126 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The hierarchical blocks for software-defined radios: PDUs to complex baseband and back."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pmt
+from gnuradio import gr
+
+from .. import _modem
+from .. import uwbstc_python as core
+from .timetable import Timetable
+
+_PDUS = pmt.intern("pdus")
+
+
+def _streams(count: int) -> gr.io_signature:
+    return gr.io_signature(count, count, gr.sizeof_gr_complex if count else 0)
+
+
+class sdr_transmitter(gr.hier_block2):
+    """Sends each PDU as a packet in complex baseband, with peaks of at most 0.8.
+
+    The message input "pdus" takes byte PDUs. Their metadata may hold "tx_time" and
+    "padding", as for packet_to_symbols. There is an output per transmit antenna of the code.
+
+    Args:
+        code: by default code.unitary().
+        waveform: by default sdr_waveform().
+        burst_tags: "uhd" (tx_sob and tx_eob), "length" (packet_len), "soapy" (the same, after
+            a burst of zeros that the sink may drop) or "none".
+        padding: samples of silence after every packet.
+        clock: a function that gives the radio's time in seconds. With it, every packet gets
+            a "tx_time" shortly ahead, which keeps the two channels of a USRP aligned.
+    """
+
+    def __init__(self, code: Any = None, waveform: Any = None, burst_tags: str = "uhd",
+                 padding: int = 0, clock: Callable[[], float] | None = None) -> None:
+        code = code or core.code.unitary()
+        waveform = waveform or core.sdr_waveform()
+        packets = core.packet_format(code, waveform)
+        super().__init__("sdr_transmitter", _streams(0), _streams(code.antennas()))
+        self._source = core.packet_to_symbols(packets)
+        self._modem = _modem.transmitter(code, waveform, burst=packets.burst(), item="symbols")
+        self._inserter = core.preamble_inserter(packets, burst_tags, padding)
+        self._timetable = Timetable(clock, packets, waveform, padding) if clock else None
+
+        self.message_port_register_hier_in("pdus")
+        if self._timetable:
+            self.msg_connect(self, "pdus", self._timetable, "pdus")
+        self.msg_connect(self._timetable or self, "pdus", self._source, "pdus")
+        self.connect(self._source, self._modem)
+        for antenna in range(code.antennas()):
+            self.connect((self._modem, antenna), (self._inserter, antenna), (self, antenna))
+
+    def send(self, payload: bytes, padding: int = 0) -> None:
+        """Queues a packet, as a PDU on the message input would. Keep queued() in the
+        hundreds at most: GNU Radio drops messages from a long queue."""
+        if len(payload) > core.packet_format.max_payload:
+            raise ValueError(f"a packet holds at most {core.packet_format.max_payload} bytes, "
+                             f"not {len(payload)}")
+        if not 0 <= padding <= core.packet_format.max_padding:
+            raise ValueError(f"padding must be from 0 to {core.packet_format.max_padding}, "
+                             f"not {padding}")
+        metadata = pmt.dict_add(pmt.make_dict(), pmt.intern("padding"), pmt.from_long(padding))
+        pdu = pmt.cons(metadata, pmt.init_u8vector(len(payload), list(payload)))
+        self._source._post(_PDUS, self._timetable.stamp(pdu) if self._timetable else pdu)
+
+    def close(self) -> None:
+        """Ends the output once the queued packets are out, so that the flowgraph finishes."""
+        done = pmt.cons(pmt.intern("done"), pmt.from_long(1))
+        (self._timetable or self._source)._post(pmt.intern("system"), done)
+
+    def queued(self) -> int:
+        """Packets that wait for their turn."""
+        return self._source.nmsgs(_PDUS)
+
+    def packets(self) -> int:
+        """Packets taken from the queue so far."""
+        return self._source.packets()
+
+
+class sdr_receiver(gr.hier_block2):
+    """Finds packets in complex baseband, and publishes those whose CRC holds.
+
+    There is an input per receive antenna. The message output "pdus" gives byte PDUs with
+    "sequence", "snr_db", "frequency_offset", "sample" and "rx_time" in their metadata.
+
+    Args:
+        code, waveform: those of the transmitter.
+        antennas: receive antennas, 1 or 2.
+        receiver: how a differential code is decided, as for decoder.
+    """
+
+    def __init__(self, code: Any = None, waveform: Any = None, antennas: int = 1,
+                 receiver: str = "auto") -> None:
+        code = code or core.code.unitary()
+        waveform = waveform or core.sdr_waveform()
+        packets = core.packet_format(code, waveform)
+        if receiver == "known-channel":
+            raise ValueError("the receiver known-channel exists only in simulations")
+        self._sync = core.packet_sync(packets, antennas)
+        super().__init__("sdr_receiver", _streams(antennas), _streams(0))
+        self._modem = _modem.receiver(
+            code, waveform, antennas=2 * antennas,
+            window=waveform.slot_samples() / waveform.sample_rate(), fingers=0, receiver=receiver,
+            csi="auto" if code.training_codewords() else "none", burst=packets.burst(),
+            item="symbols")
+        self._sink = core.symbols_to_packet(packets)
+
+        for antenna in range(antennas):
+            self.connect((self, antenna), (self._sync, antenna))
+        for rail in range(2 * antennas):
+            self.connect((self._sync, rail), (self._modem, rail))
+        self.connect(self._modem, self._sink)
+        self.message_port_register_hier_out("pdus")
+        self.msg_connect(self._sink, "pdus", self, "pdus")
+
+    def statistics(self) -> dict[str, int]:
+        """Counts so far: `packets` published, and those dropped as `crc_errors`, `broken_off`
+        (samples went missing), `bad_headers` or `foreign_packets` (other settings)."""
+        return {"packets": self._sink.packets(),
+                "crc_errors": self._sink.crc_errors(),
+                "broken_off": self._sync.broken_off(),
+                "bad_headers": self._sync.bad_headers(),
+                "foreign_packets": self._sync.foreign_packets()}

@@ -1,0 +1,105 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+#include <gnuradio/uwbstc/packet_sync.h>
+#include <gnuradio/uwbstc/packet_to_symbols.h>
+#include <gnuradio/uwbstc/preamble_inserter.h>
+#include <gnuradio/uwbstc/symbols_to_packet.h>
+
+namespace gr::uwbstc
+{
+namespace
+{
+
+void bind_packet_format(py::module_& module)
+{
+    py::class_<packet_format, packet_format::sptr> format(
+        module,
+        "packet_format",
+        "How packets go over a radio. Both ends make theirs from the same code and "
+        "waveform.");
+    format.def(py::init(&packet_format::make), "code"_a, "waveform"_a)
+        .def("burst", &packet_format::burst, "Data codewords in a burst of the modem.")
+        .def("packet_samples",
+             &packet_format::packet_samples,
+             "payload_bytes"_a,
+             "Samples per antenna of a packet, with the silence around it.")
+        .def("__repr__", [](const packet_format& self) {
+            return py::str("<packet_format version {}, bursts of {} codewords>")
+                .format(packet_format::version, self.burst());
+        });
+    format.attr("version") = packet_format::version;
+    format.attr("max_payload") = packet_format::max_payload;
+    format.attr("max_padding") = packet_format::max_padding;
+    format.attr("max_slot_samples") = packet_format::max_slot_samples;
+
+    module.def(
+        "sdr_waveform",
+        &sdr_waveform,
+        "sample_rate"_a = 4e6,
+        "slot_samples"_a = 12,
+        "The waveform for radios, with 99% of its power within 80% of the sample "
+        "rate.\n\nEchoes and skew between the channels may add up to slot_samples - 4 "
+        "samples.");
+}
+
+} // namespace
+
+void bind_radio(py::module_& module)
+{
+    bind_packet_format(module);
+
+    block_class<packet_to_symbols, gr::sync_block>(
+        module,
+        "packet_to_symbols",
+        "Numbers the byte PDUs on 'pdus', adds a CRC-32, whitens them and writes them "
+        "as\n"
+        "whole bursts of symbols (int).\n\n"
+        "Their metadata may hold 'tx_time', a tuple of whole seconds and a fraction, "
+        "and\n"
+        "'padding', samples of silence to add.")
+        .def(py::init(&packet_to_symbols::make), "format"_a)
+        .def("packets", &packet_to_symbols::packets, "PDUs taken so far.")
+        .def("rejected", &packet_to_symbols::rejected, "Faulty messages dropped so far.");
+
+    block_class<preamble_inserter>(
+        module,
+        "preamble_inserter",
+        "Makes the modem's bursts (float) into packets for a radio (complex), with peaks "
+        "of\nat most 0.8.\n\n"
+        "`burst_tags` is 'uhd' (tx_sob, tx_eob), 'length' (packet_len), 'soapy' (the "
+        "same,\n"
+        "after a burst of zeros that the sink may drop) or 'none'. `padding` is the\n"
+        "samples of silence to add after every packet.")
+        .def(py::init(&preamble_inserter::make),
+             "format"_a,
+             "burst_tags"_a = "uhd",
+             "padding"_a = 0);
+
+    block_class<packet_sync>(
+        module,
+        "packet_sync",
+        "Finds packets in complex baseband, removes DC and the carrier offset, and "
+        "follows\n"
+        "phase and clock drift. The outputs are I and Q of each of 1 or 2 antennas.")
+        .def(py::init(&packet_sync::make), "format"_a, "antennas"_a = 1)
+        .def("packets",
+             &packet_sync::packets,
+             "Packets of this format whose header was read.")
+        .def("broken_off", &packet_sync::broken_off, "Those of packets() that broke off.")
+        .def("bad_headers", &packet_sync::bad_headers, "Preambles with a damaged header.")
+        .def("foreign_packets",
+             &packet_sync::foreign_packets,
+             "Packets of another code, waveform or version of the format.");
+
+    block_class<symbols_to_packet, gr::sync_block>(
+        module,
+        "symbols_to_packet",
+        "Undoes packet_to_symbols, and publishes on 'pdus' the packets whose CRC-32 "
+        "holds.")
+        .def(py::init(&symbols_to_packet::make), "format"_a)
+        .def("packets", &symbols_to_packet::packets, "Packets published so far.")
+        .def("crc_errors", &symbols_to_packet::crc_errors, "Packets dropped so far.");
+}
+
+} // namespace gr::uwbstc

@@ -1,0 +1,74 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The options that `uwbstc send` and `uwbstc receive` share."""
+
+import argparse
+from typing import Any
+
+from .. import uwbstc_python as core
+from .._codes import code_settings
+from .._radio import sigmf
+from .._radio.devices import DRIVERS
+from .._radio.endpoint import Tuning
+from .._units import parse_count, parse_frequency, parse_number, parse_rate, parse_time
+from ._options import CODE, add_settings, given_settings, option_type
+
+WHERE = "x.sigmf-meta, uhd:ARGS, soapy:ARGS or zmq:ADDRESS"
+
+
+def add_radio_options(parser: argparse.ArgumentParser, gain: str, timeout: str) -> None:
+    """Adds them, with the command's own words for the default gain and for --timeout."""
+    parser.add_argument("--timeout", type=option_type(parse_time), default=30.0, metavar="TIME",
+                        help=f"give up when {timeout} for this long; 0 for never (default: 30s)")
+    add_settings(parser, CODE)
+    signal = parser.add_argument_group("waveform (the same at both ends, like the code)")
+    signal.add_argument("--sample-rate", type=option_type(parse_rate), metavar="RATE",
+                        help="complex samples per second (default: 4M, or that of the recording)")
+    signal.add_argument("--slot-samples", type=option_type(parse_count), default=12, metavar="N",
+                        help="samples per PPM slot: 4 more than echoes and skew take (default: 12)")
+    radio = parser.add_argument_group("radio, for uhd: and soapy:")
+    radio.add_argument("--frequency", type=option_type(parse_frequency), metavar="HZ",
+                       help="carrier frequency (default: 2.45G)")
+    radio.add_argument("--gain", type=option_type(parse_number), metavar="DB",
+                       help=f"gain of every channel (default: {gain})")
+    radio.add_argument("--antenna", metavar="NAME", help="antenna port, such as TX/RX or RX2")
+    radio.add_argument("--clock", metavar="NAME",
+                       help="reference clock, such as internal, external or gpsdo")
+
+
+def kind_of(where: str, args: argparse.Namespace) -> str:
+    """ "sigmf", "zmq" or "device". Refuses the options of a radio where there is none."""
+    scheme, colon, _ = where.lower().partition(":")
+    if colon and scheme in DRIVERS:
+        return "device"
+    for name in Tuning._fields:
+        if getattr(args, name) is not None:
+            raise ValueError(f"--{name} applies only to uhd: and soapy:, not to {where}")
+    if colon and scheme == "zmq":
+        return "zmq"
+    if where.lower().endswith(sigmf.SUFFIXES):
+        return "sigmf"
+    raise ValueError(f"expected {WHERE}, not {where!r}")
+
+
+def tuning_from(args: argparse.Namespace) -> Tuning:
+    """The options of the radio."""
+    if args.frequency is not None and args.frequency <= 0:
+        raise ValueError(f"--frequency must be above 0, not {args.frequency:g}")
+    return Tuning(*(getattr(args, name) for name in Tuning._fields))
+
+
+def waveform_from(args: argparse.Namespace, sample_rate: float) -> Any:
+    """The waveform of the options."""
+    return core.sdr_waveform(sample_rate, args.slot_samples)
+
+
+def timeout_from(args: argparse.Namespace) -> float:
+    """--timeout in seconds."""
+    return args.timeout or float("inf")
+
+
+def shared_options(args: argparse.Namespace) -> str:
+    """The options on which both ends must agree, as they would be typed."""
+    settings = code_settings(given_settings(args))
+    words = [f"--{name} {settings[name]}" for name in CODE.names if name in settings]
+    return " ".join([*words, f"--slot-samples {args.slot_samples}"])
