@@ -47,10 +47,11 @@ def test_every_code_works_with_its_defaults(cli, code):
 
 @pytest.mark.parametrize("row", ERROR_RATES, ids=lambda row: row["args"])
 def test_error_rates_of_the_independent_model(cli, row):
-    # 1000 independent errors are a standard error of 3%, a quarter of the tolerance.
-    burst = 32 if "--receiver" in row["args"] else 1
-    document = cli(f"ser {row['args']} --ebn0 {row['ebn0_db']} --burst {burst} --errors 1000 "
-                   "--json").json
+    # The noise differs between instruction sets, so the standard errors (2.6% and 1.6%) must
+    # be small beside the tolerance. The differential rows are for the middle of a burst.
+    burst, errors = (32, 1500) if "--receiver" in row["args"] else (1, 4000)
+    document = cli(f"ser {row['args']} --ebn0 {row['ebn0_db']} --burst {burst} --json "
+                   f"--errors {errors}").json
     assert document["points"][0]["ser"] == pytest.approx(row["ser"], rel=0.12)
 
 
@@ -131,10 +132,12 @@ def test_nothing_but_json_reaches_standard_output():
     assert "logged" in run.stderr and "printed" in run.stderr
 
 
-def test_a_closed_pipe_is_quiet():
+def test_a_closed_pipe_is_quiet_and_does_not_cost_the_plot(tmp_path):
     reader, writer = os.pipe()
     os.close(reader)
     with open(writer, "w") as pipe:
-        run = subprocess.run([sys.executable, "-m", "gnuradio.uwbstc", "code"], stdout=pipe,
-                             stderr=subprocess.PIPE)
+        run = subprocess.run(
+            [sys.executable, "-m", "gnuradio.uwbstc", "ser", "--symbols=1", "--plot=a.svg"],
+            cwd=tmp_path, stdout=pipe, stderr=subprocess.PIPE)
     assert (run.returncode, run.stderr) == (1, b"")
+    assert (tmp_path / "a.svg").exists()

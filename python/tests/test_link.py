@@ -44,6 +44,8 @@ def test_a_link_survives_pickling_and_its_own_repr(link):
     ({"code": "stomp", "channel": "flat", "csi": "pilot"}, {"slot": 0.7e-9, "training": "overlay"}),
     ({"code": "stomp", "csi": "pilot"}, {"slot": 100e-9, "training": "ahead"}),
     ({"code": "relay", "relays": 2, "rho": 4, "beta1": 1}, {"rho": (4, 4), "beta2": 0.5}),
+    ({"code": "golden", "csi": "auto"}, {"csi": "perfect"}),
+    ({"code": "golden", "csi": "auto", "pilots": 2}, {"csi": "pilot"}),
     ({"slot": "4ns"}, {"window": 4e-9})])
 def test_defaults_follow_the_other_settings(given, expected):
     link = Link(**given)

@@ -2,6 +2,7 @@
 """Sweeps: where a point ends, and that the counts do not depend on how the work was done."""
 
 import contextlib
+import json
 import random
 import signal
 import socket
@@ -91,7 +92,8 @@ def test_answers_count_in_order_however_they_arrive():
 
 @pytest.mark.parametrize("name, value", [
     ("errors", 0), ("symbols", -1), ("symbols", np.inf), ("seed", -1), ("seed", 0.5),
-    ("jobs", 0), ("jobs", 10**6), ("engine", "slow")])
+    ("jobs", 0), ("jobs", 10**6), ("engine", "slow"), ("scheduler", ""), ("scheduler", "://"),
+    ("scheduler", "bogus://127.0.0.1:1"), ("scheduler", "127.0.0.1:99999")])
 def test_bad_options_are_named(name, value):
     with pytest.raises(ValueError, match=name):
         sweep(LINK, 10, **{name: value})
@@ -129,7 +131,7 @@ def test_an_interrupted_sweep_resumes_and_repeats_nothing(name, tmp_path, privat
 
 def test_ctrl_c_and_kill_leave_a_sweep_that_ends_with_the_same_counts(tmp_path):
     # Saving after every answer spares this test the wait for a checkpoint.
-    script = ("from gnuradio.uwbstc import cli, _sweeps as s; import sys, signal;"
+    script = ("from gnuradio.uwbstc import cli; import sys, signal;"
               "signal.signal(signal.SIGINT, signal.default_int_handler);"
               "from gnuradio.uwbstc._sweeps import checkpoint, workers;"
               "checkpoint._SAVE_SECONDS = workers.Threads.task_seconds = 0; sys.exit(cli.main())")
@@ -146,6 +148,7 @@ def test_ctrl_c_and_kill_leave_a_sweep_that_ends_with_the_same_counts(tmp_path):
     assert sweep(LINK, 22, symbols=300000, out=path) == sweep(LINK, 22, symbols=300000)
 
 
+@pytest.mark.filterwarnings("ignore::DeprecationWarning:tornado")
 def test_a_cluster_that_loses_a_worker_gives_the_same_counts(tmp_path):
     from concurrent.futures import ThreadPoolExecutor
 
@@ -179,6 +182,23 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_counts(tmp_path):
         assert running.result(timeout=120) == sweep(link, [8, 10], symbols=300000)
 
 
+def test_a_scheduler_that_dies_ends_the_sweep_with_a_message(tmp_path):
+    contact, path = tmp_path / "scheduler.json", tmp_path / "result.json"
+    with python("-m", "distributed.cli.dask_scheduler", "--host=127.0.0.1", "--port=0",
+                "--no-dashboard", "--dashboard-address=127.0.0.1:0",
+                f"--scheduler-file={contact}") as scheduler:
+        wait_for(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"))
+        address = json.loads(contact.read_text())["address"]
+        with python("-m", "gnuradio.uwbstc", "ser", "--scheduler", address, "--out", path) as ser:
+            assert "no workers" in ser.stderr.readline()
+            scheduler.kill()
+            assert ser.wait(timeout=120) == 1
+            message = ser.stderr.read()
+    assert "has gone" in message and "Traceback" not in message
+    assert not SweepResult.load(path).complete
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning:tornado")
 def test_a_scheduler_that_does_not_answer_is_named(cli, monkeypatch):
     monkeypatch.setattr("gnuradio.uwbstc._sweeps.workers._CONNECT_SECONDS", 0.2)
     with socket.socket() as reserved:

@@ -64,6 +64,8 @@ def test_a_csv_file_that_a_spreadsheet_saved_again(change, encoding, tmp_path):
     ("ser-1.json", lambda text: text[:500], "line"),
     ("ser-1.csv", lambda text: text[:-30], "line 7 is cut short"),
     ("ser-1.json", lambda text: text.replace('"worst_burst": 0', '"worst_burst": 1'), "contradict"),
+    ("ser-1.json", lambda text: text.replace('"theta"', '"t"'), "theta is missing"),
+    ("ser-1.csv", lambda text: text.replace(",0,6400,33", ',0,"6,000",33'), "thousands"),
     ("ser-1.json", lambda text: text.replace('"bursts"', '"b"'), "point 1: bursts is missing")])
 def test_a_bad_file_is_explained(name, change, message, tmp_path):
     (tmp_path / name).write_text(change((DATA / name).read_text()))
@@ -117,6 +119,11 @@ def test_a_foreign_file_is_not_overwritten(tmp_path):
     with pytest.raises(FileExistsError):
         sweep(LINK, 5, symbols=64, out=tmp_path / "notes.csv")
     assert (tmp_path / "notes.csv").read_text() == "precious"
+
+
+def test_a_plot_may_have_nothing_to_show(tmp_path):
+    figure = plot(sweep(LINK, np.inf, symbols=1), tmp_path / "a.svg")
+    assert not any(len(line.get_xdata()) for line in figure.axes[0].get_lines())
 
 
 def test_a_plot_shows_rates_limits_and_theory(results):

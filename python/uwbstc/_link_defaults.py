@@ -18,6 +18,10 @@ _WINDOW = 10e-9
 
 def resolve(given: Mapping[str, Any]) -> dict[str, Any]:
     """Every setting that applies to the link of which `given` names some."""
+    if given.get("csi") == "auto":  # as in the decoder block
+        given = {name: value for name, value in given.items() if name != "csi"}
+        if given.get("pilots"):
+            given["csi"] = "pilot"
     channel = resolve_channel(given.get("channel", "cm2"))
     single_path = isinstance(channel, str) and channel in ("flat", "awgn")
     settings = code_settings(given)

@@ -79,8 +79,8 @@ SETTINGS = {
                       "integrates (default: 10ns)"),
     "fingers": Setting(parse_count, "L", "Rake fingers; 0 for one on every sample of the window "
                        "(default: 1 on flat and awgn, else 5)"),
-    "csi": Setting(one_of("perfect", "pilot", "none"), "KIND", "the Rake's channel knowledge: "
-                   "perfect, pilot or, for stomp, none (default: perfect)"),
+    "csi": Setting(one_of("auto", "perfect", "pilot", "none"), "KIND", "the Rake's channel "
+                   "knowledge: perfect, pilot or, for stomp, none (default: perfect)"),
     "burst": Setting(parse_count, "N", "data codewords per channel realisation (default: 64; "
                      "relay codes: 8)"),
     "sample_rate": Setting(parse_rate, "RATE", "samples per second (default: 20G)"),

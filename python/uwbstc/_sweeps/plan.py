@@ -25,10 +25,12 @@ DEFAULT_MAX_SYMBOLS = {"fast": 10**7, "flowgraph": 10**5}
 # to be a model: a measured time would make the counts differ from run to run.
 _BATCH_SECONDS = {"fast": 0.01, "flowgraph": 0.25}  # a flowgraph is slow to start
 _WORST_BATCH_SECONDS = 2.0
-_PER_RESPONSE = 30e-6
+_PER_RESPONSE = 10e-6
+_PER_SINGLE_PATH = 1e-6
 _PER_CODEWORD = 0.5e-6
 _PER_OBSERVATION = 2e-9
 _PER_SAMPLE = 5e-9
+_PER_CODEWORD_PAIR = 2e-9
 _PER_SEARCH_NODE = 50e-9
 
 
@@ -98,10 +100,13 @@ def _bursts_per_batch(link: Link, engine: str) -> int:
     paths = link.rx * (code.antennas() + code.relays()) + code.relays()
     per_slot = link.fingers or (link.window or 0) * link.sample_rate
     codeword = _PER_CODEWORD + _PER_OBSERVATION * code.slots() * link.rx * per_slot
+    if code.is_differential():
+        codeword += _PER_CODEWORD_PAIR * code.alphabet()**2
     if engine == "flowgraph":
         codeword += _PER_SAMPLE * waveform.codeword_samples(code) * paths / code.antennas()
     codewords = link.symbols_per_burst // code.symbols_per_codeword() + code.training_codewords()
-    usual = _PER_RESPONSE * paths + codewords * codeword
+    response = _PER_SINGLE_PATH if link.channel in ("flat", "awgn") else _PER_RESPONSE
+    usual = response * paths + codewords * codeword
     # At low Eb/N0 the tree search can visit every candidate, up to its limit.
     nodes = min(code.alphabet()**code.symbols_per_codeword(), core.limits.search_nodes)
     worst = usual + codewords * nodes * _PER_SEARCH_NODE

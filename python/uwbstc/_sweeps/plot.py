@@ -45,6 +45,7 @@ def plot(results: SweepResult | Iterable[SweepResult], path: str | os.PathLike[s
         ax: Matplotlib axes to draw on, instead of a new figure.
     """
     from matplotlib.figure import Figure
+    from matplotlib.ticker import LogLocator, NullFormatter
 
     results = [results] if isinstance(results, SweepResult) else list(results)
     if not results:
@@ -58,6 +59,9 @@ def plot(results: SweepResult | Iterable[SweepResult], path: str | os.PathLike[s
         ax = Figure(figsize=(7, 5)).add_subplot()
 
     ax.set(yscale="log", xlabel="$E_b/N_0$ (dB)", ylabel="Symbol error rate")
+    ax.yaxis.set_major_locator(LogLocator(numticks=20))
+    ax.yaxis.set_minor_locator(LogLocator(subs=np.arange(2, 10), numticks=20))
+    ax.yaxis.set_minor_formatter(NullFormatter())
     ax.grid(which="major", alpha=0.4)
     ax.grid(which="minor", alpha=0.12)
     ax.set_title(_literal(textwrap.fill(title_of(results), 80) if title is None else title),
@@ -66,12 +70,13 @@ def plot(results: SweepResult | Iterable[SweepResult], path: str | os.PathLike[s
               for index, (result, label) in enumerate(zip(results, labels))]
     if any((result.upper_limit & _drawable(result)).any() for result in results):
         legend.append((ax.plot([], [], color="gray", **_LIMIT_STYLE)[0], "no errors: upper limit"))
-    bottom, top = ax.get_ylim()  # of the measurements: theory may fall far below them
+    # The range is that of the measurements: theory may fall far below them.
+    bottom, top = np.log10(ax.dataLim.intervaly) if ax.dataLim.y1 > 0 else (-3, 0)
     if theory:
         kinds = {_draw_theory(ax, result, index) for index, result in enumerate(results)}
         legend += [(ax.plot([], [], style, color="gray")[0], f"theory: {kind}")
                    for kind, style in _THEORY_STYLES.items() if kind in kinds]
-    ax.set_ylim(10 ** np.floor(np.log10(bottom)), min(10 ** np.ceil(np.log10(top)), 1.05))
+    ax.set_ylim(10 ** np.floor(bottom - 0.05), min(10 ** np.ceil(top + 0.05), 1.05))
     _draw_legend(ax, legend)
     if path is not None:
         ax.figure.savefig(path, dpi=150, bbox_inches="tight")
@@ -93,7 +98,11 @@ def _draw_curve(ax: Any, result: SweepResult, index: int) -> Any:
     measured, limits = order[~result.upper_limit[order]], order[result.upper_limit[order]]
     ax.vlines(result.ebn0_db[measured], result.ser_low[measured], result.ser_high[measured],
               color=f"C{index}", linewidth=1)
-    ax.plot(result.ebn0_db[limits], result.ser_high[limits], color=f"C{index}", **_LIMIT_STYLE)
+    for ends in (result.ser_low, result.ser_high):
+        ax.plot(result.ebn0_db[measured], ends[measured], "_", color=f"C{index}", markersize=4)
+    # Curves with as many bursts have the same limit, so the sizes differ to keep each in view.
+    ax.plot(result.ebn0_db[limits], result.ser_high[limits], color=f"C{index}",
+            markersize=5 + 2.5 * (index % 4), **_LIMIT_STYLE)
     return ax.plot(result.ebn0_db[measured], result.ser[measured], color=f"C{index}",
                    marker=_MARKERS[index % len(_MARKERS)], markersize=4, linewidth=1.2)[0]
 

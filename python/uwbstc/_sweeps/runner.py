@@ -99,5 +99,5 @@ def advance(points: Sequence[RunningPoint], workers: Threads | Cluster) -> Itera
         except queue.Empty:
             pass
         except CancelledError:
-            raise ConnectionError("the cluster has dropped the sweep's tasks") from None
+            raise ConnectionError("the Dask scheduler has gone, or dropped the work") from None
         yield

@@ -6,10 +6,12 @@ two spellings of a list of records.
 """
 
 import dataclasses
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from .._settings import SETTINGS, one_of, parse_named
+from .._link_defaults import resolve
+from .._settings import CHANNELS, SETTINGS, one_of, parse_named
 from .._units import parse_count, parse_number, parse_seed
 from .ebn0 import parse_ebn0
 from .plan import ENGINES
@@ -21,6 +23,8 @@ BUILD_KEYS = ("version", "instruction_set")
 
 
 def _count(value: object) -> int:
+    if re.fullmatch(r"\d{1,3}\.000", str(value)):
+        raise ValueError(f"{value} is ambiguous: save the file without thousands separators")
     return parse_count(value, 0, 10**30)
 
 
@@ -79,7 +83,9 @@ def from_records(records: Mapping[str, Mapping[str, Any]]) -> list[SweepResult]:
         try:
             settings = _settings(record["settings"])
             overhead = _field(record, "overhead", parse_number)
-            points = curves.setdefault(tuple(settings.items()), (overhead, {}))[1]
+            if (key := tuple(settings.items())) not in curves:
+                _check_whole(settings)
+            points = curves.setdefault(key, (overhead, {}))[1]
             point = _point(record)
             if points.setdefault(point.ebn0_db, point) != point:
                 raise ValueError(f"its curve has other counts at {point.ebn0_db:g} dB already")
@@ -100,6 +106,17 @@ def _field(record: Mapping[str, Any], name: str, parse: Callable[[Any], Any]) ->
 def _settings(stored: Mapping[str, Any]) -> dict[str, Any]:
     return {name: _field(stored, name, parse) for name, parse in SETTING_PARSERS.items()
             if stored.get(name) is not None or name in _NEEDED_SETTINGS}
+
+
+def _check_whole(settings: Mapping[str, Any]) -> None:
+    """A setting that is missing must not be taken to have its default."""
+    given = {name: settings[name.rstrip("_")] for name in SETTINGS if name.rstrip("_") in settings}
+    if "channel_digest" in settings:
+        del given["channel"]
+    elif given["channel"] not in CHANNELS:
+        raise ValueError("channel_digest is missing")
+    for name in resolve(given):
+        _field(settings, name.rstrip("_"), str)
 
 
 def _point(record: Mapping[str, Any]) -> Point:

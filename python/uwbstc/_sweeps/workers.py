@@ -70,13 +70,19 @@ class Cluster:
     def __init__(self, address: str, jobs: int | None) -> None:
         try:
             from distributed import Client
+            from distributed.comm import get_address_host_port
         except ImportError:
             raise RuntimeError("a cluster needs Dask: install python3-distributed") from None
+        # Client hangs on a malformed address, and starts a cluster of its own for an empty one.
+        try:
+            host, port = get_address_host_port(address)
+        except (ValueError, TypeError, NotImplementedError):
+            host, port = "", 0
+        if not host or not 0 < port < 2**16:
+            raise ValueError("scheduler: expected an address such as tcp://HOST:8786, not "
+                             f"{address!r}")
         try:
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except ValueError as error:
-            raise ValueError("scheduler: expected an address such as tcp://HOST:8786, not "
-                             f"{address!r} ({error})") from None
         except OSError as error:
             raise ConnectionError(f"no Dask scheduler answers at {address}") from error
         self._address, self._jobs = address, jobs
@@ -106,4 +112,11 @@ class Cluster:
 
     def close(self) -> None:
         """Disconnects, which cancels what is left."""
-        self._client.close()
+        # If the scheduler has gone, which the sweep reports, Dask logs pages of tracebacks here.
+        log = logging.getLogger("distributed.client")
+        level = log.level
+        log.setLevel(logging.CRITICAL)
+        try:
+            self._client.close()
+        finally:
+            log.setLevel(level)

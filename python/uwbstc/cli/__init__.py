@@ -13,6 +13,7 @@ import os
 import re
 import sys
 from collections.abc import Sequence
+from typing import NoReturn
 
 from .. import uwbstc_python as core
 from .._errors import BadFileError
@@ -31,6 +32,12 @@ _COMMANDS = [
     "receive",
 ]
 _INTERRUPTED = 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        """Leaves out the usage, which would bury the message under forty options."""
+        self.exit(2, f"uwbstc: error: {message}\nSee '{self.prog} --help'.\n")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -57,7 +64,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="uwbstc", allow_abbrev=False,
         description="Space-time coded PPM for multi-antenna impulse-radio UWB.",
         epilog="'uwbstc COMMAND --help' lists the options of a command.")

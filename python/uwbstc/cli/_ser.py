@@ -29,7 +29,7 @@ from ._output import note, print_json, print_table
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Adds the options of `uwbstc ser`."""
     add = parser.add_argument_group("sweep").add_argument
-    add("--ebn0", type=option_type(parse_ebn0_list), default="4:2:14", metavar="DB",
+    add("--ebn0", type=option_type(parse_ebn0_list), default="2:2:12", metavar="DB",
         help="Eb/N0 in dB: FIRST:STEP:LAST, a list such as 10,12, or inf for no noise "
         "(default: %(default)s)")
     add("--errors", type=option_type(parse_target), metavar="N",
@@ -57,9 +57,11 @@ def run(args: argparse.Namespace) -> int:
     results = compare(links_from(args), args.ebn0, errors=args.errors, symbols=args.symbols,
                       seed=args.seed, engine=args.engine, jobs=args.jobs,
                       scheduler=args.scheduler, out=args.out, overwrite=args.overwrite)
-    report(results, args.json)
-    if args.plot is not None:
-        draw(results, args.plot)
+    try:
+        report(results, args.json)
+    finally:  # a pipe into `head` must not cost the plot
+        if args.plot is not None:
+            draw(results, args.plot)
     return 0
 
 
