@@ -194,7 +194,7 @@ def test_a_scheduler_that_dies_ends_the_sweep_with_a_message(tmp_path):
             scheduler.kill()
             assert ser.wait(timeout=120) == 1
             message = ser.stderr.read()
-    assert "has gone" in message and "Traceback" not in message
+    assert address in message and "Traceback" not in message
     assert not SweepResult.load(path).complete
 
 

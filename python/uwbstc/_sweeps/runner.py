@@ -4,7 +4,6 @@
 import math
 import queue
 from collections.abc import Iterator, Sequence
-from concurrent.futures import CancelledError
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -95,9 +94,7 @@ def advance(points: Sequence[RunningPoint], workers: Threads | Cluster) -> Itera
         try:
             future = answered.get(timeout=_POLL_SECONDS)
             point, task = running.pop(future)
-            point.receive(task, *future.result())
+            point.receive(task, *workers.result(future))
         except queue.Empty:
             pass
-        except CancelledError:
-            raise ConnectionError("the Dask scheduler has gone, or dropped the work") from None
         yield

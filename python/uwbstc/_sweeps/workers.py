@@ -1,13 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Who runs the batches: threads of this process, or the workers of a Dask cluster."""
 
+import contextlib
 import logging
 import os
 import pickle
 import threading
 import time
 import warnings
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 from .plan import Plan
@@ -56,6 +58,10 @@ class Threads:
         """A future for run_task()."""
         return self._executor.submit(run_task, plan, task, self._stop)
 
+    def result(self, future: Any) -> tuple[list[Tally], float]:
+        """The answer of a future that is done."""
+        return future.result()
+
     def close(self) -> None:
         """Returns at once; each thread ends after the batch that it is in."""
         self._stop.set()
@@ -91,10 +97,9 @@ class Cluster:
 
     def count(self) -> int:
         """How many tasks can run at once. Workers may come and go."""
-        if self._client.status != "running":
-            raise ConnectionError(f"the Dask scheduler at {self._address} has gone")
         if time.monotonic() >= self._next_census:
-            threads = sum(self._client.nthreads().values())
+            with self._connection():
+                threads = sum(self._client.nthreads().values())
             if self._threads and not threads:
                 _log.warning("The cluster at %s has no workers; waiting for one.", self._address)
             self._threads, self._next_census = threads, time.monotonic() + 2
@@ -102,21 +107,41 @@ class Cluster:
 
     def submit(self, plan: Plan, task: Task) -> Any:
         """A future for run_task()."""
-        if plan not in self._plans:
-            # Measured responses are large, so a plan travels once. Dask advises scatter()
-            # for that, but scattered data is lost with the worker that holds it.
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "(Sending l|L)arge")
-                self._plans[plan] = self._client.submit(pickle.loads, pickle.dumps(plan))
-        return self._client.submit(run_task, self._plans[plan], task, pure=False)
+        with self._connection():
+            if plan not in self._plans:
+                # Measured responses are large, so a plan travels once. Dask advises scatter()
+                # for that, but scattered data is lost with the worker that holds it.
+                with warnings.catch_warnings():
+                    warnings.filterwarnings("ignore", "(Sending l|L)arge")
+                    self._plans[plan] = self._client.submit(pickle.loads, pickle.dumps(plan))
+            return self._client.submit(run_task, self._plans[plan], task, pure=False)
+
+    def result(self, future: Any) -> tuple[list[Tally], float]:
+        """The answer of a future that is done."""
+        with self._connection():
+            try:
+                return future.result()
+            except ImportError as error:
+                raise RuntimeError(f"a worker lacks this module: {error}") from error
+
+    @contextlib.contextmanager
+    def _connection(self) -> Iterator[None]:
+        """A lost scheduler shows as any of several exceptions, depending on the moment."""
+        try:
+            yield
+        except Exception as error:
+            if self._client.status == "running" and not isinstance(
+                    error, (CancelledError, OSError)):
+                raise
+            raise ConnectionError(f"the Dask scheduler at {self._address} has gone") from error
 
     def close(self) -> None:
         """Disconnects, which cancels what is left."""
-        # If the scheduler has gone, which the sweep reports, Dask logs pages of tracebacks here.
-        log = logging.getLogger("distributed.client")
-        level = log.level
-        log.setLevel(logging.CRITICAL)
+        # If the scheduler has gone, which the sweep reports, Dask logs pages of tracebacks
+        # here, some of them under the names of other packages.
+        disabled = logging.root.manager.disable
+        logging.disable(logging.ERROR)
         try:
             self._client.close()
         finally:
-            log.setLevel(level)
+            logging.disable(disabled)

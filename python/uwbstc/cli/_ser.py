@@ -10,6 +10,7 @@ examples:
 """
 
 import argparse
+import logging
 from collections.abc import Sequence
 from typing import Any
 
@@ -54,6 +55,8 @@ def run(args: argparse.Namespace) -> int:
     """Runs the sweep and reports it."""
     if args.plot is not None:
         plot_path(args.plot)  # refused now, not after hours of work
+    if args.scheduler is not None:  # Dask's failed attempts to connect are logged there at exit
+        logging.getLogger("asyncio").addHandler(logging.NullHandler())
     results = compare(links_from(args), args.ebn0, errors=args.errors, symbols=args.symbols,
                       seed=args.seed, engine=args.engine, jobs=args.jobs,
                       scheduler=args.scheduler, out=args.out, overwrite=args.overwrite)
