@@ -1,21 +1,31 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <limits>
 #include <vector>
 
 namespace gr::uwbstc
 {
 
-//! The index of the largest score, without the branches that noise makes unpredictable.
+//! Keeps the highest score offered, without the branches that noise makes unpredictable.
+struct running_best {
+    void offer(int candidate, float value)
+    {
+        index = value > score ? candidate : index;
+        score = value > score ? value : score;
+    }
+
+    int index = 0;
+    float score = -std::numeric_limits<float>::infinity();
+};
+
 inline int best_index(const std::vector<float>& scores)
 {
-    int best = 0;
-    float highest = scores[0];
-    for (int i = 1; i < static_cast<int>(scores.size()); ++i) {
-        best += (i - best) * static_cast<int>(scores[i] > highest);
-        highest = scores[i] > highest ? scores[i] : highest;
+    running_best winner;
+    for (int i = 0; i < static_cast<int>(scores.size()); ++i) {
+        winner.offer(i, scores[i]);
     }
-    return best;
+    return winner.index;
 }
 
 } // namespace gr::uwbstc

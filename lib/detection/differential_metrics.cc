@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detection/differential_metrics.h"
 
+#include "detection/best_index.h"
 #include "kernels/vector_kernels.h"
 
 #include <algorithm>
@@ -17,6 +18,7 @@ differential_metrics::differential_metrics(const front_end& front)
       d_row(front.slot_size()),
       d_theta(d_code.theta()),
       d_pulse_slots(d_antennas * d_alphabet * d_theta),
+      d_entry_weight(static_cast<float>(d_antennas)),
       d_products(d_slots * d_slots),
       d_scores(d_alphabet),
       d_half_pairs(d_theta > 1 ? d_antennas * d_slots * d_alphabet : 0)
@@ -29,6 +31,14 @@ differential_metrics::differential_metrics(const front_end& front)
             std::copy(slots.begin(),
                       slots.end(),
                       &d_pulse_slots[(antenna * d_alphabet + c) * d_theta]);
+        }
+    }
+    for (int b = 0; d_theta == 1 && b < d_alphabet; ++b) {
+        for (int a = 0; a < d_alphabet; ++a) {
+            const auto entry = [&](int antenna) {
+                return *slots_of(a, antenna) * d_slots + *slots_of(b, antenna);
+            };
+            d_pair_entries.push_back({ entry(0), entry(d_antennas - 1) });
         }
     }
 }
@@ -77,18 +87,6 @@ void differential_metrics::start_pairs(const float* previous, const float* curre
 
 void differential_metrics::pair_scores(int a, float* scores) const
 {
-    if (d_theta == 1) {
-        // A score is one entry of X for each antenna; a single antenna counts half twice.
-        const int* first = slots_of(0, 0);
-        const int* second = slots_of(0, d_antennas - 1);
-        const float* first_row = &d_products[first[a] * d_slots];
-        const float* second_row = &d_products[second[a] * d_slots];
-        const float share = 0.5F * d_antennas;
-        for (int b = 0; b < d_alphabet; ++b) {
-            scores[b] = share * (first_row[first[b]] + second_row[second[b]]);
-        }
-        return;
-    }
     std::fill_n(scores, d_alphabet, 0.0F);
     for (int antenna = 0; antenna < d_antennas; ++antenna) {
         const int* slots = slots_of(a, antenna);
@@ -105,6 +103,17 @@ void differential_metrics::extend_paths(const float* before,
                                         int* origins)
 {
     const int alphabet = d_alphabet;
+    if (d_theta == 1) {
+        for (int b = 0; b < alphabet; ++b) {
+            running_best winner;
+            for (int a = 0; a < alphabet; ++a) {
+                winner.offer(a, before[a] + twice_pair_score(a, b));
+            }
+            best[b] = winner.score + after[b];
+            origins[b] = winner.index;
+        }
+        return;
+    }
     float* scores = d_scores.data();
     std::fill_n(best, alphabet, -std::numeric_limits<float>::infinity());
     std::fill_n(origins, alphabet, 0);

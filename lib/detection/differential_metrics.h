@@ -4,6 +4,7 @@
 #include "codes/differential_codes.h"
 #include "detection/front_end.h"
 
+#include <array>
 #include <vector>
 
 namespace gr::uwbstc
@@ -29,14 +30,15 @@ public:
     //! The symbol that leads from one codeword index to the next.
     int step(int from, int to) const { return to - from + (to < from ? d_alphabet : 0); }
 
-    //! X = Y_previous Y_current', the paper's correlations, valid until the next call.
-    const float* correlate(const float* previous, const float* current);
-
-    //! Prepares pair_scores() for two blocks.
+    //! Takes the paper's correlations X = Y_previous Y_current' for the next two methods.
     void start_pairs(const float* previous, const float* current);
 
-    //! scores[b] = tr(C_a' X C_b) for every b.
-    void pair_scores(int a, float* scores) const;
+    //! 2 tr(C_a' X C_b), for theta = 1 only.
+    float twice_pair_score(int a, int b) const
+    {
+        const auto [first, second] = d_pair_entries[b * d_alphabet + a];
+        return (d_products[first] + d_products[second]) * d_entry_weight;
+    }
 
     /*!
      * One step of Viterbi's search after start_pairs(): for every b, the best of
@@ -54,6 +56,12 @@ public:
     void add_to_template(const float* block, int c, float sign, float* channel) const;
 
 private:
+    //! The products of all rows of two blocks, valid until the next call.
+    const float* correlate(const float* previous, const float* current);
+
+    //! scores[b] = tr(C_a' X C_b) for every b, for theta > 1.
+    void pair_scores(int a, float* scores) const;
+
     //! The slots of a codeword's antenna: d_counts[c] of them.
     const int* slots_of(int c, int antenna) const
     {
@@ -72,6 +80,10 @@ private:
     std::vector<int> d_pulse_slots; //!< [antenna][codeword][theta]
     std::vector<int> d_counts;      //!< pulses per antenna, by codeword
     std::vector<float> d_heights;   //!< by codeword
+    //! For theta = 1, the entry of X for each antenna, as [b][a]. With one antenna both
+    //! are the same, and the weight is half.
+    std::vector<std::array<int, 2>> d_pair_entries;
+    const float d_entry_weight;
     std::vector<float> d_products;
     std::vector<float> d_scores;
     std::vector<float> d_half_pairs; //!< X C_b, as [antenna][slot][b]

@@ -9,10 +9,7 @@ namespace gr::uwbstc
 {
 
 relative_detector::relative_detector(const front_end& front, int burst)
-    : d_metrics(front),
-      d_burst(burst),
-      d_row(d_metrics.alphabet()),
-      d_totals(d_metrics.alphabet())
+    : d_metrics(front), d_burst(burst), d_totals(d_metrics.alphabet())
 {
 }
 
@@ -27,9 +24,8 @@ void relative_detector::decide(const float* observations,
         d_metrics.start_pairs(observations, observations + d_metrics.block_size());
         std::fill(d_totals.begin(), d_totals.end(), 0.0F);
         for (int a = 0; a < d_metrics.alphabet(); a += stride) {
-            d_metrics.pair_scores(a, d_row.data());
             for (int b = 0; b < d_metrics.alphabet(); ++b) {
-                d_totals[d_metrics.step(a, b)] += d_row[b];
+                d_totals[d_metrics.step(a, b)] += d_metrics.twice_pair_score(a, b);
             }
         }
         symbols[k] = best_index(d_totals);

@@ -21,7 +21,6 @@ public:
 private:
     differential_metrics d_metrics;
     const int d_burst;
-    std::vector<float> d_row;
     std::vector<float> d_totals;
 };
 

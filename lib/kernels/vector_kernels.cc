@@ -2,7 +2,6 @@
 #include "kernels/vector_kernels.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 #undef HWY_TARGET_INCLUDE
@@ -107,14 +106,12 @@ float dot(const float* left, const float* right, std::size_t count)
     return sum;
 }
 
-#if HWY_TARGET == HWY_SCALAR || HWY_HAVE_SCALABLE
-
-void cross_products(const float* left,
-                    std::size_t left_rows,
-                    const float* right,
-                    std::size_t right_rows,
-                    std::size_t length,
-                    float* out)
+void separate_products(const float* left,
+                       std::size_t left_rows,
+                       const float* right,
+                       std::size_t right_rows,
+                       std::size_t length,
+                       float* out)
 {
     for (std::size_t i = 0; i < left_rows; ++i) {
         for (std::size_t j = 0; j < right_rows; ++j) {
@@ -122,6 +119,10 @@ void cross_products(const float* left,
         }
     }
 }
+
+#if HWY_TARGET == HWY_SCALAR || HWY_HAVE_SCALABLE
+
+constexpr auto& cross_products = separate_products;
 
 #else
 
@@ -149,16 +150,16 @@ HWY_INLINE hn::Vec128<float> four_totals(Tag tag, const hn::Vec<Tag>* sums)
     return folded(tag, pair(pair(sums[0], sums[2]), pair(sums[1], sums[3])));
 }
 
-//! As many rows of the left matrix as keep all sums of a tile in registers.
-constexpr std::size_t tile_rows = HWY_MAX_BYTES >= 64 ? 4 : 2;
 constexpr std::size_t tile_columns = 4;
 
-template <class Tag>
+//! Needs rows of at least one vector. `left` and `right` are whole tiles.
+template <std::size_t tile_rows, class Tag>
 HWY_INLINE void product_tile(Tag tag,
-                             const std::array<const float*, tile_rows>& left,
-                             const std::array<const float*, tile_columns>& right,
+                             const float* left,
+                             const float* right,
                              std::size_t length,
-                             float* tile)
+                             float* out,
+                             std::size_t out_stride)
 {
     const std::size_t lanes = hn::Lanes(tag);
     hn::Vec<Tag> sums[tile_rows][tile_columns];
@@ -167,28 +168,52 @@ HWY_INLINE void product_tile(Tag tag,
     // The overlapping vector comes first here, and starts the sums.
     const std::size_t head = (length - 1) % lanes + 1;
     for (std::size_t i = 0; i < tile_rows; ++i) {
-        rows[i] = hn::IfThenElseZero(hn::FirstN(tag, head), hn::LoadU(tag, left[i]));
+        rows[i] =
+            hn::IfThenElseZero(hn::FirstN(tag, head), hn::LoadU(tag, left + i * length));
     }
     for (std::size_t j = 0; j < tile_columns; ++j) {
-        const auto column = hn::LoadU(tag, right[j]);
+        const auto column = hn::LoadU(tag, right + j * length);
         for (std::size_t i = 0; i < tile_rows; ++i) {
             sums[i][j] = hn::Mul(rows[i], column);
         }
     }
     for (std::size_t at = head; at < length; at += lanes) {
         for (std::size_t i = 0; i < tile_rows; ++i) {
-            rows[i] = hn::LoadU(tag, left[i] + at);
+            rows[i] = hn::LoadU(tag, left + i * length + at);
         }
         for (std::size_t j = 0; j < tile_columns; ++j) {
-            const auto column = hn::LoadU(tag, right[j] + at);
+            const auto column = hn::LoadU(tag, right + j * length + at);
             for (std::size_t i = 0; i < tile_rows; ++i) {
                 sums[i][j] = hn::MulAdd(rows[i], column, sums[i][j]);
             }
         }
     }
     for (std::size_t i = 0; i < tile_rows; ++i) {
-        hn::StoreU(
-            four_totals(tag, sums[i]), hn::Full128<float>(), tile + i * tile_columns);
+        hn::StoreU(four_totals(tag, sums[i]), hn::Full128<float>(), out + i * out_stride);
+    }
+}
+
+//! Covers the product with tiles; the last in each direction overlaps the one before.
+template <std::size_t tile_rows, class Tag>
+HWY_INLINE void tiled_products(Tag tag,
+                               const float* left,
+                               std::size_t left_rows,
+                               const float* right,
+                               std::size_t right_rows,
+                               std::size_t length,
+                               float* out)
+{
+    for (std::size_t top = 0; top < left_rows; top += tile_rows) {
+        const std::size_t i = std::min(top, left_rows - tile_rows);
+        for (std::size_t side = 0; side < right_rows; side += tile_columns) {
+            const std::size_t j = std::min(side, right_rows - tile_columns);
+            product_tile<tile_rows>(tag,
+                                    left + i * length,
+                                    right + j * length,
+                                    length,
+                                    out + i * right_rows + j,
+                                    right_rows);
+        }
     }
 }
 
@@ -199,35 +224,18 @@ void cross_products(const float* left,
                     std::size_t length,
                     float* out)
 {
-    std::array<const float*, tile_rows> rows{};
-    std::array<const float*, tile_columns> columns{};
-    std::array<float, tile_rows * tile_columns> tile{};
-    for (std::size_t top = 0; top < left_rows; top += tile_rows) {
-        // A tile over the edge repeats the last row, and its surplus is dropped.
-        for (std::size_t i = 0; i < tile_rows; ++i) {
-            rows[i] = left + std::min(top + i, left_rows - 1) * length;
-        }
-        for (std::size_t side = 0; side < right_rows; side += tile_columns) {
-            for (std::size_t j = 0; j < tile_columns; ++j) {
-                columns[j] = right + std::min(side + j, right_rows - 1) * length;
-            }
-            if (length >= hn::Lanes(floats())) {
-                product_tile(floats(), rows, columns, length, tile.data());
-            } else if (length >= 4) {
-                product_tile(hn::Full128<float>(), rows, columns, length, tile.data());
-            } else {
-                for (std::size_t k = 0; k < tile.size(); ++k) {
-                    tile[k] =
-                        dot(rows[k / tile_columns], columns[k % tile_columns], length);
-                }
-            }
-            for (std::size_t i = 0; i < tile_rows && top + i < left_rows; ++i) {
-                float* to = out + (top + i) * right_rows + side;
-                for (std::size_t j = 0; j < tile_columns && side + j < right_rows; ++j) {
-                    to[j] = tile[i * tile_columns + j];
-                }
-            }
-        }
+    const floats f;
+    // Sixteen sums fit only the 32 registers that come with 512-bit vectors.
+    constexpr bool has_registers = hn::MaxLanes(f) >= 16;
+    if (left_rows < 2 || right_rows < tile_columns || length < 4) {
+        separate_products(left, left_rows, right, right_rows, length, out);
+    } else if (length < hn::Lanes(f)) {
+        tiled_products<2>(
+            hn::Full128<float>(), left, left_rows, right, right_rows, length, out);
+    } else if (has_registers && left_rows >= 4) {
+        tiled_products<4>(f, left, left_rows, right, right_rows, length, out);
+    } else {
+        tiled_products<2>(f, left, left_rows, right, right_rows, length, out);
     }
 }
 

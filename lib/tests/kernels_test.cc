@@ -54,9 +54,9 @@ std::vector<double> plain_gaussian(kernels::random_lanes lanes, std::size_t bloc
         const std::uint32_t first = plain_xoshiro(lanes, lane);
         const std::uint32_t second = plain_xoshiro(lanes, lane);
         const double uniform = ((first >> 1) + ((second & 511) + 0.5) / 512) * 0x1p-31;
-        const double radius = std::sqrt(-2 * std::log(uniform));
+        const double radius = std::sqrt(-2 * std::log(uniform)) * (first & 1 ? -1 : 1);
         const double angle = static_cast<std::int32_t>(second & ~511U) * M_PI * 0x1p-32;
-        values[2 * pair - lane] = radius * std::cos(angle) * (first & 1 ? -1 : 1);
+        values[2 * pair - lane] = radius * std::cos(angle);
         values[2 * pair - lane + lanes.count] = radius * std::sin(angle);
     }
     return values;
@@ -99,7 +99,7 @@ TEST_P(Kernels, LaplaceIsASignedLogarithm)
     std::vector<double> expected(values.size());
     for (std::size_t i = 0; i < values.size(); ++i) {
         const std::uint32_t word = plain_xoshiro(copy, i % lanes.count);
-        expected[i] = std::log(((word >> 1) + 0.5) * 0x1p-31) * (word & 1 ? -1 : 1);
+        expected[i] = -std::log(((word >> 1) + 0.5) * 0x1p-31) * (word & 1 ? -1 : 1);
     }
     EXPECT_LT(relative_error(values, expected), 1e-6);
 }

@@ -1,0 +1,58 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""How time and memory grow with the job. Each case runs in a process of its own."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from typing import Any, Iterator
+
+import flowgraphs
+
+LINK: dict[str, float] = {"bursts": 200, "burst": 64, "antennas": 2, "window": 10e-9}
+LARGER_LINKS: dict[str, dict[str, float]] = {
+    "burst length (same stream)": {"bursts": 20, "burst": 640},
+    "stream length": {"bursts": 2000},
+    "window": {"window": 100e-9},
+    "receive antennas": {"antennas": 20},
+}
+SWEEP = ["uwbstc", "ser", "--receiver", "pair", "--ebn0", "10:2:16", "--json"]
+
+
+def _run(command: list[str]) -> tuple[str, float, float]:
+    """Return a command's output, its seconds, and the peak MB of its largest process."""
+    start = time.perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL,
+                          text=True) as process:
+        output = process.stdout.read() if process.stdout else ""
+        _, status, usage = os.wait4(process.pid, 0)
+    if status != 0:
+        raise RuntimeError(f"{' '.join(command)} failed")
+    return output, time.perf_counter() - start, usage.ru_maxrss / 1024
+
+
+def _link_cost(settings: dict[str, Any]) -> tuple[float, float]:
+    output, _, megabytes = _run([sys.executable, __file__, json.dumps(settings)])
+    return float(output), megabytes
+
+
+def link_growth() -> Iterator[tuple[str, float, float]]:
+    """Yield what is ten times larger, the factor on CPU time, and the peak MB."""
+    usual, megabytes = min(_link_cost(LINK) for _ in range(3))
+    yield "nothing", 1.0, megabytes
+    for name, change in LARGER_LINKS.items():
+        seconds, megabytes = _link_cost({**LINK, **change})
+        yield name, seconds / usual, megabytes
+
+
+def sweep_cost(symbols: int, jobs: int) -> tuple[float, float]:
+    """Return the wall-clock seconds and the peak MB per process of a whole command."""
+    return _run([*SWEEP, "--symbols", str(symbols), "--jobs", str(jobs)])[1:]
+
+
+if __name__ == "__main__":
+    _, run_link = flowgraphs.our_link(**json.loads(sys.argv[1]))
+    before = time.process_time()
+    run_link()
+    print(time.process_time() - before)
