@@ -9,6 +9,7 @@ rates, and ``plot`` draws them.
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from . import _grc  # noqa: F401 (the files in grc/ call it)
 from ._flowgraph_simulator import flowgraph_simulator
 from ._modem import receiver, transmitter
 from ._radio.modem import sdr_receiver, sdr_transmitter

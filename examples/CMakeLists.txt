@@ -1,0 +1,3 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+set(destination ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/uwbstc)
+install(DIRECTORY ./ DESTINATION ${destination} FILES_MATCHING PATTERN *.grc)

@@ -1,0 +1,22 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+'[UWB Space-Time]':
+- Settings:
+  - uwbstc_code
+  - uwbstc_waveform
+- Link:
+  - uwbstc_transmitter
+  - uwbstc_multipath_channel
+  - uwbstc_relay
+  - uwbstc_receiver
+  - uwbstc_error_rate
+- Transmitter Parts:
+  - uwbstc_bytes_to_symbols
+  - uwbstc_burst_framer
+  - uwbstc_differential_encoder
+  - uwbstc_encoder
+  - uwbstc_pulse_shaper
+- Receiver Parts:
+  - uwbstc_correlator_bank
+  - uwbstc_decoder
+  - uwbstc_burst_deframer
+  - uwbstc_symbols_to_bytes

@@ -1,0 +1,28 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: uwbstc_burst_deframer
+label: UWB Burst Deframer
+flags: [python]
+
+inputs:
+- domain: stream
+  dtype: int
+
+outputs:
+- domain: stream
+  dtype: int
+
+templates:
+  imports: from gnuradio import uwbstc
+  make: uwbstc.burst_deframer()
+
+documentation: |-
+  Strips the placeholders and the padding that the Burst Framer added.
+
+  Ports:
+  in: int, bursts of symbols from a Decoder.
+  out: int, the data symbols.
+
+  Tags:
+  Consumes "burst". Others move with their symbols.
+
+file_format: 1

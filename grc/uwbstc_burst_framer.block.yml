@@ -1,0 +1,45 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: uwbstc_burst_framer
+label: UWB Burst Framer
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: uwbstc_code_0
+- id: burst
+  label: Burst (codewords)
+  dtype: int
+  default: '64'
+
+inputs:
+- domain: stream
+  dtype: int
+
+outputs:
+- domain: stream
+  dtype: int
+
+asserts:
+- ${ uwbstc._grc.accepts(uwbstc.burst_framer, code=code, burst=burst) }
+
+templates:
+  imports: from gnuradio import uwbstc
+  make: uwbstc.burst_framer(code=${code}, burst=${burst})
+
+documentation: |-
+  Cuts a symbol stream into bursts. Each starts with placeholders for the code's reference or \
+  training. When the input ends, the last burst is padded.
+
+  Parameters:
+  Burst (codewords): data codewords in a burst, from 1 to 100000. The Decoder needs the same.
+
+  Ports:
+  in: int, symbols from 0 to the code's alphabet less one.
+  out: int, whole bursts.
+
+  Tags:
+  Writes "burst" on the first item of each burst. Others move with their symbols.
+
+file_format: 1

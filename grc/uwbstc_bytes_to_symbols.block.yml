@@ -1,0 +1,38 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: uwbstc_bytes_to_symbols
+label: UWB Bytes to Symbols
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: uwbstc_code_0
+
+inputs:
+- domain: stream
+  dtype: byte
+
+outputs:
+- domain: stream
+  dtype: int
+
+asserts:
+- ${ uwbstc._grc.accepts(uwbstc.bytes_to_symbols, code=code) }
+
+templates:
+  imports: from gnuradio import uwbstc
+  make: uwbstc.bytes_to_symbols(code=${code})
+
+documentation: |-
+  Writes groups of bytes as symbols of the code's alphabet, and wastes under 3% of their \
+  capacity. A finite stream keeps its exact length.
+
+  Ports:
+  in: byte.
+  out: int, symbols.
+
+  Tags:
+  Move to the first symbol of their group.
+
+file_format: 1

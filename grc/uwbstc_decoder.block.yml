@@ -1,0 +1,88 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: uwbstc_decoder
+label: UWB Decoder
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: uwbstc_code_0
+- id: waveform
+  label: Waveform
+  dtype: raw
+  default: uwbstc_waveform_0
+- id: antennas
+  label: RX Antennas
+  dtype: int
+  default: '1'
+- id: window
+  label: Window (s)
+  dtype: real
+  default: '10e-9'
+  hide: ${ 'none' if not code or code.is_differential() or fingers == 0 else 'all' }
+- id: fingers
+  label: Rake Fingers
+  dtype: int
+  default: '5'
+  hide: ${ 'none' if not code or not code.is_differential() else 'all' }
+- id: receiver
+  label: Receiver
+  dtype: enum
+  default: auto
+  options: [auto, relative, pair, glrt, viterbi, template, weighted, known-channel, ml]
+  option_labels: [Auto (the best), Relative, Pair, GLRT, Viterbi, Template, Weighted template,
+    Known channel (a bound), ML (codes with a Rake)]
+  hide: ${ 'none' if not code or code.is_differential() or receiver != 'auto' else 'all' }
+- id: csi
+  label: Channel Knowledge
+  dtype: enum
+  default: auto
+  options: [auto, perfect, pilot, none]
+  option_labels: [Auto, Perfect (from tags), From pilots, None (STOMP)]
+  hide: ${ 'none' if not code or not code.is_differential() or csi != 'auto' else 'all' }
+- id: burst
+  label: Burst (codewords)
+  dtype: int
+  default: '64'
+
+inputs:
+- domain: stream
+  dtype: float
+  vlen: ${ uwbstc._grc.observations(code, waveform, antennas, window, fingers) }
+
+outputs:
+- domain: stream
+  dtype: int
+
+asserts:
+- >-
+  ${ uwbstc._grc.accepts(uwbstc.decoder, code=code, waveform=waveform, antennas=antennas,
+  window=window, fingers=fingers, receiver=receiver, csi=csi, burst=burst) }
+
+templates:
+  imports: from gnuradio import uwbstc
+  make: >-
+    uwbstc.decoder(code=${code}, waveform=${waveform}, antennas=${antennas}, window=${window},
+    fingers=${fingers}, receiver='${receiver}', csi='${csi}', burst=${burst})
+
+documentation: |-
+  Decides the symbols of whole bursts, and undoes any differential encoding.
+
+  Parameters:
+  RX Antennas, Window (s), Rake Fingers: as in the Correlator Bank.
+  Receiver: for differential codes, listed from worst to best. Relative needs Theta = 1. Known \
+  channel reads the true channel from tags, and is a bound for the others.
+  Channel Knowledge: for the other codes. Auto uses the pilots if the code has any, and \
+  otherwise the true channel from tags.
+  Burst (codewords): data codewords in a burst, as at the transmitter.
+
+  Ports:
+  in: the Correlator Bank's vectors, starting at a burst.
+  out: int, symbols, with a zero for each placeholder. A Burst Deframer strips those.
+
+  Tags:
+  Checks "burst" against its own Burst. Consumes "channel", which it needs where it uses the \
+  true channel. All others pass.
+
+file_format: 1

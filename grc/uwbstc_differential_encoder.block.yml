@@ -1,0 +1,38 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: uwbstc_differential_encoder
+label: UWB Differential Encoder
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: uwbstc_code_0
+
+inputs:
+- domain: stream
+  dtype: int
+
+outputs:
+- domain: stream
+  dtype: int
+
+asserts:
+- ${ uwbstc._grc.accepts(uwbstc.differential_encoder, code=code) }
+
+templates:
+  imports: from gnuradio import uwbstc
+  make: uwbstc.differential_encoder(code=${code})
+
+documentation: |-
+  Turns symbols into codeword indices: c[k] = c[k-1] + symbol[k], modulo the alphabet. Only \
+  differential codes have this block.
+
+  Ports:
+  in: int, symbols from a Burst Framer.
+  out: int, codeword indices for the Encoder.
+
+  Tags:
+  The item under a "burst" tag becomes the reference, index 0. All tags pass.
+
+file_format: 1

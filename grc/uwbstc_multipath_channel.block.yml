@@ -1,0 +1,167 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: uwbstc_multipath_channel
+label: UWB Multipath Channel
+flags: [python]
+
+parameters:
+- id: waveform
+  label: Waveform
+  dtype: raw
+  default: uwbstc_waveform_0
+- id: model
+  label: Model
+  dtype: enum
+  default: cm2
+  options: [cm1, cm2, cm3, cm4, flat, awgn, taps, file]
+  option_labels: ['CM1 (LOS, 0-4 m)', 'CM2 (NLOS, 0-4 m)', 'CM3 (NLOS, 4-10 m)',
+    CM4 (extreme NLOS), Flat fading, Noise only (AWGN), Own taps, Measured file]
+- id: taps
+  label: Taps
+  dtype: raw
+  default: '[[1.0, 0.0, 0.5]]'
+  hide: ${ 'none' if model == 'taps' else 'all' }
+- id: file
+  label: File
+  dtype: file_open
+  default: ''
+  hide: ${ 'none' if model == 'file' else 'all' }
+- id: tx_antennas
+  label: TX Antennas
+  dtype: int
+  default: uwbstc_code_0.antennas()
+  hide: part
+- id: rx_antennas
+  label: RX Antennas
+  dtype: int
+  default: '1'
+  hide: part
+- id: ebn0_db
+  label: Eb/N0 (dB)
+  dtype: real
+  default: '20'
+  hide: ${ 'none' if noise else 'all' }
+- id: per_burst
+  label: Realisation
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: [New for each burst, Fixed]
+  hide: ${ 'part' if model not in ('awgn', 'taps') else 'all' }
+- id: seed
+  label: Seed
+  dtype: int
+  default: '0'
+- id: noise
+  label: Add Noise
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: ['Yes', 'No']
+  hide: ${ 'part' if noise else 'none' }
+- id: gain
+  label: Power Gain
+  dtype: real
+  default: '1.0'
+  hide: ${ 'part' if gain == 1 else 'none' }
+- id: file_sample_rate
+  label: Sample Rate (S/s)
+  category: File
+  dtype: raw
+  default: None
+  hide: ${ 'part' if model == 'file' else 'all' }
+- id: file_carrier
+  label: Carrier (Hz)
+  category: File
+  dtype: raw
+  default: None
+  hide: ${ 'part' if model == 'file' else 'all' }
+- id: file_delay_unit
+  label: Delay Unit
+  category: File
+  dtype: raw
+  default: None
+  options: [None, "'s'", "'ms'", "'us'", "'ns'", "'ps'"]
+  option_labels: [From the file, s, ms, us, ns, ps]
+  hide: ${ 'part' if model == 'file' else 'all' }
+- id: file_variable
+  label: Variable
+  category: File
+  dtype: string
+  default: ''
+  hide: ${ 'part' if model == 'file' else 'all' }
+- id: file_layout
+  label: Layout
+  category: File
+  dtype: raw
+  default: None
+  options: [None, "'columns'", "'rows'", "'iq'", "'rays'"]
+  option_labels: [From the file, Columns, Rows, I and Q columns, Rays]
+  hide: ${ 'part' if model == 'file' else 'all' }
+
+inputs:
+- label: tx
+  domain: stream
+  dtype: float
+  multiplicity: ${ min(tx_antennas, 32) }
+
+outputs:
+- label: rx
+  domain: stream
+  dtype: float
+  multiplicity: ${ min(rx_antennas, 32) }
+
+asserts:
+- >-
+  ${ uwbstc._grc.accepts(uwbstc._grc.channel, waveform=waveform, model=model, taps=taps,
+  file=file, file_options=dict(sample_rate=file_sample_rate, carrier=file_carrier,
+  delay_unit=file_delay_unit, variable=file_variable or None, layout=file_layout),
+  tx_antennas=tx_antennas, rx_antennas=rx_antennas, ebn0_db=ebn0_db, per_burst=per_burst,
+  seed=seed, noise=noise, gain=gain) }
+
+templates:
+  imports: from gnuradio import uwbstc
+  make: |-
+    uwbstc.multipath_channel(
+        waveform=${waveform},
+    % if model == 'file':
+        model=uwbstc.load_channel(
+            ${file}, ${waveform}, sample_rate=${file_sample_rate}, carrier=${file_carrier},
+            delay_unit=${file_delay_unit}, variable=${file_variable} or None, layout=${file_layout}),
+    % elif model == 'taps':
+        model=uwbstc.channel_model.from_taps(${taps}),
+    % else:
+        model=uwbstc.channel_model.named('${model}'),
+    % endif
+        tx_antennas=${tx_antennas}, rx_antennas=${rx_antennas}, ebn0_db=${ebn0_db},
+        per_burst=${per_burst}, seed=${seed}, noise=${noise}, gain=${gain})
+  callbacks:
+  - set_ebn0_db(${ebn0_db})
+
+documentation: |-
+  Convolves any input with a response for each antenna pair, and adds white Gaussian noise. It \
+  adds no latency.
+
+  Parameters:
+  Model: CM1 to CM4 are those of IEEE 802.15.3a, with shadowing.
+  Taps: a list of responses at the waveform's sample rate: one for all antenna pairs, or one \
+  for each, in the order RX antenna * TX antennas + TX antenna.
+  File: measured responses as CSV, .npy, .npz, .mat or a DecaRanging log. Each antenna pair \
+  draws one. On the File tab, give only what the file does not say; Variable is the array in a \
+  .mat or .npz file.
+  TX Antennas, RX Antennas: from 1 to 32.
+  Eb/N0 (dB): from -100 to 200, for the encoder's energy of 1 per bit. It can change while the \
+  flowgraph runs.
+  Realisation: whether each "burst" tag draws new responses.
+  Seed: chooses responses and noise. Give each channel block its own.
+  Add Noise: where the outputs of several channels are added, leave it on in only one.
+  Power Gain: linear, such as the path loss of a relay's hop.
+
+  Ports:
+  tx: float, one for each transmit antenna.
+  rx: float, one for each receive antenna.
+
+  Tags:
+  Those of the first input pass to every output. Each burst gets a "channel" tag with the true \
+  responses. It is long, so set Disp. Tags to No in a QT GUI Time Sink.
+
+file_format: 1

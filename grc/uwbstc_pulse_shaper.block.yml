@@ -1,0 +1,45 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: uwbstc_pulse_shaper
+label: UWB Pulse Shaper
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: uwbstc_code_0
+- id: waveform
+  label: Waveform
+  dtype: raw
+  default: uwbstc_waveform_0
+
+inputs:
+- domain: stream
+  dtype: float
+  vlen: ${ code.slots() }
+  multiplicity: ${ code.antennas() }
+
+outputs:
+- label: tx
+  domain: stream
+  dtype: float
+  multiplicity: ${ code.antennas() }
+
+asserts:
+- ${ uwbstc._grc.accepts(uwbstc.pulse_shaper, code=code, waveform=waveform) }
+
+templates:
+  imports: from gnuradio import uwbstc
+  make: uwbstc.pulse_shaper(code=${code}, waveform=${waveform})
+
+documentation: |-
+  Puts the waveform's pulse in each slot that has an amplitude, in every frame.
+
+  Ports:
+  in: one for each antenna of the code; the Encoder's vectors.
+  tx: float, one for each antenna, at the waveform's sample rate.
+
+  Tags:
+  Time hopping restarts at a "burst" tag. The tags of the first input pass to every output.
+
+file_format: 1

@@ -1,0 +1,102 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: uwbstc_receiver
+label: UWB Receiver
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: uwbstc_code_0
+- id: waveform
+  label: Waveform
+  dtype: raw
+  default: uwbstc_waveform_0
+- id: antennas
+  label: RX Antennas
+  dtype: int
+  default: '1'
+- id: window
+  label: Window (s)
+  dtype: real
+  default: '10e-9'
+  hide: ${ 'none' if not code or code.is_differential() or fingers == 0 else 'all' }
+- id: fingers
+  label: Rake Fingers
+  dtype: int
+  default: '5'
+  hide: ${ 'none' if not code or not code.is_differential() else 'all' }
+- id: receiver
+  label: Receiver
+  dtype: enum
+  default: auto
+  options: [auto, relative, pair, glrt, viterbi, template, weighted, known-channel, ml]
+  option_labels: [Auto (the best), Relative, Pair, GLRT, Viterbi, Template, Weighted template,
+    Known channel (a bound), ML (codes with a Rake)]
+  hide: ${ 'none' if not code or code.is_differential() or receiver != 'auto' else 'all' }
+- id: csi
+  label: Channel Knowledge
+  dtype: enum
+  default: auto
+  options: [auto, perfect, pilot, none]
+  option_labels: [Auto, Perfect (from tags), From pilots, None (STOMP)]
+  hide: ${ 'none' if not code or not code.is_differential() or csi != 'auto' else 'all' }
+- id: burst
+  label: Burst (codewords)
+  dtype: int
+  default: '64'
+- id: item
+  label: Data Type
+  dtype: enum
+  default: bytes
+  options: [bytes, symbols]
+  option_labels: [Bytes, Symbols (int)]
+  option_attributes:
+    port: [byte, int]
+  hide: part
+
+inputs:
+- label: rx
+  domain: stream
+  dtype: float
+  multiplicity: ${ min(antennas, 32) }
+
+outputs:
+- domain: stream
+  dtype: ${ item.port }
+
+asserts:
+- >-
+  ${ uwbstc._grc.accepts(uwbstc.receiver, code=code, waveform=waveform, antennas=antennas,
+  window=window, fingers=fingers, receiver=receiver, csi=csi, burst=burst, item=item) }
+
+templates:
+  imports: from gnuradio import uwbstc
+  make: >-
+    uwbstc.receiver(code=${code}, waveform=${waveform}, antennas=${antennas}, window=${window},
+    fingers=${fingers}, receiver='${receiver}', csi='${csi}', burst=${burst}, item='${item}')
+
+documentation: |-
+  The samples of each receive antenna in, and data out. It chains Correlator Bank, Decoder, \
+  Burst Deframer and Symbols to Bytes.
+
+  Parameters:
+  Code, Waveform: those of the transmitter.
+  RX Antennas: receive antennas, from 1 to 32.
+  Window (s): how much of each slot a differential code integrates; at most one slot.
+  Rake Fingers: for the other codes. 0 puts a finger on every sample of the window.
+  Receiver: for differential codes, listed from worst to best. Relative needs Theta = 1. Known \
+  channel reads the true channel from tags, and is a bound for the others.
+  Channel Knowledge: for the other codes. Auto uses the pilots if the code has any, and \
+  otherwise the true channel from tags.
+  Burst (codewords): data codewords in a burst, as at the transmitter.
+  Data Type: as at the transmitter.
+
+  Ports:
+  rx: float, one for each antenna, starting at a burst.
+  out: byte or int.
+
+  Tags:
+  Needs "burst" on the first input, and "channel" where it uses the true channel.
+
+file_format: 1

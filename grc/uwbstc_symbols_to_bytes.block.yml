@@ -1,0 +1,37 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: uwbstc_symbols_to_bytes
+label: UWB Symbols to Bytes
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: uwbstc_code_0
+
+inputs:
+- domain: stream
+  dtype: int
+
+outputs:
+- domain: stream
+  dtype: byte
+
+asserts:
+- ${ uwbstc._grc.accepts(uwbstc.symbols_to_bytes, code=code) }
+
+templates:
+  imports: from gnuradio import uwbstc
+  make: uwbstc.symbols_to_bytes(code=${code})
+
+documentation: |-
+  Undoes Bytes to Symbols. A wrong symbol harms only the bytes of its group.
+
+  Ports:
+  in: int, symbols.
+  out: byte.
+
+  Tags:
+  Move to the first byte of their group.
+
+file_format: 1

@@ -1,0 +1,65 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: uwbstc_transmitter
+label: UWB Transmitter
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: uwbstc_code_0
+- id: waveform
+  label: Waveform
+  dtype: raw
+  default: uwbstc_waveform_0
+- id: burst
+  label: Burst (codewords)
+  dtype: int
+  default: '64'
+- id: item
+  label: Data Type
+  dtype: enum
+  default: bytes
+  options: [bytes, symbols]
+  option_labels: [Bytes, Symbols (int)]
+  option_attributes:
+    port: [byte, int]
+  hide: part
+
+inputs:
+- domain: stream
+  dtype: ${ item.port }
+
+outputs:
+- label: tx
+  domain: stream
+  dtype: float
+  multiplicity: ${ code.antennas() }
+
+asserts:
+- >-
+  ${ uwbstc._grc.accepts(uwbstc.transmitter, code=code, waveform=waveform, burst=burst,
+  item=item) }
+
+templates:
+  imports: from gnuradio import uwbstc
+  make: uwbstc.transmitter(code=${code}, waveform=${waveform}, burst=${burst}, item='${item}')
+
+documentation: |-
+  Data in, and the samples of each transmit antenna out. It chains Bytes to Symbols, Burst \
+  Framer, Differential Encoder (if the code is differential), Encoder and Pulse Shaper.
+
+  Parameters:
+  Code, Waveform: the IDs of a UWB Code and a UWB Waveform variable.
+  Burst (codewords): data codewords that share one reference or training, and one channel \
+  realisation.
+  Data Type: bytes, or symbols from 0 to the code's alphabet less one.
+
+  Ports:
+  in: byte or int.
+  tx: float, one for each antenna of the code, with an energy of 1 per bit.
+
+  Tags:
+  Writes "burst" on the first sample of each burst.
+
+file_format: 1

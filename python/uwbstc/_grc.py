@@ -1,0 +1,152 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the files in grc/ evaluate while a flowgraph is edited. Generated code uses none of it.
+
+Companion checks a block by really constructing it, so that the rules stand only in C++.
+"""
+
+import functools
+import inspect
+import os
+from typing import Any, Callable
+
+from . import uwbstc_python as core
+from ._codes import DEFAULTS, make_code
+
+_REFUSALS = (ValueError, TypeError)
+
+
+class _Refused:
+    """Stands in for the object of a red variable.
+
+    Without it Companion would print a traceback, shrink every port list to one antenna, and
+    delete the wires of the others.
+    """
+
+    def __init__(self, reason: Exception, likeness: Any) -> None:
+        self.reason = reason
+        self._likeness = likeness
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._likeness, name)
+
+    def __repr__(self) -> str:
+        return "(invalid)"
+
+
+def _check_argument(name: str, value: Any) -> None:
+    """Name the value that pybind11 would refuse with only a list of signatures."""
+    if name in ("code", "waveform") and not isinstance(value, getattr(core, name)):
+        shown = "missing" if value is None else repr(value)
+        raise ValueError(f"{name} is {shown}, but must be the ID of a "
+                         f"UWB {name.title()} variable")
+    if name.endswith("seed") and isinstance(value, int) and not 0 <= value < 2**64:
+        raise ValueError(f"{name} is {value}, but must be from 0 to 2**64 - 1")
+
+
+def _call(factory: Callable[..., Any], **arguments: Any) -> Any:
+    for name, value in arguments.items():
+        _check_argument(name, value)
+    try:
+        return factory(**arguments)
+    except TypeError:
+        for name, value in arguments.items():
+            if isinstance(value, int) and abs(value) >= 2**31 and "seed" not in name:
+                raise ValueError(f"{name} is {value}, which is far out of range") from None
+        raise
+
+
+def _show(reason: Exception) -> bool:
+    """Put the reason among the errors of the block that Companion is validating.
+
+    A failed assert shows only its own source text, and has no handle on its block. So look for
+    the block among the callers; if it is not there, the assert fails in the plain way.
+    """
+    frame = inspect.currentframe()
+    while frame is not None:
+        caller: Any = frame.f_locals.get("self")
+        if getattr(caller, "is_block", False) and hasattr(caller, "add_error_message"):
+            # A field that is red by itself says it better.
+            if all(field.is_valid() for field in caller.params.values()):
+                caller.add_error_message(str(reason))
+            return True
+        frame = frame.f_back
+    return False
+
+
+def accepts(factory: Callable[..., Any], **arguments: Any) -> bool:
+    """The assert of every block: turn it red, with the reason, if the factory refuses."""
+    if any(isinstance(value, _Refused) for value in arguments.values()):
+        return True  # the variable is red already
+    try:
+        made = _call(factory, **arguments)
+    except _REFUSALS as reason:
+        return _show(reason)
+    return _show(made.reason) if isinstance(made, _Refused) else True
+
+
+def code(family: str, antennas: int, overlay: bool, **fields: Any) -> Any:
+    """The value of a code variable. Fields of other families are passed over."""
+    fields = {name: value for name, value in fields.items() if name in DEFAULTS[family]}
+    likeness: dict[str, Any] = {"code": family}
+    if "relays" in fields:
+        del fields["positions"]
+    if family == "stomp":
+        fields.update({"training": "overlay", "pilots": 1} if overlay else {}, tx=antennas)
+        if antennas in range(1, core.limits.stomp_antennas + 1):
+            likeness["tx"] = int(antennas)
+        else:
+            likeness["tx"] = core.limits.stomp_antennas
+    try:
+        return _call(lambda **given: make_code({"code": family, **given}), **fields)
+    except _REFUSALS as reason:
+        return _Refused(reason, make_code(likeness))
+
+
+def waveform(shape: str, paper_code: Any, sample_rate: float, pulse_duration: float,
+             derivative: int, taps: Any, **timing: Any) -> Any:
+    """The value of a waveform variable. Fields of other shapes are passed over."""
+    try:
+        if shape == "paper":
+            if isinstance(paper_code, _Refused):
+                raise ValueError(f"the code is invalid: {paper_code.reason}")
+            return _call(core.waveform.for_code, code=paper_code, sample_rate=sample_rate)
+        if shape == "taps":
+            return _call(core.waveform.from_taps, sample_rate=sample_rate, taps=taps, **timing)
+        return _call(core.waveform.gaussian, sample_rate=sample_rate,
+                     pulse_duration=pulse_duration, derivative=derivative, **timing)
+    except _REFUSALS as reason:
+        return _Refused(reason, core.waveform.gaussian())
+
+
+def observations(*settings: Any) -> int:
+    """The vector length between correlator_bank and decoder; 1 while they are red."""
+    try:
+        return int(core.correlator_bank.output_size(*settings))
+    except _REFUSALS:
+        return 1
+
+
+@functools.lru_cache(maxsize=4)
+def _read_once(path: str, modified: float, **options: Any) -> Any:
+    """Companion validates after every edit, which is too often to parse a file."""
+    from .measured import read_channel_file
+    return read_channel_file(path, **options)
+
+
+def channel(waveform: core.waveform, model: str, taps: Any, file: str,
+            file_options: dict[str, Any], **settings: Any) -> core.multipath_channel:
+    """The channel block of the fields in Companion."""
+    if model == "file":
+        path = os.path.expanduser(file)
+        if not os.path.isfile(path):
+            raise ValueError(f"file is {file!r}, but must be a file of measured responses")
+        responses = _read_once(path, os.path.getmtime(path), **file_options).model(waveform)
+    elif model == "taps":
+        try:
+            responses = core.channel_model.from_taps(taps)
+        except TypeError:
+            raise ValueError(f"taps is {taps!r:.60}, but must be a list of real responses, "
+                             "such as [[1.0, 0.0, 0.5]]") from None
+    else:
+        responses = core.channel_model.named(model)
+    return core.multipath_channel(waveform, responses, **settings)
