@@ -18,7 +18,7 @@ def test_the_models_have_the_statistics_of_the_committees_generator(cli, name, m
 
 
 def test_a_file_gives_its_statistics_and_a_plot(cli, tmp_path):
-    path, plot = tmp_path / "$x^$.csv", tmp_path / "plot.png"
+    path, plot = tmp_path / "$x^$, hall.csv", tmp_path / "plot.png"
     path.write_text("5,1,10\n9,-1,-10\n")
     statistics = cli("channel --json --channel-delay-unit ns --channel-layout columns --channel",
                      path, "--plot", plot).json

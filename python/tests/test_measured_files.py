@@ -109,7 +109,10 @@ def test_one_column_with_decimal_commas(read):
     saved(np.savetxt, SAMPLES.T, delimiter=",", header="a,b,c"),
     b"0,1,2\n" + saved(np.savetxt, SAMPLES.T, delimiter=","),
     saved(scipy.io.savemat, {"result": {"cir": SAMPLES.T, "fs": 1e9}, "note": "text"}),
-], ids=range(7))
+    saved(np.savetxt, SAMPLES.T, delimiter=",", header="h1,h2,h3"),
+    saved(np.savetxt, np.c_[[1, 0, 1], SAMPLES], delimiter=",",
+          header="NLOS,CIR0,CIR1,CIR2,CIR3,CIR4"),
+], ids=range(9))
 def test_a_matrix_in_any_format_and_direction(read, content):
     np.testing.assert_allclose(read(content, sample_rate=1e9, trim=False).gains, SAMPLES)
 

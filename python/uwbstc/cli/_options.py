@@ -7,6 +7,7 @@ An option that was not typed is None, so that each code can have defaults of its
 import argparse
 import itertools
 import math
+import os
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -58,7 +59,7 @@ def add_settings(parser: argparse.ArgumentParser, *groups: Group, lists: bool = 
         for name in group.names:
             parse, metavar, text = SETTINGS[name]
             if lists and parse is not parse_gains:  # whose commas part the relays
-                parse = list_of(parse)
+                parse = _list_of_channels if name == "channel" else list_of(parse)
             options.add_argument("--" + name.rstrip("_").replace("_", "-"), dest=name,
                                  type=option_type(parse), metavar=metavar, help=text)
         if group is CHANNEL:
@@ -84,6 +85,10 @@ def _add_file_options(parser: argparse.ArgumentParser) -> None:
 def list_of(parse: Callable[[str], Any]) -> Callable[[str], list[Any]]:
     """A parser of values parted by commas."""
     return lambda text: [parse(item) for item in text.split(",")]
+
+
+def _list_of_channels(text: str) -> list[Any]:
+    return [text] if os.path.isfile(text) else list_of(SETTINGS["channel"].parse)(text)
 
 
 def given_settings(args: argparse.Namespace) -> dict[str, Any]:

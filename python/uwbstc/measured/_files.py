@@ -11,8 +11,8 @@ from .. import uwbstc_python as _core
 from .._errors import BadFileError
 from .._settings import CHANNELS
 from ._arrays import read_mat, read_npy, read_npz
-from ._csv import read_csv
 from ._decaranging import is_log, read_log
+from ._delimited import read_csv
 from ._recording import (
     CARRIER,
     DELAY_UNIT,

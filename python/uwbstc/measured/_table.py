@@ -187,25 +187,34 @@ def from_table(table: Table, hints: Hints) -> Recording:
     table = Table(columns, table.lines, table.notes)
     roles = _sort_columns(table, hints)
     vectors, used = _gains(table, roles)
-    groups = _groups(table, roles["response"])
-    recording = Recording([vector[rows] for vector in vectors for rows in groups])
-    for column in roles["delay"]:
-        seconds = seconds_per_unit(unit_of(column.name), hints, f"column {column.name!r}")
-        delays = _numbers(table, column, may_end_early=False) * seconds
-        recording = with_delays(recording.gains, [delays[rows] for _ in vectors for rows in groups],
-                                hints)
-    if not roles["delay"]:
-        if hints.layout == "rays":
-            raise ValueError(f"rays need a column named delay, or a {DELAY_UNIT}")
-        for column in roles["index"]:
-            _check_order(table, column, groups)
+    if hints.layout == "rows" or len(vectors) > 2 and not roles["delay"] + roles["response"]:
+        # Names such as cir0, cir1... may count responses, or the samples of a row.
+        recording = from_matrix(np.array(vectors).T, hints, table.lines)
+    else:
+        recording = _by_column(table, vectors, roles, hints)
+        used = used + roles["delay"] + roles["response"]
 
-    used_ids = set(map(id, used + roles["delay"] + roles["response"]))
+    used_ids = set(map(id, used))
     unused = [column.name or "(no name)" for column in columns if id(column) not in used_ids]
     recording.notes[:0] = table.notes
     if unused:
         recording.notes.append(f"Skipped {counted(len(unused), 'column')}: {listed(unused)}.")
     return recording
+
+
+def _by_column(table: Table, vectors: list[np.ndarray], roles: dict[Optional[str], list[Column]],
+               hints: Hints) -> Recording:
+    groups = _groups(table, roles["response"])
+    gains = [vector[rows] for vector in vectors for rows in groups]
+    for column in roles["delay"]:
+        seconds = seconds_per_unit(unit_of(column.name), hints, f"column {column.name!r}")
+        delays = _numbers(table, column, may_end_early=False) * seconds
+        return with_delays(gains, [delays[rows] for _ in vectors for rows in groups], hints)
+    if hints.layout == "rays":
+        raise ValueError(f"rays need a column named delay, or a {DELAY_UNIT}")
+    for column in roles["index"]:
+        _check_order(table, column, groups)
+    return Recording(gains)
 
 
 def _from_unnamed(table: Table, hints: Hints) -> Recording:
