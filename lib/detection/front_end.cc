@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 namespace gr::uwbstc
 {
@@ -46,6 +47,7 @@ void front_end::choose_window(double window)
     }
     d_taps = static_cast<int>(samples);
     d_references = { { 1.0F } };
+    d_is_excerpt = waveform.frames() == 1;
 }
 
 void front_end::choose_fingers(int fingers)
@@ -81,6 +83,31 @@ std::vector<float> front_end::correlated_pulse(int sent_shape, int reference_sha
     return result;
 }
 
+void front_end::copy_windows(const float* samples,
+                             std::uint64_t codeword_in_burst,
+                             float* out) const
+{
+    // On a radio a window is a dozen samples, for which a call costs more than the copy.
+    constexpr int piece = 4;
+    const int taps = d_taps;
+    const int positions = code().positions();
+    const int slot_samples = d_timing.waveform().slot_samples();
+    const int row = slot_size();
+    for (int time = 0; time < code().symbol_times(); ++time) {
+        const float* in = samples + d_timing.frame_start(codeword_in_burst, time, 0);
+        for (int slot = 0; slot < positions; ++slot, in += slot_samples, out += row) {
+            if (taps < piece || taps > 8 * piece) {
+                std::copy_n(in, taps, out);
+                continue;
+            }
+            for (int i = 0; i < taps; i += piece) {
+                const int at = std::min(i, taps - piece);
+                std::memcpy(out + at, in + at, piece * sizeof(float));
+            }
+        }
+    }
+}
+
 void front_end::observe(const float* samples,
                         int antenna,
                         std::uint64_t codeword_in_burst,
@@ -88,6 +115,10 @@ void front_end::observe(const float* samples,
 {
     const float gain = d_timing.frame_gain();
     float* out = observations + antenna * d_taps;
+    if (d_is_excerpt) {
+        copy_windows(samples, codeword_in_burst, out);
+        return;
+    }
     for (const slot_timing::slot& slot : d_timing.slots()) {
         const std::vector<float>& taps = d_references[slot.shape];
         std::fill_n(out, d_taps, 0.0F);

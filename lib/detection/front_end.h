@@ -53,11 +53,14 @@ public:
 private:
     void choose_window(double window);
     void choose_fingers(int fingers);
+    void
+    copy_windows(const float* samples, std::uint64_t codeword_in_burst, float* out) const;
 
     slot_timing d_timing;
     int d_antennas;
     int d_taps = 0;
     int d_spacing = 1;
+    bool d_is_excerpt = false; //!< whether observations are just copies of samples
     std::vector<std::vector<float>> d_references;
     std::vector<float> d_data_kernel; //!< correlated_pulse(0, 0), reversed
 };

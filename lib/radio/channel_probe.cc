@@ -3,6 +3,27 @@
 
 namespace gr::uwbstc
 {
+namespace
+{
+
+// Spelt out, since the product of std::complex checks for NaN and does not vectorise.
+void add_turned(const std::complex<float>* in,
+                int count,
+                std::complex<float> dc,
+                std::complex<float> turn,
+                std::complex<float>* sums)
+{
+    const auto* x = reinterpret_cast<const float*>(in);
+    auto* sum = reinterpret_cast<float*>(sums);
+    for (int n = 0; n < 2 * count; n += 2) {
+        const float re = x[n] - dc.real();
+        const float im = x[n + 1] - dc.imag();
+        sum[n] += re * turn.real() - im * turn.imag();
+        sum[n + 1] += im * turn.real() + re * turn.imag();
+    }
+}
+
+} // namespace
 
 pulse_responses channel_probe::measure(const marker* first, int count, int margin) const
 {
@@ -11,12 +32,15 @@ pulse_responses channel_probe::measure(const marker* first, int count, int margi
     for (const marker* known = first; known != first + count; ++known) {
         const std::complex<float> turn(
             std::polar(1.0 / count, -frequency * known->start));
-        for (int pair = 0; pair < sum.cols(); ++pair) {
-            const int rx = pair / 2;
-            const int tx = pair % 2;
-            const Eigen::Map<const Eigen::ArrayXcf> samples(
-                history->at(rx, origin[rx] + known->start + tx * slot - margin), rows);
-            sum.col(pair).array() += (samples - dc[rx]) * (turn * known->sign[tx]);
+        for (int rx = 0; rx < history->antennas(); ++rx) {
+            const auto* samples = history->at(rx, origin[rx] + known->start - margin);
+            for (int tx = 0; tx < 2; ++tx) {
+                add_turned(samples + tx * slot,
+                           rows,
+                           dc[rx],
+                           turn * known->sign[tx],
+                           &sum(0, 2 * rx + tx));
+            }
         }
     }
     return sum;

@@ -169,14 +169,14 @@ int packet_layout::bursts(int payload_bytes) const
     return divide_up(groups * d_packer.group_symbols(), burst_symbols());
 }
 
-int packet_layout::training_samples() const
+int packet_layout::training_symbols() const
 {
-    return code().training_codewords() * d_timing.codeword_samples();
+    return code().training_codewords() * code().symbols_per_codeword();
 }
 
 int packet_layout::burst_samples() const
 {
-    return training_samples() + d_burst * d_timing.codeword_samples();
+    return (code().training_codewords() + d_burst) * d_timing.codeword_samples();
 }
 
 float packet_layout::pulse_peak() const

@@ -45,8 +45,8 @@ public:
 
     int bursts(int payload_bytes) const;
     int burst_symbols() const { return d_burst * code().symbols_per_codeword(); }
-    //! Samples of a burst's reference or training.
-    int training_samples() const;
+    //! Placeholders before those, for the reference or training.
+    int training_symbols() const;
     int burst_samples() const;
     //! Samples from one pilot to the next.
     int burst_period() const { return d_plan.pilot_samples() + burst_samples(); }

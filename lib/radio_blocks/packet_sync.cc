@@ -16,6 +16,8 @@ namespace gr::uwbstc
 namespace
 {
 
+constexpr int input_buffer = 1 << 16;
+
 class packet_sync_impl final : public restartable<packet_sync>
 {
 public:
@@ -24,8 +26,7 @@ public:
               "packet_sync", ports<gr_complex>(antennas), ports<float>(2 * antennas)),
           d_layout(std::move(layout)),
           d_antennas(antennas),
-          d_burst_tag(burst_tag{ d_layout->code().training_codewords() *
-                                     d_layout->code().symbols_per_codeword(),
+          d_burst_tag(burst_tag{ d_layout->training_symbols(),
                                  d_layout->burst_symbols(),
                                  d_layout->burst_symbols() }
                           .to_pmt())
@@ -33,6 +34,9 @@ public:
         set_tag_propagation_policy(TPP_DONT);
         set_output_multiple(d_layout->burst_samples());
         reserve_output(*this, sample_buffer(output_multiple()));
+        // This is how a block asks for larger input buffers. With the usual ones, a radio
+        // overflows after a fraction of a millisecond.
+        set_relative_rate(1, std::max(input_buffer / 2 / output_multiple(), 1));
     }
 
     std::uint64_t packets() const override { return d_packets; }
@@ -109,7 +113,7 @@ private:
         const std::uint64_t start = nitems_written(0) + at;
         add_item_tag(0, start, burst_tag::key(), d_burst_tag);
         if (d_sync->bursts_done() == 1) {
-            add_item_tag(0, start + d_layout->training_samples(), packet_key(), d_fields);
+            add_item_tag(0, start, packet_key(), d_fields);
         }
         return output_multiple();
     }

@@ -62,16 +62,26 @@ private:
         d_metadata = pmt::dict_delete(fields, pmt::mp("length"));
         d_wanted = symbols_of(d_header.length);
         d_symbols.clear();
+        d_place = 0;
     }
 
     void collect(const int* symbols, int available)
     {
-        const int count = std::min(available, d_wanted);
-        d_symbols.insert(d_symbols.end(), symbols, symbols + count);
-        d_wanted -= count;
-        if (count == 0 || d_wanted > 0) {
-            return;
+        const int training = d_layout->training_symbols();
+        const int burst = training + d_layout->burst_symbols();
+        for (int n = 0; n < available && d_wanted > 0; ++n) {
+            if (d_place >= training) {
+                d_symbols.push_back(symbols[n]);
+                if (--d_wanted == 0) {
+                    publish();
+                }
+            }
+            d_place = d_place + 1 == burst ? 0 : d_place + 1;
         }
+    }
+
+    void publish()
+    {
         if (const auto payload = decode_payload(*d_layout, d_header, d_symbols)) {
             ++d_packets;
             message_port_pub(
@@ -87,6 +97,7 @@ private:
     packet_header d_header;
     pmt::pmt_t d_metadata;
     std::vector<int> d_symbols;
+    int d_place = 0;  //!< in the current burst
     int d_wanted = 0; //!< symbols that the packet still lacks
     std::atomic<std::uint64_t> d_packets{};
     std::atomic<std::uint64_t> d_crc_errors{};

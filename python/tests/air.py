@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the SDR tests share: the two ends as functions, and the air between them in NumPy."""
 
+import os
+import tempfile
+
 import numpy as np
 import pmt
 from gnuradio import blocks, channels, gr, uwbstc
@@ -14,27 +17,32 @@ def payloads(count, size, seed=0):
     return [random.bytes(size) for _ in range(count)]
 
 
-def run_transmitter(transmitter, feed):
-    """The vector sinks behind a transmitter, once feed() has given it all its packets."""
-    graph = gr.top_block()
-    sinks = [blocks.vector_sink_c() for _ in range(transmitter.output_signature().max_streams())]
-    for antenna, sink in enumerate(sinks):
-        graph.connect((transmitter, antenna), sink)
-    feed(graph)
-    graph.run()
-    return sinks
+def source_of(samples):
+    """Like a vector source, without the cost of a Python list."""
+    with tempfile.TemporaryFile() as file:
+        samples.tofile(file)
+        file.seek(0)
+        return blocks.file_descriptor_source(samples.itemsize, os.dup(file.fileno()))
+
+
+def outputs_of(block, graph=None, dtype=np.complex64):
+    """Runs a flowgraph to its end, and gives a block's outputs as [port][time]."""
+    graph = graph or gr.top_block()
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [f"{folder}/{port}" for port in range(block.output_signature().min_streams())]
+        for port, path in enumerate(paths):
+            graph.connect((block, port), blocks.file_sink(np.dtype(dtype).itemsize, path))
+        graph.run()
+        return np.array([np.fromfile(path, dtype) for path in paths])
 
 
 def transmit(packets, code=None, waveform=None):
     """Samples as [antenna][time]."""
     transmitter = uwbstc.sdr_transmitter(code, waveform, "none")
-
-    def feed(graph):
-        for packet in packets:
-            transmitter.send(packet)
-        transmitter.close()
-
-    return np.array([sink.data() for sink in run_transmitter(transmitter, feed)], np.complex64)
+    for packet in packets:
+        transmitter.send(packet)
+    transmitter.close()
+    return outputs_of(transmitter)
 
 
 def unpack(store):
@@ -55,7 +63,8 @@ def receiving_graph(sources, code=None, waveform=None, **settings):
 
 def receive(samples, code=None, waveform=None, tags=(), most_items=1 << 20, **settings):
     """The PDUs and the statistics of a receiver."""
-    sources = [blocks.vector_source_c(row.tolist(), False, 1, tags) for row in samples]
+    sources = [blocks.vector_source_c(row.tolist(), False, 1, tags) if tags
+               else source_of(row.astype(np.complex64)) for row in samples]
     for source in sources:
         source.set_max_noutput_items(most_items)
     graph, receiver, store = receiving_graph(sources, code, waveform, **settings)
@@ -89,16 +98,16 @@ def propagate(sent, taps):
                          for row, pair in zip(sent, pairs)) for pairs in taps])
 
 
-def detune(samples, offset, ppm=0.0):
-    """A carrier offset in hertz, and a clock offset by the resampler of gr-channels."""
-    if ppm:
-        graph, sinks = gr.top_block(), [blocks.vector_sink_c() for _ in samples]
-        for row, sink in zip(samples, sinks):
-            graph.connect(blocks.vector_source_c(row.tolist()),
-                          channels.channel_model(epsilon=1 + ppm * 1e-6), sink)
-        graph.run()
-        samples = np.array([sink.data() for sink in sinks])
-    return samples * np.exp(2j * np.pi * offset / RATE * np.arange(samples.shape[1]))
+def drift(row, ppm):
+    """A clock offset, by the resampler of gr-channels."""
+    graph, model = gr.top_block(), channels.channel_model(epsilon=1 + ppm * 1e-6)
+    graph.connect(source_of(row), model)
+    return outputs_of(model, graph)[0]
+
+
+def detune(samples, offset):
+    turns = np.exp(2j * np.pi * offset / RATE * np.arange(samples.shape[1]))
+    return samples * turns.astype(np.complex64)
 
 
 def impair(sent, seed, rx=2, taps=None, offset=120e3, ppm=50.0, snr_db=20.0, gain_db=0.0):
@@ -106,7 +115,8 @@ def impair(sent, seed, rx=2, taps=None, offset=120e3, ppm=50.0, snr_db=20.0, gai
     random = np.random.default_rng(seed)
     taps = random_paths(random, rx, len(sent)) if taps is None else np.array(taps, complex)
     sent = np.pad(sent, ((0, 0), (random.integers(5000), 50)))
-    samples = detune(propagate(sent, taps), offset, ppm)
+    samples = propagate(sent.astype(np.complex64), taps)
+    samples = detune(np.array([drift(row, ppm) for row in samples]) if ppm else samples, offset)
     samples += noise(random, samples.shape, PEAK**2 / 10 ** (snr_db / 10))
     samples += noise(random, (len(samples), 1), PEAK**2)
     return (samples * 10 ** (gain_db / 20)).astype(np.complex64)

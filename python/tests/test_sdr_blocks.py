@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The SDR blocks under the scheduler: tags, messages, ends, restarts and refusals."""
 
+import gc
 import time
+from pathlib import Path
 
 import air
 import numpy as np
@@ -156,6 +158,15 @@ def test_an_interruption_in_mid_packet_spoils_no_later_packet(interrupt):
     graph.stop()
     graph.wait()
     assert set(air.contents(air.unpack(store))) <= {b"whole", bytes(16000)}
+
+
+def test_the_buffers_are_freed_with_the_flowgraph():
+    def mappings():
+        air.receive(air.transmit([b""]))
+        gc.collect()
+        return Path("/proc/self/maps").read_text().count("rw-s")
+
+    assert mappings() >= mappings()
 
 
 def test_samples_without_a_packet_tag_are_an_error():

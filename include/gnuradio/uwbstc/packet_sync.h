@@ -15,7 +15,7 @@ namespace gr::uwbstc
  * - Outputs: I and Q of each antenna, which correlator_bank takes as two antennas; float,
  *   the bursts of each packet and nothing else.
  * - Tags: reads "rx_time" on input 0. On output 0 it writes "burst" on every burst, and
- *   "packet" on the first data sample of a packet, for symbols_to_packet.
+ *   "packet" on the first sample of a packet, for symbols_to_packet.
  */
 class UWBSTC_API packet_sync : virtual public gr::block
 {

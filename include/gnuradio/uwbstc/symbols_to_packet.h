@@ -11,7 +11,7 @@ namespace gr::uwbstc
 /*!
  * \brief Undoes packet_to_symbols, and publishes the packets whose CRC-32 holds.
  *
- * - Input: int, symbols from burst_deframer. One outside the alphabet is an error().
+ * - Input: int, bursts from decoder. One outside the alphabet is an error().
  * - Tags: a packet starts at the tag "packet" of packet_sync.
  * - Message output "pdus": byte PDUs with this metadata:
  *

@@ -45,10 +45,10 @@ class sdr_transmitter(gr.hier_block2):
         self._inserter = core.preamble_inserter(packets, burst_tags, padding)
         self._timetable = Timetable(clock, packets, waveform, padding) if clock else None
 
-        self.message_port_register_hier_in("pdus")
+        self._entry = self._timetable or self._source
+        core._export_pdus(self._impl, self._entry.to_basic_block(), is_input=True)
         if self._timetable:
-            self.msg_connect(self, "pdus", self._timetable, "pdus")
-        self.msg_connect(self._timetable or self, "pdus", self._source, "pdus")
+            self.msg_connect(self._timetable, "pdus", self._source, "pdus")
         self.connect(self._source, self._modem)
         for antenna in range(code.antennas()):
             self.connect((self._modem, antenna), (self._inserter, antenna), (self, antenna))
@@ -69,7 +69,7 @@ class sdr_transmitter(gr.hier_block2):
     def close(self) -> None:
         """Ends the output once the queued packets are out, so that the flowgraph finishes."""
         done = pmt.cons(pmt.intern("done"), pmt.from_long(1))
-        (self._timetable or self._source)._post(pmt.intern("system"), done)
+        self._entry._post(pmt.intern("system"), done)
 
     def queued(self) -> int:
         """Packets that wait for their turn."""
@@ -89,7 +89,7 @@ class sdr_receiver(gr.hier_block2):
     Args:
         code, waveform: those of the transmitter.
         antennas: receive antennas, 1 or 2.
-        receiver: how a differential code is decided, as for decoder.
+        receiver: how a differential code is decided, as for decoder; "auto" is "template".
     """
 
     def __init__(self, code: Any = None, waveform: Any = None, antennas: int = 1,
@@ -99,22 +99,25 @@ class sdr_receiver(gr.hier_block2):
         packets = core.packet_format(code, waveform)
         if receiver == "known-channel":
             raise ValueError("the receiver known-channel exists only in simulations")
+        if receiver == "auto" and code.is_differential():
+            receiver = "template"  # In so short a slot, weights gain nothing for their cost.
         self._sync = core.packet_sync(packets, antennas)
         super().__init__("sdr_receiver", _streams(antennas), _streams(0))
-        self._modem = _modem.receiver(
-            code, waveform, antennas=2 * antennas,
-            window=waveform.slot_samples() / waveform.sample_rate(), fingers=0, receiver=receiver,
-            csi="auto" if code.training_codewords() else "none", burst=packets.burst(),
-            item="symbols")
+        # Every sample of the slot is kept: with pulses this short, echoes fall anywhere.
+        front = (code, waveform, 2 * antennas, waveform.slot_samples() / waveform.sample_rate(), 0)
+        bank = core.correlator_bank(*front)
+        # The usual buffer holds two bursts, and would wake the decoder for each.
+        bank.set_min_output_buffer(0, 8 * (packets.burst() + code.training_codewords()))
+        csi = "auto" if code.training_codewords() else "none"
+        decoder = core.decoder(*front, receiver, csi, packets.burst())
         self._sink = core.symbols_to_packet(packets)
 
         for antenna in range(antennas):
             self.connect((self, antenna), (self._sync, antenna))
         for rail in range(2 * antennas):
-            self.connect((self._sync, rail), (self._modem, rail))
-        self.connect(self._modem, self._sink)
-        self.message_port_register_hier_out("pdus")
-        self.msg_connect(self._sink, "pdus", self, "pdus")
+            self.connect((self._sync, rail), (bank, rail))
+        self.connect(bank, decoder, self._sink)
+        core._export_pdus(self._impl, self._sink, is_input=False)
 
     def statistics(self) -> dict[str, int]:
         """Counts so far: `packets` published, and those dropped as `crc_errors`, `broken_off`

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
+#include <gnuradio/hier_block2.h>
 #include <gnuradio/uwbstc/packet_sync.h>
 #include <gnuradio/uwbstc/packet_to_symbols.h>
 #include <gnuradio/uwbstc/preamble_inserter.h>
@@ -43,11 +44,32 @@ void bind_packet_format(py::module_& module)
         "samples.");
 }
 
+//! With a plain msg_connect() the outer block would own itself, and never free its
+//! buffers.
+void export_pdus(gr::hier_block2& outer, const gr::basic_block_sptr& inner, bool is_input)
+{
+    const gr::basic_block_sptr borrowed(gr::basic_block_sptr(), &outer);
+    const pmt::pmt_t port = pmt::mp("pdus");
+    if (is_input) {
+        outer.message_port_register_hier_in(port);
+        outer.msg_connect(borrowed, port, inner, port);
+    } else {
+        outer.message_port_register_hier_out(port);
+        outer.msg_connect(inner, port, borrowed, port);
+    }
+}
+
 } // namespace
 
 void bind_radio(py::module_& module)
 {
     bind_packet_format(module);
+    module.def("_export_pdus",
+               &export_pdus,
+               "outer"_a,
+               "inner"_a,
+               "is_input"_a,
+               "Makes the port 'pdus' of an inner block that of a hierarchical one.");
 
     block_class<packet_to_symbols, gr::sync_block>(
         module,

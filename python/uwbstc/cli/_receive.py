@@ -42,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         "as many as there are)")
     parser.add_argument("--receiver", default="auto", metavar="NAME",
                         help="differential codes: relative, pair, glrt, viterbi, template or "
-                        "weighted (default: weighted)")
+                        "weighted (default: template)")
     add_radio_options(parser, gain="the middle of its range", timeout="no new part arrives")
 
 
