@@ -24,8 +24,8 @@ Eigen::MatrixXd all_codewords(const code::sptr& code)
                               std::lround(std::pow(code->alphabet(), symbols.size())));
     for (auto codeword : codewords.colwise()) {
         encoder.encode(symbols.data(), codeword.data());
-        for (auto digit = symbols.begin(); digit != symbols.end(); ++digit) {
-            if ((*digit = (*digit + 1) % code->alphabet()) != 0) {
+        for (int& digit : symbols) {
+            if ((digit = (digit + 1) % code->alphabet()) != 0) {
                 break;
             }
         }
