@@ -10,15 +10,19 @@ from timing import Job
 CODE = uwbstc.code.unitary(4, 1)
 WAVEFORM = uwbstc.waveform.gaussian(20e9, slot=100e-9)
 RESPONSES = np.random.default_rng(1).normal(0, 0.02, (4, 2000))
+FEED_BUFFER = 1 << 19
 
 
 def _sink() -> Any:
     return blocks.null_sink(gr.sizeof_float)
 
 
-def _repeated(values: np.ndarray, count: int, graph: Any) -> Any:
-    head = blocks.head(gr.sizeof_float, count)
-    graph.connect(blocks.vector_source_f(values.tolist(), True), head)
+def _feed(graph: Any, source: Any, samples: int) -> Any:
+    """Cuts a source short. With the usual buffers, waking these two would be most of the time."""
+    head = blocks.head(gr.sizeof_float, samples)
+    for block in (source, head):
+        block.set_min_output_buffer(0, FEED_BUFFER)
+    graph.connect(source, head)
     return head
 
 
@@ -34,17 +38,15 @@ def _stock_channel(graph: Any, inputs: list[Any], noise: bool) -> None:
 
 def stock_noise(samples: int = 10**7) -> Job:
     graph = gr.top_block()
-    graph.connect(analog.noise_source_f(analog.GR_GAUSSIAN, 1, 1),
-                  blocks.head(gr.sizeof_float, samples), _sink())
+    graph.connect(_feed(graph, analog.noise_source_f(analog.GR_GAUSSIAN, 1, 1), samples), _sink())
     return samples, graph.run
 
 
-def our_noise(samples: int = 10**8, antennas: int = 4) -> Job:
+def our_noise(samples: int = 3 * 10**8, antennas: int = 4) -> Job:
     """The channel block on silence. It needs an input, which its outputs share."""
     graph = gr.top_block()
     channel = uwbstc.multipath_channel(WAVEFORM, uwbstc.channel_model.named("awgn"), 1, antennas)
-    graph.connect(blocks.null_source(gr.sizeof_float), blocks.head(gr.sizeof_float, samples),
-                  channel)
+    graph.connect(_feed(graph, blocks.null_source(gr.sizeof_float), samples), channel)
     for antenna in range(antennas):
         graph.connect((channel, antenna), _sink())
     return samples * antennas, graph.run
@@ -62,7 +64,7 @@ def stock_transmitter_and_channel(codewords: int = 300) -> Job:
     return codewords * WAVEFORM.codeword_samples(CODE), graph.run
 
 
-def our_link(bursts: int = 150, burst: int = 64, antennas: int = 2, window: float = 10e-9) -> Job:
+def our_link(bursts: int = 400, burst: int = 64, antennas: int = 2, window: float = 10e-9) -> Job:
     """Framer, the six blocks with the default receiver, and deframer."""
     graph = gr.top_block()
     symbols = np.random.default_rng(1).integers(0, CODE.alphabet(), 1009)
@@ -81,7 +83,8 @@ def our_link(bursts: int = 150, burst: int = 64, antennas: int = 2, window: floa
 
 def _dense_inputs(graph: Any, samples: int) -> list[Any]:
     signals = np.random.default_rng(2).normal(size=(2, 10007))
-    return [_repeated(signal, samples, graph) for signal in signals]
+    return [_feed(graph, blocks.vector_source_f(signal.tolist(), True), samples)
+            for signal in signals]
 
 
 def stock_dense_channel(samples: int = 10**7) -> Job:
@@ -90,7 +93,7 @@ def stock_dense_channel(samples: int = 10**7) -> Job:
     return samples, graph.run
 
 
-def our_dense_channel(samples: int = 10**7) -> Job:
+def our_dense_channel(samples: int = 3 * 10**7) -> Job:
     graph = gr.top_block()
     model = uwbstc.channel_model.from_taps(RESPONSES.tolist())
     channel = uwbstc.multipath_channel(WAVEFORM, model, 2, 2, noise=False)

@@ -9,6 +9,7 @@ from typing import Any, Callable, Iterable, Sequence
 import flowgraphs
 import numpy_baselines
 import scaling
+import sdr_receiver
 from gnuradio import uwbstc
 from timing import ROUNDS, rates
 
@@ -70,6 +71,13 @@ def flowgraph_rows() -> list[list[str]]:
     ]
 
 
+def report_radio() -> None:
+    print_table([*COMPARISON, "times real time at 30.72 MS/s"],
+                ([*comparison(f"SDR receiver on {signal}, against corr_est_cc", "MS/s", *both),
+                  figure(both[1] / sdr_receiver.TOP_RATE)]
+                 for signal, both in sdr_receiver.measure().items()))
+
+
 def relay_row(relays: int, levels: int, ebn0_db: float) -> list[object]:
     link = uwbstc.Link("relay", relays=relays, levels=levels, channel="cm1", burst=16)
     simulator, bursts = uwbstc.fast_simulator(link.make_setup()), 4000 // relays**2
@@ -103,6 +111,7 @@ COMPARISON = ["work", "unit", "baseline", "ours", "ratio"]
 PARTS: dict[str, Callable[[], None]] = {
     "kernels": lambda: print_table(COMPARISON, kernel_rows()),
     "flowgraphs": lambda: print_table(COMPARISON, flowgraph_rows()),
+    "radio": report_radio,
     "relays": report_relays,
     "scaling": report_scaling,
     "sweep": report_sweep,

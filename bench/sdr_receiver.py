@@ -1,28 +1,22 @@
-#!/usr/bin/env python3
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The whole SDR receiver on two channels, beside GNU Radio's preamble correlator alone.
 
-Usage: tools/run python3 bench/sdr_receiver.py [--receiver NAME]
-
 Both read the same samples from files in the page cache, and both are charged for that.
-The figures are CPU time of all threads, from the best of several runs.
 """
 
-import argparse
 import tempfile
-import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from gnuradio import blocks, digital, gr, uwbstc
+from timing import Job, rates
 
 TOP_RATE = 30.72e6
 PACKETS = 20
 PACKET_BYTES = 512
 REPEATS = 8
-RUNS = 5
 
 
 def back_to_back_packets() -> np.ndarray:
@@ -47,21 +41,19 @@ def correlators(graph: gr.top_block, sources: list[Any]) -> None:
                       blocks.null_sink(gr.sizeof_gr_complex))
 
 
-def cpu_seconds(files: list[Path], attach: Callable[[gr.top_block, list[Any]], None]) -> float:
-    """The CPU time of one run of a flowgraph."""
+def from_files(files: list[Path], attach: Callable[[gr.top_block, list[Any]], None]) -> Job:
+    """A flowgraph that reads a file for each channel."""
     graph = gr.top_block()
     attach(graph, [blocks.file_source(gr.sizeof_gr_complex, str(file)) for file in files])
-    start = time.process_time()
-    graph.run()
-    return time.process_time() - start
+    return files[0].stat().st_size / gr.sizeof_gr_complex, graph.run
 
 
-def compare(samples: np.ndarray, packets: int, decision: str) -> tuple[float, float]:
+def compare(samples: np.ndarray, packets: int) -> list[float]:
     """Samples per channel and CPU second: of the baseline, and of our receiver."""
     receivers = []
 
     def ours(graph: gr.top_block, sources: list[Any]) -> None:
-        receivers.append(uwbstc.sdr_receiver(antennas=2, receiver=decision))
+        receivers.append(uwbstc.sdr_receiver(antennas=2))
         for antenna, source in enumerate(sources):
             graph.connect(source, (receivers[-1], antenna))
 
@@ -69,30 +61,15 @@ def compare(samples: np.ndarray, packets: int, decision: str) -> tuple[float, fl
         files = [Path(folder, f"channel{channel}") for channel in range(2)]
         for row, file in zip(samples, files):
             np.tile(row.astype(np.complex64), REPEATS).tofile(file)
-        times = [(cpu_seconds(files, correlators), cpu_seconds(files, ours)) for _ in range(RUNS)]
+        both = rates(lambda: from_files(files, correlators), lambda: from_files(files, ours))
     if any(each.statistics()["packets"] != packets * REPEATS for each in receivers):
         raise RuntimeError(f"the receiver got {receivers[-1].statistics()}")
-    baseline, receiver = samples.shape[1] * REPEATS / np.min(times, axis=0)
-    return baseline, receiver
+    return both
 
 
-def measure(decision: str = "auto") -> dict[str, tuple[float, float]]:
+def measure() -> dict[str, list[float]]:
     """The result of compare() for each kind of input."""
     signal = back_to_back_packets()
     noise = np.random.default_rng(0).normal(0, 0.08 / np.sqrt(2), (*signal.shape, 2)) @ [1, 1j]
-    return {"noise": compare(noise, 0, decision),
-            "back-to-back packets": compare(signal + noise, PACKETS, decision)}
-
-
-def main() -> None:
-    """Prints the table."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--receiver", default="auto")
-    print(f"{'input':22}{'baseline MS/s':>15}{'ours MS/s':>11}{'ratio':>7}  real time, 30.72 MS/s")
-    for name, (baseline, ours) in measure(parser.parse_args().receiver).items():
-        print(f"{name:22}{baseline / 1e6:15.1f}{ours / 1e6:11.1f}{ours / baseline:7.2f}"
-              f"  {ours / TOP_RATE:.2f} x")
-
-
-if __name__ == "__main__":
-    main()
+    return {"noise": compare(noise, 0),
+            "back-to-back packets": compare(signal + noise, PACKETS)}

@@ -33,7 +33,7 @@ public:
           d_adds_noise(noise)
     {
         set_ebn0_db(ebn0_db);
-        reserve_output(*this, sample_buffer(1));
+        reserve_output(*this, wideband_buffer(1));
     }
 
     void set_ebn0_db(double ebn0_db) override

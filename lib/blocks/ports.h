@@ -22,11 +22,14 @@ void reserve_output(gr::block& block, int items = 1);
 
 //! The buffer for a stream of samples that is written `multiple` at a time. It is larger
 //! than the scheduler's own, which would wake the threads every few microseconds.
-constexpr int sample_buffer(int multiple)
+constexpr int sample_buffer(int multiple, int least = 1 << 17)
 {
-    constexpr int least = 1 << 17;
     return std::max(least / multiple, 2) * multiple;
 }
+
+//! Shaper and channel do so little for each sample that they gain from a larger one. In
+//! front of a radio, it would only add latency.
+constexpr int wideband_buffer(int multiple) { return sample_buffer(multiple, 1 << 19); }
 
 //! Whether an input's writer has finished, and `unread` items are all that it left.
 bool input_has_ended(gr::block& block, int port, int unread);

@@ -22,7 +22,7 @@ public:
               timing.codeword_samples()),
           d_timing(timing)
     {
-        reserve_output(*this, sample_buffer(timing.codeword_samples()));
+        reserve_output(*this, wideband_buffer(timing.codeword_samples()));
     }
 
     int work(int samples,

@@ -83,6 +83,28 @@ void correlate_add(const float* in,
     }
 }
 
+void scale_add(const float* in, float scale, float* out, std::size_t count)
+{
+    const floats f;
+    const std::size_t lanes = hn::Lanes(f);
+    if (count < lanes) {
+        for (std::size_t j = 0; j < count; ++j) {
+            out[j] += scale * in[j];
+        }
+        return;
+    }
+    const auto factor = hn::Set(f, scale);
+    const auto sum_at = [&](std::size_t j) HWY_ATTR {
+        return hn::MulAdd(factor, hn::LoadU(f, in + j), hn::LoadU(f, out + j));
+    };
+    // Read before any store: a load that straddles a recent store has to wait for it.
+    const auto last = sum_at(count - lanes);
+    for (std::size_t j = 0; j + lanes < count; j += lanes) {
+        hn::StoreU(sum_at(j), f, out + j);
+    }
+    hn::StoreU(last, f, out + count - lanes);
+}
+
 float dot(const float* left, const float* right, std::size_t count)
 {
     const floats f;
@@ -283,6 +305,7 @@ namespace gr::uwbstc::kernels
 {
 
 HWY_EXPORT(correlate_add);
+HWY_EXPORT(scale_add);
 HWY_EXPORT(dot);
 HWY_EXPORT(cross_products);
 HWY_EXPORT(skip_zeros);
@@ -296,6 +319,11 @@ void correlate_add(const float* in,
                    std::size_t count)
 {
     HWY_DYNAMIC_DISPATCH(correlate_add)(in, taps, tap_count, out, count);
+}
+
+void scale_add(const float* in, float scale, float* out, std::size_t count)
+{
+    HWY_DYNAMIC_DISPATCH(scale_add)(in, scale, out, count);
 }
 
 float dot(const float* left, const float* right, std::size_t count)

@@ -14,11 +14,8 @@ void correlate_add(const float* in,
                    float* out,
                    std::size_t count);
 
-//! out[j] += scale * in[j].
-inline void scale_add(const float* in, float scale, float* out, std::size_t count)
-{
-    correlate_add(in, &scale, 1, out, count);
-}
+//! out[j] += scale * in[j]. The two may not overlap.
+void scale_add(const float* in, float scale, float* out, std::size_t count);
 
 float dot(const float* left, const float* right, std::size_t count);
 

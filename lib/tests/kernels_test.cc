@@ -46,8 +46,9 @@ std::uint32_t plain_xoshiro(kernels::random_lanes& lanes, std::size_t lane)
     return result;
 }
 
-std::vector<double> plain_gaussian(kernels::random_lanes lanes, std::size_t blocks)
+std::vector<double> plain_gaussian(const kernels::random_lanes& start, std::size_t blocks)
 {
+    kernels::random_lanes lanes = start;
     std::vector<double> values(blocks * kernels::random_block);
     for (std::size_t pair = 0; pair < values.size() / 2; ++pair) {
         const std::size_t lane = pair % lanes.count;
@@ -117,6 +118,20 @@ TEST_P(Kernels, CorrelateAdd)
         }
         kernels::correlate_add(in.data(), taps.data(), taps.size(), out.data(), count);
         EXPECT_LT(relative_error(out, expected), 1e-5) << count;
+    }
+}
+
+TEST_P(Kernels, ScaleAdd)
+{
+    for (std::size_t count = 0; count < 70; ++count) {
+        const auto in = normal_values(random, count);
+        auto out = normal_values(random, count);
+        std::vector<double> expected(count);
+        for (std::size_t j = 0; j < count; ++j) {
+            expected[j] = out[j] - 0.75 * in[j];
+        }
+        kernels::scale_add(in.data(), -0.75F, out.data(), count);
+        EXPECT_LT(relative_error(out, expected), 1e-6) << count;
     }
 }
 
