@@ -45,7 +45,7 @@ def plot(results: SweepResult | Iterable[SweepResult], path: str | os.PathLike[s
         ax: Matplotlib axes to draw on, instead of a new figure.
     """
     from matplotlib.figure import Figure
-    from matplotlib.ticker import LogLocator, NullFormatter
+    from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
     results = [results] if isinstance(results, SweepResult) else list(results)
     if not results:
@@ -59,6 +59,7 @@ def plot(results: SweepResult | Iterable[SweepResult], path: str | os.PathLike[s
         ax = Figure(figsize=(7, 5)).add_subplot()
 
     ax.set(yscale="log", xlabel="$E_b/N_0$ (dB)", ylabel="Symbol error rate")
+    ax.xaxis.set_major_locator(MaxNLocator(steps=[1, 2, 5, 10]))
     ax.yaxis.set_major_locator(LogLocator(numticks=20))
     ax.yaxis.set_minor_locator(LogLocator(subs=np.arange(2, 10), numticks=20))
     ax.yaxis.set_minor_formatter(NullFormatter())
