@@ -94,35 +94,36 @@ class Link:
                             channel_digest=responses.digest())
         return settings
 
-    def make_code(self) -> Any:
+    def make_code(self) -> core.code:
         """The code object, for blocks."""
         return make_code(self._applicable())
 
-    def make_waveform(self) -> Any:
+    def make_waveform(self) -> core.waveform:
         """The waveform object, for blocks."""
         return core.waveform.gaussian(
             **{name: value for name, value in self._applicable().items() if name in _WAVEFORM})
 
-    def make_channel_model(self) -> Any:
+    def make_channel_model(self) -> core.channel_model:
         """The channel_model object, for blocks."""
         channel: Any = self.channel
         if isinstance(channel, str):
             return core.channel_model.named(channel)
         return channel.model(self.make_waveform())
 
-    def make_setup(self) -> Any:
+    def make_setup(self) -> core.link_setup:
         """The link_setup, for fast_simulator and flowgraph_simulator."""
+        settings = self._applicable()
         return core.link_setup(
             self.make_code(), self.make_waveform(), self.make_channel_model(),
-            antennas=self.rx, window=self.slot if self.window is None else self.window,
+            antennas=self.rx, window=settings.get("window", settings["slot"]),
             fingers=self.fingers or 0, receiver=self.receiver, csi=self.csi or "auto",
-            burst=self.burst, uplink_gains=self.rho or (),
-            downlink_gains=self.lambda_ or ())
+            burst=settings["burst"], uplink_gains=settings.get("rho", ()),
+            downlink_gains=settings.get("lambda_", ()))
 
     @property
     def symbols_per_burst(self) -> int:
         """Information symbols that share one channel realisation."""
-        return self.burst * self.make_code().symbols_per_codeword()
+        return self._applicable()["burst"] * self.make_code().symbols_per_codeword()
 
     @property
     def overhead(self) -> float:
@@ -130,10 +131,10 @@ class Link:
         energy = 1.0 if self.pilot_energy is None else self.pilot_energy
         if self.training == "overlay":
             return energy
-        code = self.make_code()
+        code, burst = self.make_code(), self._applicable()["burst"]
         if self.pilots and self.code != "stomp":
-            return energy * self.pilots * code.antennas() / (self.burst * code.symbol_times())
-        return energy * code.training_codewords() / self.burst
+            return energy * self.pilots * code.antennas() / (burst * code.symbol_times())
+        return energy * code.training_codewords() / burst
 
     def _applicable(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in SETTINGS if getattr(self, name) is not None}
