@@ -23,6 +23,7 @@ find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(hwy 1.0 REQUIRED)
 find_package(fmt REQUIRED)
+include(cmake/python_dir.cmake)
 
 add_subdirectory(lib)
 add_subdirectory(python/uwbstc)
@@ -35,3 +36,13 @@ endif()
 if(UWBSTC_BENCHMARKS)
     add_subdirectory(bench)
 endif()
+
+include(cmake/package.cmake)
+file(GLOB pages CONFIGURE_DEPENDS *.md)
+install(FILES ${pages} TYPE DOC)
+install(DIRECTORY docs TYPE DOC)
+add_custom_target(uninstall
+    ${CMAKE_COMMAND} -DPREFIX=${CMAKE_INSTALL_PREFIX}
+    -DMANIFEST=${CMAKE_BINARY_DIR}/install_manifest.txt
+    -P ${PROJECT_SOURCE_DIR}/cmake/uninstall.cmake
+    VERBATIM)

@@ -2,3 +2,4 @@
 set(destination ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/uwbstc)
 install(DIRECTORY ./ DESTINATION ${destination} FILES_MATCHING PATTERN *.grc)
 install(PROGRAMS send_file.py DESTINATION ${destination})
+install(DIRECTORY cpp DESTINATION ${destination})

@@ -27,7 +27,7 @@ target_include_directories(gnuradio-uwbstc PUBLIC
 target_compile_features(gnuradio-uwbstc PUBLIC cxx_std_17)
 set_target_properties(gnuradio-uwbstc PROPERTIES
     VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
-install(TARGETS gnuradio-uwbstc)
+install(TARGETS gnuradio-uwbstc EXPORT gnuradio-uwbstc)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 
 # Tests and benchmarks reach the classes that the shared library hides.

@@ -20,6 +20,10 @@ foreach(entry ${entries})
     file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${entry} ${stage}/${entry} SYMBOLIC)
 endforeach()
 
+# The module finds its library in any prefix, without ldconfig or LD_LIBRARY_PATH.
+file(RELATIVE_PATH to_library ${full_python_dir}/gnuradio/uwbstc ${CMAKE_INSTALL_FULL_LIBDIR})
+set_property(TARGET uwbstc_python APPEND PROPERTY INSTALL_RPATH $ORIGIN/${to_library})
+
 set(destination ${GR_PYTHON_DIR}/gnuradio/uwbstc)
 install(TARGETS uwbstc_python DESTINATION ${destination})
 install(DIRECTORY ./ DESTINATION ${destination}

@@ -30,6 +30,7 @@ _COMMANDS = [
     "coverage",
     "send",
     "receive",
+    "doctor",
 ]
 _INTERRUPTED = 130
 
