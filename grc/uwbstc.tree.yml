@@ -20,3 +20,13 @@
   - uwbstc_decoder
   - uwbstc_burst_deframer
   - uwbstc_symbols_to_bytes
+- Radio:
+  - uwbstc_sdr_waveform
+  - uwbstc_sdr_transmitter
+  - uwbstc_sdr_receiver
+- Radio Parts:
+  - uwbstc_packet_format
+  - uwbstc_packet_to_symbols
+  - uwbstc_preamble_inserter
+  - uwbstc_packet_sync
+  - uwbstc_symbols_to_packet

@@ -8,7 +8,7 @@
 namespace gr::uwbstc
 {
 
-//! What a receiver must know before it can follow a packet. See docs/sdr_format.md.
+//! What a receiver must know before it can follow a packet. See docs/sdr-formats.md.
 struct packet_header {
     static constexpr int size = 11;
     using bytes = std::array<std::uint8_t, size>;

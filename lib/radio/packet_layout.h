@@ -31,6 +31,7 @@ public:
 
     packet_layout(const code::sptr& code, const waveform::sptr& waveform);
 
+    int antennas() const override { return code().antennas(); }
     int burst() const override { return d_burst; }
     std::int64_t packet_samples(int payload_bytes) const override;
 

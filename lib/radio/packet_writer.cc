@@ -18,7 +18,7 @@ packet_writer::packet_writer(const packet_layout& layout)
       d_scale(peak * rounding_margin / (layout.marker_amplitude() * layout.pulse_peak())),
       d_burst_start(packet_layout::lead_samples + layout.plan().opening_samples() +
                     layout.plan().pilot_samples()),
-      d_samples(layout.code().antennas(),
+      d_samples(layout.antennas(),
                 std::vector<float>(d_burst_start + layout.burst_period()))
 {
 }

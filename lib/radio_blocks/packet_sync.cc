@@ -43,6 +43,8 @@ public:
     std::uint64_t broken_off() const override { return d_broken_off; }
     std::uint64_t bad_headers() const override { return d_bad_headers; }
     std::uint64_t foreign_packets() const override { return d_foreign_packets; }
+    double snr_db() const override { return d_snr_db; }
+    double frequency_offset() const override { return d_frequency_offset; }
 
     void forecast(int /*room*/, gr_vector_int& required) override
     {
@@ -104,6 +106,8 @@ private:
         d_bad_headers += result == event::bad_header;
         d_foreign_packets += result == event::foreign_packet;
         if (result == event::packet) {
+            d_snr_db = d_sync->report().snr_db;
+            d_frequency_offset = d_sync->report().frequency_offset;
             ++d_packets;
             d_fields = describe(d_sync->report());
         }
@@ -162,6 +166,8 @@ private:
     std::atomic<std::uint64_t> d_broken_off{};
     std::atomic<std::uint64_t> d_bad_headers{};
     std::atomic<std::uint64_t> d_foreign_packets{};
+    std::atomic<double> d_snr_db{ NAN };
+    std::atomic<double> d_frequency_offset{ NAN };
 };
 
 } // namespace

@@ -20,8 +20,8 @@ public:
                            const std::string& tags,
                            int padding)
         : gr::block("preamble_inserter",
-                    ports<float>(layout->code().antennas()),
-                    ports<gr_complex>(layout->code().antennas())),
+                    ports<float>(layout->antennas()),
+                    ports<gr_complex>(layout->antennas())),
           d_layout(std::move(layout)),
           d_burst_tags(
               checked_choice("burst_tags", tags, { "uhd", "soapy", "length", "none" })),
@@ -113,7 +113,7 @@ private:
 
     void tag_outputs(int ahead, const char* key, const pmt::pmt_t& value)
     {
-        for (int port = 0; port < d_layout->code().antennas(); ++port) {
+        for (int port = 0; port < d_layout->antennas(); ++port) {
             add_item_tag(port, nitems_written(port) + ahead, pmt::mp(key), value);
         }
     }

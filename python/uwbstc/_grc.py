@@ -39,6 +39,8 @@ def _check_argument(name: str, value: Any) -> None:
         shown = "missing" if value is None else repr(value)
         raise ValueError(f"{name} is {shown}, but must be the ID of a "
                          f"UWB {name.title()} variable")
+    if name == "format" and not isinstance(value, core.packet_format):
+        raise ValueError(f"format is {value!r}, but must be the ID of a UWB Packet Format variable")
     if name.endswith("seed") and isinstance(value, int) and not 0 <= value < 2**64:
         raise ValueError(f"{name} is {value}, but must be from 0 to 2**64 - 1")
 
@@ -116,6 +118,22 @@ def waveform(shape: str, paper_code: Any, sample_rate: float, pulse_duration: fl
                      pulse_duration=pulse_duration, derivative=derivative, **timing)
     except _REFUSALS as reason:
         return _Refused(reason, core.waveform.gaussian())
+
+
+def sdr_waveform(**fields: Any) -> Any:
+    """The value of an SDR waveform variable."""
+    try:
+        return _call(core.sdr_waveform, **fields)
+    except _REFUSALS as reason:
+        return _Refused(reason, core.sdr_waveform())
+
+
+def packet_format(**fields: Any) -> Any:
+    """The value of a packet format variable."""
+    try:
+        return _call(core.packet_format, **fields)
+    except _REFUSALS as reason:
+        return _Refused(reason, core.packet_format(core.code.unitary(), core.sdr_waveform()))
 
 
 def observations(*settings: Any) -> int:

@@ -38,6 +38,7 @@ public:
     packet_format& operator=(const packet_format&) = delete;
     virtual ~packet_format() = default;
 
+    virtual int antennas() const = 0; //!< transmit antennas
     //! Data codewords in a burst, for burst_framer and decoder.
     virtual int burst() const = 0;
     //! Samples per antenna of a packet, with the silence that it always has around it.

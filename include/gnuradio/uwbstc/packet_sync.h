@@ -33,6 +33,12 @@ public:
     virtual std::uint64_t bad_headers() const = 0;
     //! Packets that were sent with another code, waveform or version of the format.
     virtual std::uint64_t foreign_packets() const = 0;
+
+    //! Of the latest packet, as in the metadata of symbols_to_packet; NaN before the
+    //! first.
+    virtual double snr_db() const = 0;
+    //! Likewise, in Hz.
+    virtual double frequency_offset() const = 0;
 };
 
 } // namespace gr::uwbstc

@@ -127,3 +127,15 @@ class sdr_receiver(gr.hier_block2):
                 "broken_off": self._sync.broken_off(),
                 "bad_headers": self._sync.bad_headers(),
                 "foreign_packets": self._sync.foreign_packets()}
+
+    def summary(self) -> str:
+        """The state of the link in one line, for a label or a log."""
+        counts = self.statistics()
+        damaged = counts["crc_errors"] + counts["broken_off"] + counts["bad_headers"]
+        line = f"{counts['packets']} good, {damaged} damaged"
+        if counts["foreign_packets"]:
+            line += f", {counts['foreign_packets']} with other settings"
+        if self._sync.packets():
+            line += (f", SNR {self._sync.snr_db():.1f} dB, "
+                     f"carrier offset {self._sync.frequency_offset() / 1e3:+.1f} kHz")
+        return line

@@ -20,6 +20,7 @@ void bind_packet_format(py::module_& module)
         "How packets go over a radio. Both ends make theirs from the same code and "
         "waveform.");
     format.def(py::init(&packet_format::make), "code"_a, "waveform"_a)
+        .def("antennas", &packet_format::antennas, "Transmit antennas.")
         .def("burst", &packet_format::burst, "Data codewords in a burst of the modem.")
         .def("packet_samples",
              &packet_format::packet_samples,
@@ -112,7 +113,10 @@ void bind_radio(py::module_& module)
         .def("bad_headers", &packet_sync::bad_headers, "Preambles with a damaged header.")
         .def("foreign_packets",
              &packet_sync::foreign_packets,
-             "Packets of another code, waveform or version of the format.");
+             "Packets of another code, waveform or version of the format.")
+        .def(
+            "snr_db", &packet_sync::snr_db, "Of the latest packet; NaN before the first.")
+        .def("frequency_offset", &packet_sync::frequency_offset, "Likewise, in Hz.");
 
     block_class<symbols_to_packet, gr::sync_block>(
         module,

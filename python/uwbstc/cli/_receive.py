@@ -74,7 +74,7 @@ def run(args: argparse.Namespace) -> int:
     if content is None:
         raise RuntimeError(f"{_diagnosis(reception, source, args)}; {args.out} was not written")
     # Not to standard output, where the file itself may have gone.
-    note(f"Received {len(content)} bytes into {args.out}: {_link_state(reception)}.")
+    note(f"Received {len(content)} bytes into {args.out}; {_link_state(reception)}")
     return 0
 
 
@@ -113,13 +113,7 @@ def _write(path: Path, content: bytes) -> None:
 
 
 def _link_state(reception: Reception) -> str:
-    state = f"{reception.packets} packet{'s' * (reception.packets != 1)}, {reception.skipped} lost"
-    if reception.snr_db is not None and reception.frequency_offset is not None:
-        state += (f", SNR {reception.snr_db:.1f} dB, "
-                  f"carrier offset {reception.frequency_offset / 1e3:+.1f} kHz")
-    if foreign := reception.receiver.statistics()["foreign_packets"]:
-        state += f", {foreign} with other settings"
-    return state
+    return f"packets: {reception.skipped} lost, {reception.receiver.summary()}"
 
 
 def _show(bar: tqdm, reception: Reception) -> None:

@@ -1,0 +1,36 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: uwbstc_packet_format
+label: UWB Packet Format
+flags: [show_id, not_dsp, disable_bypass, python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: uwbstc_code_0
+- id: waveform
+  label: Waveform
+  dtype: raw
+  default: uwbstc_sdr_waveform_0
+
+value: >-
+  ${ uwbstc._grc.packet_format(code=code, waveform=waveform) }
+
+asserts:
+- >-
+  ${ uwbstc._grc.accepts(uwbstc._grc.packet_format, code=code, waveform=waveform) }
+
+templates:
+  imports: from gnuradio import uwbstc
+  var_make: >-
+    self.${id} = ${id} = uwbstc.packet_format(code=${code}, waveform=${waveform})
+
+documentation: |-
+  How packets go over a radio, for the blocks under Radio Parts. The SDR transmitter and \
+  receiver make their own. Give the modem's blocks a burst of ID.burst() codewords.
+
+  Parameters:
+  Code: one with one or two antennas and no relays.
+  Waveform: the ID of a UWB SDR Waveform variable.
+
+file_format: 1

@@ -1,0 +1,69 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: uwbstc_sdr_receiver
+label: UWB SDR Receiver
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: uwbstc_code_0
+- id: waveform
+  label: Waveform
+  dtype: raw
+  default: uwbstc_sdr_waveform_0
+- id: antennas
+  label: RX Antennas
+  dtype: int
+  default: '1'
+  options: ['1', '2']
+- id: receiver
+  label: Receiver
+  dtype: enum
+  default: auto
+  options: [auto, relative, pair, glrt, viterbi, template, weighted]
+  option_labels: [Auto (the best), Relative, Pair, GLRT, Viterbi, Template, Weighted template]
+  hide: ${ 'none' if receiver != 'auto' else 'part' if not code or code.is_differential() else 'all' }
+
+inputs:
+- label: rx
+  domain: stream
+  dtype: complex
+  multiplicity: ${ min(antennas, 2) }
+
+outputs:
+- id: pdus
+  domain: message
+  optional: true
+
+asserts:
+- >-
+  ${ uwbstc._grc.accepts(uwbstc.sdr_receiver, code=code, waveform=waveform, antennas=antennas,
+  receiver=receiver) }
+
+templates:
+  imports: from gnuradio import uwbstc
+  make: >-
+    uwbstc.sdr_receiver(code=${code}, waveform=${waveform}, antennas=${antennas},
+    receiver='${receiver}')
+
+documentation: |-
+  Finds packets in complex baseband at any gain, follows carrier and clock, and publishes \
+  those whose CRC holds. A Function Probe on its "summary" gives the state of the link in one \
+  line.
+
+  Parameters:
+  Code, Waveform: those of the transmitter.
+  RX Antennas: 1 or 2.
+  Receiver: for differential codes. Auto is Template.
+
+  Ports:
+  rx: complex, one for each antenna, at the waveform's sample rate. Switch the radio's AGC \
+  off.
+  pdus: byte PDUs with "sequence", "snr_db" (peak power of a pulse over the noise), \
+  "frequency_offset" (Hz), "sample" and "rx_time".
+
+  Tags:
+  Reads "rx_time" on the first input.
+
+file_format: 1

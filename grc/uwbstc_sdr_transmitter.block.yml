@@ -1,0 +1,78 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: uwbstc_sdr_transmitter
+label: UWB SDR Transmitter
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: uwbstc_code_0
+- id: waveform
+  label: Waveform
+  dtype: raw
+  default: uwbstc_sdr_waveform_0
+- id: burst_tags
+  label: Burst Tags
+  dtype: enum
+  default: uhd
+  options: [uhd, soapy, length, none]
+  option_labels: ['UHD (tx_sob, tx_eob)', Soapy (packet_len), Length only (packet_len), None]
+- id: padding
+  label: Padding (samples)
+  dtype: int
+  default: '0'
+  hide: ${ 'none' if padding else 'part' }
+- id: clock
+  label: Timed by USRP Sink (ID)
+  dtype: string
+  default: ''
+  hide: ${ 'none' if clock else 'part' if burst_tags in ('uhd', 'length') else 'all' }
+
+inputs:
+- id: pdus
+  domain: message
+
+outputs:
+- label: tx
+  domain: stream
+  dtype: complex
+  multiplicity: ${ code.antennas() }
+
+asserts:
+- >-
+  ${ uwbstc._grc.accepts(uwbstc.sdr_transmitter, code=code, waveform=waveform,
+  burst_tags=burst_tags, padding=padding) }
+- ${ clock == '' or clock.isidentifier() }
+
+templates:
+  imports: from gnuradio import uwbstc
+  make: |-
+    uwbstc.sdr_transmitter(
+        code=${code}, waveform=${waveform}, burst_tags='${burst_tags}', padding=${padding},
+        clock=${f'lambda: self.{clock()}.get_time_now().get_real_secs()' if clock() else None})
+
+documentation: |-
+  Sends each PDU as a packet in complex baseband, with a preamble, a header and a CRC-32. \
+  Transmit only where you are allowed to.
+
+  Parameters:
+  Code, Waveform: the IDs of a UWB Code and a UWB SDR Waveform variable.
+  Burst Tags: what the radio's sink needs. For UHD leave the USRP Sink's TSB Tag Name empty. \
+  For Soapy set the sink's Length Tag Name to packet_len; the stream then opens with a burst \
+  of 16 zeros, because that sink may drop its first burst.
+  Padding (samples): silence after every packet. A HackRF needs 131072 to send a packet at \
+  once.
+  Timed by USRP Sink (ID): with the ID of that block, every packet gets a time 0.1 s ahead of \
+  the radio's clock. Two channels of a USRP need this to start together.
+
+  Ports:
+  pdus: byte PDUs of up to 16384 bytes. The metadata may hold "tx_time" (whole seconds, \
+  fraction) and "padding" (samples).
+  tx: complex, one for each antenna of the code, with peaks of at most 0.8. There are samples \
+  only while there are packets.
+
+  Tags:
+  Writes those of Burst Tags, and "tx_time" for a packet that has a time.
+
+file_format: 1

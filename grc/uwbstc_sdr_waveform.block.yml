@@ -1,0 +1,39 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: uwbstc_sdr_waveform
+label: UWB SDR Waveform
+flags: [show_id, not_dsp, disable_bypass, python]
+
+parameters:
+- id: sample_rate
+  label: Sample Rate (S/s)
+  dtype: real
+  default: '4e6'
+- id: slot_samples
+  label: Slot (samples)
+  dtype: int
+  default: '12'
+
+value: >-
+  ${ uwbstc._grc.sdr_waveform(sample_rate=sample_rate, slot_samples=slot_samples) }
+
+asserts:
+- >-
+  ${ uwbstc._grc.accepts(uwbstc._grc.sdr_waveform, sample_rate=sample_rate,
+  slot_samples=slot_samples) }
+
+templates:
+  imports: from gnuradio import uwbstc
+  var_make: >-
+    self.${id} = ${id} = uwbstc.sdr_waveform(sample_rate=${sample_rate},
+    slot_samples=${slot_samples})
+
+documentation: |-
+  The waveform for software-defined radios: a pulse of three samples, with 99% of its power \
+  within 80% of the sample rate. Put its ID in the Waveform field at both ends.
+
+  Parameters:
+  Sample Rate (S/s): that of the radio.
+  Slot (samples): distance between PPM positions, from 4 to 128. Echoes and skew between the \
+  channels may add up to 4 samples less.
+
+file_format: 1
