@@ -3,6 +3,7 @@
 
 import os
 import tempfile
+import time
 
 import numpy as np
 import pmt
@@ -15,6 +16,13 @@ PEAK = 0.8
 def payloads(count, size, seed=0):
     random = np.random.default_rng(seed)
     return [random.bytes(size) for _ in range(count)]
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 20
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.002)
 
 
 def source_of(samples):
@@ -84,12 +92,12 @@ def noise(random, shape, power):
 def random_paths(random, rx, tx, skew=4.0, echo=4.0):
     """Taps [rx][tx][time] of unit mean energy: a path and a weaker echo for each pair. The
     second transmit channel is `skew` samples late, and echoes up to `echo` samples more."""
-    time = np.arange(-8, 9 + np.ceil(skew + echo))
-    taps = np.zeros((rx, tx, len(time)), complex)
+    lags = np.arange(-8, 9 + np.ceil(skew + echo))
+    taps = np.zeros((rx, tx, len(lags)), complex)
     for r, t in np.ndindex(rx, tx):
         gain, late = noise(random, (2,), 1.0) * [1, 0.5]
         for amplitude, delay in ((gain, t * skew), (late, t * skew + random.uniform(0, echo))):
-            taps[r, t] += amplitude * np.sinc(time - delay) * np.sinc((time - delay) / 9)
+            taps[r, t] += amplitude * np.sinc(lags - delay) * np.sinc((lags - delay) / 9)
     return taps / np.sqrt(np.mean(np.sum(abs(taps) ** 2, axis=-1)))
 
 

@@ -9,6 +9,7 @@ import air
 import numpy as np
 import pmt
 import pytest
+from air import wait_until
 from gnuradio import blocks, gr, uwbstc
 
 code = uwbstc.code
@@ -44,13 +45,6 @@ def through_the_port(messages, **settings):
     sender._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
     graph.wait()
     return sinks
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 20
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.002)
 
 
 def tags_of(sink):

@@ -1,0 +1,88 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The radio blocks in Companion, and the SDR examples on the simulated radio."""
+
+import runpy
+
+import air
+import companion
+import pytest
+from isolated import run_isolated
+
+UHD = "device=type=soapy,driver=uwbstc_sim,air=air"
+
+# Runs a generated flowgraph until its last block has seen three packets.
+DRIVER = """
+import importlib, sys, time
+from PyQt5 import Qt
+name, *settings = sys.argv[1:]
+application = Qt.QApplication([])
+graph = getattr(importlib.import_module(name), name)(**dict(s.split("=", 1) for s in settings))
+receiver = getattr(graph, "uwbstc_sdr_receiver_0", None)
+graph.start()
+while (receiver.statistics()["packets"] if receiver else open("air.log").read().count("\\n")) < 3:
+    time.sleep(0.01)
+graph.stop()
+graph.wait()
+print(receiver.summary() if receiver else "")
+"""
+
+
+def generate(graph, folder):
+    companion.update(graph)
+    assert not list(graph.iter_error_messages())
+    companion.platform().Generator(graph, str(folder)).write()
+
+
+def run_example(name, folder, *settings):
+    path = companion.ROOT / "examples" / f"{name}.grc"
+    generate(companion.platform().make_flow_graph(str(path)), folder)
+    result = run_isolated("python3", "-c", DRIVER, name, *settings, folder=folder,
+                          QT_QPA_PLATFORM="offscreen", XDG_CONFIG_HOME=str(folder))
+    assert result.returncode == 0 and "Traceback" not in result.stderr, result.stderr
+    return result.stdout
+
+
+def test_both_receivers_hear_the_usrp_transmitter(tmp_path):
+    run_example("sdr_usrp_transmitter", tmp_path, UHD)
+    assert (tmp_path / "air.log").read_text().splitlines()[:3] == ["timed burst"] * 3
+    for summary in (run_example("sdr_usrp_receiver", tmp_path, UHD),
+                    run_example("sdr_soapy_receiver", tmp_path, "driver=uwbstc_sim",
+                                "device=air=air")):
+        assert " 0 damaged" in summary and "+37.0 kHz" in summary
+
+
+@pytest.mark.parametrize("name, settings, offset", [
+    ("sdr_b210_loopback", [UHD], "+37.0 kHz"), ("sdr_simulated_link", [], "+60.0 kHz")])
+def test_a_link_within_one_flowgraph(tmp_path, name, settings, offset):
+    summary = run_example(name, tmp_path, *settings)
+    assert " 0 damaged" in summary and offset in summary
+
+
+def test_the_radio_parts_make_a_link_with_the_modem(tmp_path):
+    graph = companion.platform().make_flow_graph()
+    companion.edit(graph.options_block, id="parts", generate_options="no_gui")
+    for variable in ("code", "sdr_waveform", "packet_format"):
+        companion.drag(graph, f"uwbstc_{variable}")
+    waveform = {"waveform": "uwbstc_sdr_waveform_0"}
+    burst = {"burst": "uwbstc_packet_format_0.burst()"}
+    rails = {**waveform, "antennas": "4", "window": "3e-6", "fingers": "0"}
+    chain = [companion.drag(graph, key, **fields) for key, fields in {
+        "blocks_message_strobe": {
+            "period": "10", "msg": "pmt.cons(pmt.make_dict(), pmt.make_u8vector(3, 7))"},
+        "uwbstc_packet_to_symbols": {},
+        "uwbstc_transmitter": {**waveform, **burst, "item": "symbols"},
+        "uwbstc_preamble_inserter": {}, "uwbstc_packet_sync": {"antennas": "2"},
+        "uwbstc_correlator_bank": rails, "uwbstc_decoder": {**rails, **burst},
+        "uwbstc_symbols_to_packet": {}, "blocks_message_debug": {}}.items()]
+    for upstream, downstream in zip(chain[:-2], chain[1:]):
+        for source, sink in zip(upstream.sources, downstream.sinks):
+            graph.connect(source, sink)
+    graph.connect(chain[-2].sources[0], chain[-1].get_sink("store"))
+    generate(graph, tmp_path)
+
+    link = runpy.run_path(str(tmp_path / "parts.py"))["parts"]()
+    link.start()
+    air.wait_until(link.blocks_message_debug_0.num_messages)
+    link.stop()
+    link.wait()
+    assert air.contents(air.unpack(link.blocks_message_debug_0))[0] == b"\7\7\7"
