@@ -44,6 +44,13 @@ def test_what_a_radio_cannot_do_is_said(tmp_path, where, options, words):
     assert result.returncode == 1 and words in result.stderr and "Traceback" not in result.stderr
 
 
+@pytest.mark.parametrize("where", [UHD, SOAPY], ids=["uhd", "soapy"])
+def test_a_radio_with_one_channel_is_told_which_code_fits(tmp_path, where):
+    (tmp_path / "file").write_bytes(b"x")
+    result = run_isolated("uwbstc", "send", "file", "--to", f"{where},channels=1", folder=tmp_path)
+    assert result.returncode == 1 and "needs --code differential-ppm" in result.stderr
+
+
 BAD_SENDER = """
 import pmt
 from gnuradio import blocks, gr, uhd

@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """`uwbstc send` and `uwbstc receive` with SigMF recordings and ZeroMQ."""
 
+import functools
 import json
+import re
 import socket
 import subprocess
 
@@ -9,7 +11,7 @@ import air
 import numpy as np
 import pytest
 from gnuradio.uwbstc._radio import file_parts
-from gnuradio.uwbstc.cli import main
+from gnuradio.uwbstc.cli import _receive, main
 
 CONTENT = air.payloads(1, 400)[0]
 SMALL_PACKETS = ["--packet-size", "100"]
@@ -164,6 +166,39 @@ def test_refusals(uwbstc, folder, line, status, words):
     result = uwbstc(*line.split())
     assert result[0] == status and words in result[2]
     assert not list(folder.glob("x*"))
+
+
+@pytest.mark.parametrize("command, options", [
+    ("send file --to x.sigmf-meta", "repeat packet-size sample-rate slot-samples gain frequency"),
+    ("receive --from air.sigmf-meta --out x", "rx sample-rate slot-samples")], ids=["tx", "rx"])
+def test_absurd_values_are_refused(uwbstc, folder, command, options):
+    record(uwbstc)
+    for option in options.split():
+        for value in ("nan", "inf", "-1", "0", "1e300", "1e-300", "9" * 30):
+            try:
+                status = main([*command.split(), f"--{option}={value}"])
+            except SystemExit as refusal:
+                status = refusal.code
+            assert status == 2, (option, value)
+    assert not list(folder.glob("x*"))
+
+
+@pytest.mark.parametrize("line, words", [
+    ("send huge.sigmf-meta --to x.sigmf-meta", "limit of 256 MiB"),
+    ("receive --from huge.sigmf-meta --out x", "at most 16 MiB")], ids=["tx", "rx"])
+def test_a_file_larger_than_memory_is_refused(line, words):
+    with open("huge.sigmf-meta", "wb") as huge:
+        huge.truncate(50 << 30)
+    result = subprocess.run(f"ulimit -v 2000000 && uwbstc {line}", shell=True, text=True,
+                            capture_output=True)
+    assert result.returncode == 1 and words in result.stderr
+
+
+def test_a_terminal_shows_the_link_while_the_file_arrives(uwbstc, monkeypatch):
+    record(uwbstc, *SMALL_PACKETS)
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    monkeypatch.setattr(_receive, "tqdm", functools.partial(_receive.tqdm, mininterval=0))
+    assert re.search(r"4/4 .*0 lost, 4 good, 0 damaged, SNR", receive(uwbstc)[2])
 
 
 def test_two_processes_over_zeromq(uwbstc, folder):

@@ -114,4 +114,4 @@ def test_any_metadata_is_usable_or_refused(changes, captures, place, junk):
         recording = sigmf.parse_metadata(content[:place] + junk + content[place:])
     except BadFileError:
         return
-    assert 2 <= recording.frame_bytes <= 512 and 1 <= recording.sample_rate <= 1e12
+    assert 2 <= recording.frame_bytes <= 512 and 1 <= recording.sample_rate <= 1e15

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // A two-channel SoapySDR device for tests: "driver=uwbstc_sim,air=FILE" in gr-soapy, and
-// the same after "type=soapy," in gr-uhd.
+// the same after "type=soapy," in gr-uhd. With ",channels=1" it has one channel.
 #include "air.h"
 
 #include <SoapySDR/Device.hpp>
@@ -23,11 +23,14 @@ using names = std::vector<std::string>;
 class simulated_radio : public SoapySDR::Device
 {
 public:
-    explicit simulated_radio(const std::string& path) : d_air(path) {}
+    simulated_radio(const std::string& path, size_t channels)
+        : d_channels(channels), d_air(path)
+    {
+    }
 
     std::string getDriverKey() const override { return "uwbstc_sim"; }
     std::string getHardwareKey() const override { return "simulated radio"; }
-    size_t getNumChannels(int) const override { return 2; }
+    size_t getNumChannels(int) const override { return d_channels; }
     bool getFullDuplex(int, size_t) const override { return true; }
 
     names listAntennas(int, size_t) const override { return { "TX/RX", "RX2" }; }
@@ -182,6 +185,7 @@ private:
     }
 
     const Range tuning_range{ 70e6, 6e9 };
+    const size_t d_channels;
     air d_air;
     std::array<stream_state, 2> d_streams;
     double d_rate = 1e6;
@@ -198,7 +202,10 @@ SoapySDR::KwargsList find_radio(const Kwargs& arguments)
 
 SoapySDR::Device* make_radio(const Kwargs& arguments)
 {
-    return new simulated_radio(arguments.at("air"));
+    const auto channels = arguments.find("channels");
+    return new simulated_radio(
+        arguments.at("air"),
+        channels == arguments.end() ? 2 : std::stoul(channels->second));
 }
 
 const SoapySDR::Registry

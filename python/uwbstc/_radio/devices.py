@@ -126,9 +126,14 @@ def _open(where: str, rate: float, channels: int, tuning: Tuning, transmit: bool
     """The block of a device, with every setting made and read back."""
     scheme, _, arguments = where.partition(":")
     driver = DRIVERS[scheme.lower()]
+    advice = f"'{driver.search}' lists the devices"
+    if channels > 1:
+        advice += ("; one with a single channel needs "
+                   + ("--code differential-ppm at both ends" if transmit else "--rx 1"))
     with _explained(f"cannot open {where} with {channels} channel{'s' * (channels > 1)}",
-                    f" ('{driver.search}' lists the devices)"):
+                    f" ({advice})"):
         device = driver(arguments, channels, transmit)
+        device.antennas(channels - 1)  # UHD may notice a missing channel only when it is used.
     frequency = tuning.frequency or DEFAULT_FREQUENCY
     with _explained(where):
         if tuning.clock:

@@ -84,8 +84,8 @@ def parse_metadata(content: bytes) -> Recording:
     if name not in SAMPLE_BYTES:
         raise _refusal("core:datatype", datatype, f"one of {', '.join(SAMPLE_BYTES)}")
     rate = fields.get("core:sample_rate")
-    if not _is_number(rate) or not 1 <= rate <= 1e12:
-        raise _refusal("core:sample_rate", rate, "a number from 1 to 1e12")
+    if not _is_number(rate) or not 1 <= rate <= 1e15:
+        raise _refusal("core:sample_rate", rate, "a number from 1 to 1e15")
     channels = fields.get("core:num_channels", 1)
     if not _is_number(channels) or channels not in range(1, _MOST_CHANNELS + 1):
         raise _refusal("core:num_channels", channels, f"a whole number from 1 to {_MOST_CHANNELS}")
