@@ -114,7 +114,7 @@ documentation: |-
   Listening Power beta1: the source's power while a relay listens, between 0 and 2. While both \
   speak, each has beta2 = 1 - beta1 / 2.
   Alphabet L, TX Antennas: STOMP's symbols, and its 1 to 8 antennas.
-  Training: STOMP's overlaid training needs flat fading.
+  Training: STOMP's overlaid training needs flat fading, and a receiver with one finger.
   Pilots: training pulses per antenna at the start of each burst; 0 for none.
   Pilot Energy: energy of the training in a symbol time over that of the data.
 

@@ -39,7 +39,7 @@ documentation: |-
   slider; 0 for all of them.
 
   Ports:
-  sent, received: int, symbols.
+  sent, received: int, symbols. Set the Data Type of Transmitter and Receiver to Symbols.
   rate: float, optional; the symbol error rate after each symbol, for a number sink.
 
   Tags:

@@ -148,7 +148,7 @@ documentation: |-
   File: measured responses as CSV, .npy, .npz, .mat or a DecaRanging log. Each antenna pair \
   draws one. On the File tab, give only what the file does not say; Variable is the array in a \
   .mat or .npz file.
-  TX Antennas, RX Antennas: from 1 to 32.
+  TX Antennas, RX Antennas: from 1 to 32. TX Antennas starts as those of uwbstc_code_0.
   Eb/N0 (dB): from -100 to 200, for the encoder's energy of 1 per bit. It can change while the \
   flowgraph runs.
   Realisation: whether each "burst" tag draws new responses.

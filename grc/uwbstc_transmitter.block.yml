@@ -50,10 +50,12 @@ documentation: |-
   Framer, Differential Encoder (if the code is differential), Encoder and Pulse Shaper.
 
   Parameters:
-  Code, Waveform: the IDs of a UWB Code and a UWB Waveform variable.
+  Code, Waveform: the IDs of a UWB Code and a UWB Waveform variable. Drag those in first, \
+  from Settings.
   Burst (codewords): data codewords that share one reference or training, and one channel \
   realisation.
-  Data Type: bytes, or symbols from 0 to the code's alphabet less one.
+  Data Type: bytes, or symbols from 0 to the code's alphabet less one. The Error Rate block \
+  needs symbols.
 
   Ports:
   in: byte or int.
