@@ -49,8 +49,8 @@ templates:
 
 documentation: |-
   Finds packets in complex baseband at any gain, follows carrier and clock, and publishes \
-  those whose CRC holds. A Function Probe on its "summary" gives the state of the link in one \
-  line.
+  those whose CRC holds. Its summary() gives the state of the link in one line; the \
+  examples show it in a label.
 
   Parameters:
   Code, Waveform: those of the transmitter.

@@ -10,20 +10,25 @@ from isolated import run_isolated
 
 UHD = "device=type=soapy,driver=uwbstc_sim,air=air"
 
-# Runs a generated flowgraph until its last block has seen three packets.
+# Runs a generated flowgraph until three packets are through, and prints its label.
 DRIVER = """
 import importlib, sys, time
 from PyQt5 import Qt
 name, *settings = sys.argv[1:]
 application = Qt.QApplication([])
-graph = getattr(importlib.import_module(name), name)(**dict(s.split("=", 1) for s in settings))
+module = importlib.import_module(name)
+graph = getattr(module, name)(**dict(setting.split("=", 1) for setting in settings))
 receiver = getattr(graph, "uwbstc_sdr_receiver_0", None)
 graph.start()
 while (receiver.statistics()["packets"] if receiver else open("air.log").read().count("\\n")) < 3:
     time.sleep(0.01)
 graph.stop()
 graph.wait()
-print(receiver.summary() if receiver else "")
+if receiver:
+    module.snippets_main_after_init(graph)
+    while "good" not in graph.status:
+        application.processEvents(Qt.QEventLoop.WaitForMoreEvents)
+    print(graph.status)
 """
 
 
