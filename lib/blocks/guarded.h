@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/ports.h"
+
 #include <gnuradio/block.h>
 
 #include <exception>
@@ -13,8 +15,8 @@ namespace gr::uwbstc
 /*!
  * Tells a block when its stream starts anew.
  *
- * GNU Radio calls start() after unlock() too, but then it keeps the buffers, and the
- * block must keep its place in them. After stop() and start() they are new and empty.
+ * GNU Radio empties the buffers and resets the item counts before it calls start(),
+ * also in unlock(). So what a block holds of the old stream no longer fits the new one.
  */
 template <class Interface>
 class restartable : public Interface
@@ -22,6 +24,7 @@ class restartable : public Interface
 public:
     bool start() override
     {
+        keep_reserved_output(*this);
         if (this->nitems_read(0) == 0) {
             restart();
         }

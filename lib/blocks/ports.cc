@@ -33,6 +33,16 @@ void reserve_output(gr::block& block, int items)
     }
 }
 
+void keep_reserved_output(gr::block& block)
+{
+    for (int port = 0; port < block.output_signature()->max_streams(); ++port) {
+        const long reserved = block.min_output_buffer(port);
+        if (reserved > 0 && block.max_output_buffer(port) >= reserved) {
+            block.set_max_output_buffer(port, -1);
+        }
+    }
+}
+
 bool writer_is_done(gr::block& block, int port)
 {
     const auto reader = block.detail()->input(port);

@@ -20,6 +20,10 @@ gr::io_signature::sptr ports(int count = 1, int length = 1)
 //! Refuses a vector length for which that takes too much memory.
 void reserve_output(gr::block& block, int items = 1);
 
+//! GNU Radio notes the size of a new buffer as a maximum, and then ignores the minimum
+//! when the flowgraph is started again. This withdraws that maximum.
+void keep_reserved_output(gr::block& block);
+
 //! The buffer for a stream of samples that is written `multiple` at a time. It is larger
 //! than the scheduler's own, which would wake the threads every few microseconds.
 constexpr int sample_buffer(int multiple, int least = 1 << 17)

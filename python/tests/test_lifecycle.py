@@ -73,3 +73,14 @@ def test_ebn0_changes_while_running(running):
     with pytest.raises(ValueError, match="nan"):
         running.channel.set_ebn0_db(np.nan)
     assert running.channel.ebn0_db() == -10
+
+
+def test_a_second_run_gets_the_same_buffers_and_no_warning(capfd):
+    stages = link(uwbstc.code.unitary(3, 2))
+    source, sink, graph = blocks.vector_source_i([1, 2, 3]), blocks.vector_sink_i(), gr.top_block()
+    chain(graph, source, *stages, sink)
+    for _ in range(2):
+        source.rewind()
+        graph.run()
+    assert sink.data() == [1, 2, 3] * 2
+    assert "warning" not in "".join(capfd.readouterr())
