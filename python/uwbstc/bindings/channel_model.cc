@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "real_samples.h"
 
 #include <gnuradio/uwbstc/channel_model.h>
 
@@ -20,13 +21,18 @@ void bind_channel_model(py::module_& module)
             "'cm1' to 'cm4' (IEEE 802.15.3a), 'flat' (a Gaussian gain) or 'awgn'.")
         .def_static(
             "from_taps",
-            &channel_model::from_taps,
+            [](const std::vector<real_samples>& taps) {
+                return channel_model::from_taps({ taps.begin(), taps.end() });
+            },
             "taps"_a,
             "A list of fixed responses: one for all antenna pairs, or one for each,\n"
             "in the order receive antenna * transmit antennas + transmit antenna.")
         .def_static(
             "from_set",
-            &channel_model::from_set,
+            [](const std::vector<real_samples>& responses, double sample_rate) {
+                return channel_model::from_set({ responses.begin(), responses.end() },
+                                               sample_rate);
+            },
             "responses"_a,
             "sample_rate"_a,
             "A set of responses from which each antenna pair draws with replacement.")

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "real_samples.h"
 
 #include <gnuradio/uwbstc/waveform.h>
 
@@ -32,7 +33,17 @@ void bind_waveform(py::module_& module)
             "hop_seed.")
         .def_static(
             "from_taps",
-            &waveform::from_taps,
+            [](double sample_rate,
+               const real_samples& taps,
+               double slot,
+               double frame,
+               int frames,
+               int hops,
+               double chip,
+               std::uint64_t hop_seed) {
+                return waveform::from_taps(
+                    sample_rate, taps, slot, frame, frames, hops, chip, hop_seed);
+            },
             "sample_rate"_a,
             "taps"_a,
             "slot"_a,
