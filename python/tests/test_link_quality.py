@@ -78,6 +78,22 @@ def test_the_engines_agree_on_shared_channels(made, ebn0_db, settings):
         assert ours.sum() > 300
 
 
+@pytest.mark.parametrize("name, settings", [
+    ("unitary", dict(positions=3, theta=2, slot=1e-9, receiver="glrt", rx=2)),
+    ("differential-ppm", dict(slot=4e-9, window=1e-9, sample_rate=17e9)),
+    ("real-golden", dict(levels=4, fingers=0, frame=0, csi="pilot", rx=2)),
+    ("golden", dict(levels=4, fingers=2, frame=8e-9)),
+    ("relay", dict(relays=2, levels=2, rho=(0.1, 9), lambda_=(4, 0), fingers=2, frame=8e-9)),
+    ("stomp", dict(alphabet=3, csi="pilot", fingers=2, slot=1.5e-9)),
+    ("stomp", dict(alphabet=3, csi="pilot", training="overlay", fingers=1, rx=2, slot=1e-9))])
+def test_the_engines_make_the_same_errors_when_echoes_outlast_the_frames(name, settings):
+    setup = uwbstc.Link(name, channel="cm4", frames=2, hops=3, chip=0.7e-9, burst=5,
+                        **settings).make_setup()
+    fast, slow = (engine(setup).run(np.inf, 40, 3).bit_errors for engine in ENGINES)
+    assert fast.sum() > 10
+    assert fast.tolist() == slow.tolist()
+
+
 def test_each_receiver_is_better_than_the_one_before():
     rates = [error_rate(code.unitary(4, 1), 10, 400, receiver=receiver) for receiver in
              ["relative", "pair", "glrt", "viterbi", "template", "weighted", "known-channel"]]

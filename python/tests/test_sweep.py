@@ -8,11 +8,13 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 
 import numpy as np
 import pytest
-from gnuradio.uwbstc import Link, SweepResult, compare, sweep
+from gnuradio import gr
+from gnuradio.uwbstc import Link, SweepResult, compare, flowgraph_simulator, sweep
 from gnuradio.uwbstc._sweeps import plan, runner
 from gnuradio.uwbstc.measured import ResponseSet
 
@@ -129,14 +131,19 @@ def test_an_interrupted_sweep_resumes_and_repeats_nothing(name, tmp_path, privat
     assert not list(private_cache.glob("*"))
 
 
-def test_ctrl_c_and_kill_leave_a_sweep_that_ends_with_the_same_counts(tmp_path):
-    # Saving after every answer spares this test the wait for a checkpoint.
+@pytest.mark.parametrize("engine, symbols", [("fast", 300000), ("flowgraph", 8000)])
+def test_ctrl_c_and_kill_leave_a_sweep_that_ends_with_the_same_counts(engine, symbols, tmp_path,
+                                                                      monkeypatch):
+    # Short batches, saved after every answer, spare this test the wait for a checkpoint.
+    monkeypatch.setitem(plan._BATCH_SECONDS, engine, 0.01)
     script = ("from gnuradio.uwbstc import cli; import sys, signal;"
               "signal.signal(signal.SIGINT, signal.default_int_handler);"
-              "from gnuradio.uwbstc._sweeps import checkpoint, workers;"
+              "from gnuradio.uwbstc._sweeps import checkpoint, plan, workers;"
+              f"plan._BATCH_SECONDS['{engine}'] = 0.01;"
               "checkpoint._SAVE_SECONDS = workers.Threads.task_seconds = 0; sys.exit(cli.main())")
     path, bursts = tmp_path / "result.json", 0
-    command = [*ARGS.split(), "--ebn0=22", "--symbols=3e5", "--jobs=1", "--out", path]
+    command = [*ARGS.split(), "--ebn0=22", f"--symbols={symbols}", f"--engine={engine}",
+               "--jobs=1", "--out", path]
     for stop, status in [(signal.SIGINT, 130), (signal.SIGKILL, -signal.SIGKILL)]:
         with python("-c", script, *command) as process:
             wait_for(lambda: path.exists() and SweepResult.load(path).bursts[0] > bursts)
@@ -145,7 +152,23 @@ def test_ctrl_c_and_kill_leave_a_sweep_that_ends_with_the_same_counts(tmp_path):
             assert process.returncode == status
         bursts = SweepResult.load(path).bursts[0]
     assert not SweepResult.load(path).complete
-    assert sweep(LINK, 22, symbols=300000, out=path) == sweep(LINK, 22, symbols=300000)
+    options = {"symbols": symbols, "engine": engine}
+    assert sweep(LINK, 22, **options, out=path) == sweep(LINK, 22, **options)
+
+
+def test_ctrl_c_reaches_the_caller_of_the_flowgraph_engine(monkeypatch):
+    wait = gr.top_block.wait
+
+    def interrupted(graph):
+        threading.Timer(0.05, signal.raise_signal, [signal.SIGINT]).start()
+        wait(graph)
+    monkeypatch.setattr(gr.top_block, "wait", interrupted)
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            flowgraph_simulator(Link(frames=100).make_setup()).run(10, 1000, 0)
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning:tornado")

@@ -15,6 +15,21 @@ def _bits_set(values: np.ndarray) -> np.ndarray:
     return np.unpackbits(octets, axis=1).sum(axis=1)
 
 
+def _run(graph: gr.top_block) -> None:
+    try:
+        graph.start()
+    except RuntimeError as error:
+        raise RuntimeError(
+            f"the flowgraph could not start ({error}); it needs a thread and buffers for each "
+            "block, so run fewer jobs, allow more memory, or use the fast engine") from error
+    # run() would take Ctrl-C for the end of the stream.
+    graph.handle_sigint = False
+    try:
+        graph.wait()
+    finally:
+        graph.stop()
+
+
 class flowgraph_simulator:
     """Simulates a link by running its blocks on every sample.
 
@@ -46,7 +61,7 @@ class flowgraph_simulator:
         graph.connect(blocks.vector_source_i(sent.tolist()), sender)
         between = self._connect_channels(graph, sender, destination, ebn0_db, seed)
         graph.connect(destination, sink)
-        graph.run()
+        _run(graph)
 
         decided = np.array(sink.data(), dtype=sent.dtype)
         if len(decided) != len(sent):
@@ -65,7 +80,7 @@ class flowgraph_simulator:
         def channel(hop: int, antennas: int, noise: bool, gain: float) -> Any:
             return core.multipath_channel(
                 setup.waveform, setup.channel, code.antennas(), antennas, ebn0_db,
-                seed=(seed + hop) % 2**64, noise=noise, gain=gain)
+                seed=(int(seed) + hop) % 2**64, noise=noise, gain=gain)
 
         direct = channel(0, setup.antennas, True, 1.0)
         for antenna in range(code.antennas()):
