@@ -84,3 +84,9 @@ def test_an_impossible_setting_is_named(settings, named):
     ({"code": "stomp", "csi": "pilot", "channel": "flat", "pilot_energy": 0.5}, 0.5)])
 def test_overhead(settings, overhead):
     assert Link(**settings).overhead == pytest.approx(overhead)
+
+
+def test_the_known_channel_receiver_has_perfect_knowledge_and_no_other():
+    assert Link(receiver="known-channel", csi="perfect") == Link(receiver="known-channel")
+    with pytest.raises(ValueError, match="known-channel has perfect"):
+        Link(receiver="known-channel", csi="none")

@@ -102,7 +102,10 @@ def _receiver(given: Mapping[str, Any], code: Any, single_path: bool,
     window = given.get("window", min(_WINDOW, slot))
     if code.is_differential():
         _refuse(given, f"the code {code.name()} has a window, not a Rake", "fingers")
-        if given.get("csi", "none") != "none":
+        if receiver == "known-channel":
+            if given.get("csi", "perfect") != "perfect":
+                _refuse(given, "the receiver known-channel has perfect channel knowledge", "csi")
+        elif given.get("csi", "none") != "none":
             _refuse(given, f"the code {code.name()} needs no channel knowledge", "csi")
         if receiver == "ml":
             _refuse(given, f"the code {code.name()} has {', '.join(DIFFERENTIAL_RECEIVERS)}, "
