@@ -5,6 +5,7 @@ import csv
 import dataclasses
 import json
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -136,3 +137,38 @@ def test_a_plot_shows_rates_limits_and_theory(results):
     assert [text.get_text() for text in ax.get_legend().get_texts()] == [
         "stomp, channel flat, fingers 1, burst 4", "relay, channel cm2, fingers 5, burst 8",
         "no errors: upper limit", "theory: exact"]
+
+
+def test_control_characters_and_stray_bytes_stay_text(cli):
+    name, shown = "K\udcfcche\x1b[2J.csv", r"K\udcfcche\x1b[2J.csv"
+    Path(name).write_text("delay_ns,gain\n0,1\n1.3,0.5\n5,0.2\n")
+    done = cli("ser --symbols 1 --ebn0 3 --out a.csv --plot a.svg --channel", name)
+    assert done.status == 0 and shown in done.out and "\x1b" not in done.out + done.err
+    assert SweepResult.load("a.csv").settings["channel"] == shown
+    assert cli("channel --plot b.svg --channel", name).status == 0
+    assert cli("plot a.csv --out c.svg --title", name, "--label", name).status == 0
+    for plotted in ("a.svg", "b.svg", "c.svg"):
+        ElementTree.parse(plotted)
+        assert shown in Path(plotted).read_text()
+
+
+def test_one_value_will_do_where_several_are_taken(results, tmp_path):
+    one, = compare(Link("relay", rho=np.array(2.0)), np.array(3.0), symbols=1)
+    assert (one.ebn0_db.tolist(), one.settings["rho"]) == ([3], (2,))
+    save_results(one, tmp_path / "one.json")
+    assert load_results(tmp_path / "one.json") == [one]
+    for curves, labels, first in [(one, "mine", "mine"), (results, np.array([4, 8]), "4")]:
+        assert plot(curves, labels=labels).axes[0].get_legend().get_texts()[0].get_text() == first
+    with pytest.raises(ValueError, match="SweepResult objects, not 'one.json'"):
+        plot("one.json")
+
+
+def test_results_that_could_not_be_read_back_are_not_saved(results, tmp_path):
+    other = dataclasses.replace(results[1], settings=results[0].settings)
+    with pytest.raises(ValueError, match="other counts at -3 dB"):
+        save_results([results[0], other], tmp_path / "both.json")
+
+
+def test_a_folder_as_the_plot_is_refused_before_the_sweep(cli):
+    Path("folder.png").mkdir()
+    assert cli("ser --plot folder.png")[:2] == (1, "")

@@ -5,7 +5,7 @@ Link, the command line and the result files all read settings through this table
 """
 
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from ._units import (format_quantity, parse_count, parse_number, parse_rate, parse_seed,
                      parse_time)
@@ -15,6 +15,8 @@ CODES = ("unitary", "differential-ppm", "real-golden", "real-cda", "golden", "un
 CHANNELS = ("cm1", "cm2", "cm3", "cm4", "flat", "awgn")
 DIFFERENTIAL_RECEIVERS = ("relative", "pair", "glrt", "viterbi", "template", "weighted",
                           "known-channel")
+
+_Item = TypeVar("_Item")
 
 
 class Setting(NamedTuple):
@@ -35,11 +37,28 @@ def one_of(*names: str) -> Callable[[object], str]:
     return parse
 
 
+def as_list(values: Any) -> list[Any]:
+    """The items of a sequence or an array, or else the one value. Text is one value."""
+    if hasattr(values, "shape") and not values.shape:  # a NumPy array without axes
+        return [values[()]]
+    is_one = isinstance(values, (str, bytes)) or not isinstance(values, Iterable)
+    return [values] if is_one else list(values)
+
+
+def list_of_type(kind: type[_Item], values: object) -> list[_Item]:
+    """as_list(), for an argument that takes one or more objects of a class."""
+    items = as_list(values)
+    for item in items or [items]:
+        if not isinstance(item, kind):
+            raise ValueError(f"expected one or more {kind.__name__} objects, not {item!r}")
+    return items
+
+
 def parse_gains(value: object) -> tuple[float, ...]:
     """One power gain, or one for each relay."""
     if isinstance(value, str):
         value = value.replace(",", " ").split() or [value]
-    return tuple(map(parse_number, value if isinstance(value, Iterable) else [value]))
+    return tuple(map(parse_number, as_list(value)))
 
 
 def _channel(value: Any) -> Any:

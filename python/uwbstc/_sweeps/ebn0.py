@@ -2,9 +2,9 @@
 """Lists of Eb/N0 values."""
 
 import math
-from collections.abc import Iterable
 from decimal import Decimal
 
+from .._settings import as_list
 from .._units import parse_number
 
 MOST_POINTS = 200
@@ -28,7 +28,7 @@ def parse_ebn0_list(values: object) -> list[float]:
     if isinstance(values, str):
         values = values.split(",")
     points: dict[float, None] = {}
-    for item in values if isinstance(values, Iterable) else [values]:
+    for item in as_list(values):
         expanded = _expand(item) if isinstance(item, str) and ":" in item else [item]
         for value in expanded:
             points[parse_ebn0(value)] = None

@@ -10,7 +10,8 @@ from pathlib import Path
 
 from .._errors import BadFileError
 from .._json import to_json
-from .result import SweepResult
+from .._settings import list_of_type
+from .result import Point, SweepResult
 from .schema import from_records, records_of, to_document
 from .table import records_of_csv, to_csv
 
@@ -31,15 +32,26 @@ def holds_something(path: Path) -> bool:
     return path.exists() and path.stat().st_size > 0
 
 
+def _check_distinct(results: Sequence[SweepResult]) -> None:
+    """A file knows a curve by its settings, and could not be read with two counts for a point."""
+    seen: dict[object, Point] = {}
+    for result in results:
+        for point in result._points:
+            if seen.setdefault((frozenset(result.settings.items()), point.ebn0_db), point) != point:
+                raise ValueError("two results have the same settings, but other counts at "
+                                 f"{point.ebn0_db:g} dB; save them to different files")
+
+
 def save_results(results: Sequence[SweepResult], path: str | os.PathLike[str], *,
                  overwrite: bool = False) -> None:
     """Writes results to one .json or .csv file, which is never seen half written.
 
+    Results with the same settings become one curve.
     A file that exists raises FileExistsError, unless `overwrite` is set.
     """
     path = result_path(path)
-    if not results:
-        raise ValueError("there are no results to save")
+    results = list_of_type(SweepResult, results)
+    _check_distinct(results)
     if holds_something(path) and not overwrite:
         raise FileExistsError(f"{path} exists; pass overwrite=True to replace it")
     text = to_csv(results) if path.suffix.lower() == ".csv" else to_json(to_document(results))

@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from .._printable import printable
+from .._settings import as_list, list_of_type
 from .labels import labels_of, title_of
 from .result import SweepResult
 
@@ -26,6 +28,8 @@ def plot_path(path: str | os.PathLike[str]) -> Path:
         raise ValueError(f"expected a plot file ending in .png, .svg or .pdf, not {str(path)!r}")
     if not path.parent.is_dir():
         raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), str(path.parent))
+    if path.is_dir():
+        raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), str(path))
     return path
 
 
@@ -47,11 +51,10 @@ def plot(results: SweepResult | Iterable[SweepResult], path: str | os.PathLike[s
     from matplotlib.figure import Figure
     from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
-    results = [results] if isinstance(results, SweepResult) else list(results)
-    if not results:
-        raise ValueError("there are no results to plot")
+    results = list_of_type(SweepResult, results)
     if labels is None:
         labels = [label or "simulated" for label in labels_of(results)]
+    labels = as_list(labels)
     if len(labels) != len(results):
         raise ValueError(f"expected {len(results)} labels, one for each curve, not {len(labels)}")
     path = None if path is None else plot_path(path)
@@ -84,9 +87,9 @@ def plot(results: SweepResult | Iterable[SweepResult], path: str | os.PathLike[s
     return ax.figure
 
 
-def _literal(text: str) -> str:
+def _literal(text: object) -> str:
     """Matplotlib reads text between dollar signs as mathematics."""
-    return text.replace("$", r"\$")
+    return printable(text, keep="\n").replace("$", r"\$")
 
 
 def _drawable(result: SweepResult) -> Any:

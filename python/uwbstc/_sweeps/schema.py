@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from .._link_defaults import resolve
+from .._printable import printable
 from .._settings import CHANNELS, SETTINGS, one_of, parse_named
 from .._units import parse_count, parse_number, parse_seed
 from .ebn0 import parse_ebn0
@@ -30,14 +31,14 @@ def _count(value: object) -> int:
 
 SETTING_PARSERS: dict[str, Callable[[Any], Any]] = {
     **{name.rstrip("_"): setting.parse for name, setting in SETTINGS.items()},
-    "channel": str,
-    "channel_digest": str,
+    "channel": printable,
+    "channel_digest": printable,
     "engine": one_of(*ENGINES),
     "seed": parse_seed,
     "target_errors": _count,
     "max_symbols": _count,
     "batch": _count,
-    **dict.fromkeys(BUILD_KEYS, str),
+    **dict.fromkeys(BUILD_KEYS, printable),
 }
 _NEEDED_SETTINGS = ("code", "channel", "engine", "seed", "max_symbols", *BUILD_KEYS)
 FOREIGN = f"it is not a result of uwbstc ser, whose format is {FORMAT}"

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from .._settings import one_of, parse_named
+from .._settings import list_of_type, one_of, parse_named
 from .._units import parse_count, parse_seed
 from ..link import Link
 from .checkpoint import CachedCheckpoint, Checkpoint, results_of
@@ -51,6 +51,7 @@ def compare(links: Iterable[Link], ebn0_db: float | Iterable[float] | str, *,
 
     Args:
         ebn0_db: Eb/N0 in dB: numbers, with inf for no noise, or text such as "10:2:24".
+            A value that is repeated gives one point.
         errors: ends a point at the precision of this many independent errors. The default is
             100, unless `symbols` is given.
         symbols: ends a point at this many symbols, rounded up to whole bursts. The default is
@@ -64,9 +65,7 @@ def compare(links: Iterable[Link], ebn0_db: float | Iterable[float] | str, *,
             FileExistsError.
         progress: show a progress bar on standard error if the sweep takes a while.
     """
-    links = list(links)
-    if not links or not all(isinstance(link, Link) for link in links):
-        raise ValueError(f"expected one or more Link objects, not {links!r}")
+    links = list_of_type(Link, links)
     values = parse_named("ebn0_db", parse_ebn0_list, ebn0_db)
     engine = parse_named("engine", one_of(*ENGINES), engine)
     seed = parse_named("seed", parse_seed, seed)

@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import uwbstc_python as _core
 from .._errors import BadFileError
+from .._printable import printable
 from .._settings import CHANNELS
 from ._arrays import read_mat, read_npy, read_npz
 from ._decaranging import is_log, read_log
@@ -108,7 +109,7 @@ def read_channel_file(
             responses = ResponseSet._of(recording, normalise, trim)
     except ValueError as error:
         raise BadFileError(f"{os.fspath(path)}: {error}") from error
-    responses.name = os.path.basename(path)
+    responses.name = printable(os.path.basename(path))
     return responses
 
 
@@ -121,7 +122,7 @@ def resolve_channel(channel: Any, **options: Any) -> Union[str, ResponseSet]:
     if not (isinstance(channel, (str, os.PathLike))
             and os.path.exists(os.path.expanduser(channel))):
         raise ValueError(f"channel: expected one of {', '.join(CHANNELS)}, or a file that "
-                         f"exists, not {str(channel)!r}")
+                         f"exists (in Python, also a ResponseSet), not {str(channel)!r}")
     return read_channel_file(channel, **options)
 
 
