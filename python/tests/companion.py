@@ -49,6 +49,7 @@ def drag(graph, key, **fields):
 def canvas(**code):
     """A new flowgraph with a code and a waveform."""
     graph = platform().make_flow_graph()
+    edit(graph.options_block, id="canvas", generate_options="no_gui")
     drag(graph, "uwbstc_code", **code)
     drag(graph, "uwbstc_waveform")
     return graph
@@ -57,3 +58,16 @@ def canvas(**code):
 def complaints(block):
     """The block's error messages, without those about open ports."""
     return [message for message in block.get_error_messages() if "not connected" not in message]
+
+
+def red_blocks(graph):
+    return {block.name: complaints(block) for block in graph.blocks if complaints(block)}
+
+
+def generate(graph, folder):
+    """Writes the flowgraph's Python program, as grcc does, and returns its path."""
+    update(graph)
+    assert graph.is_valid(), graph.get_error_messages()
+    generator = platform().Generator(graph, str(folder))
+    generator.write()
+    return Path(generator.file_path)

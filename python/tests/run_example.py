@@ -1,0 +1,49 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Usage: run_example.py PROGRAM. Runs a generated Qt flowgraph, and prints its error rates.
+
+It is a program of its own because a process can hold only one Qt application.
+"""
+
+import json
+import runpy
+import sys
+import time
+from pathlib import Path
+
+from gnuradio import blocks, uwbstc
+from PyQt5 import Qt
+
+SYMBOLS = 1000
+
+
+def error_rates(counters):
+    while any(counter.symbols() < SYMBOLS for counter in counters):
+        time.sleep(0.01)
+    return [counter.errors() / counter.symbols() for counter in counters]
+
+
+def main(program):
+    application = Qt.QApplication([])
+    top = runpy.run_path(str(program))[program.stem]()
+
+    def parts(kind):
+        return [part for part in vars(top).values() if isinstance(part, kind)]
+
+    report = {"throttles": len(parts(blocks.throttle))}
+    for throttle in parts(blocks.throttle):
+        throttle.set_sample_rate(1e12)
+    top.start()
+    counters = parts(uwbstc.error_rate)
+    report["as_saved"] = error_rates(counters)
+    top.set_ebn0_db(0)
+    for counter in counters:
+        counter.reset()
+    report["at_0_db"] = error_rates(counters)
+    top.stop()
+    top.wait()
+    application.processEvents()
+    print(json.dumps(report))
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
