@@ -32,15 +32,9 @@ if receiver:
 """
 
 
-def generate(graph, folder):
-    companion.update(graph)
-    assert not list(graph.iter_error_messages())
-    companion.platform().Generator(graph, str(folder)).write()
-
-
 def run_example(name, folder, *settings):
     path = companion.ROOT / "examples" / f"{name}.grc"
-    generate(companion.platform().make_flow_graph(str(path)), folder)
+    companion.generate(companion.platform().make_flow_graph(str(path)), folder)
     result = run_isolated("python3", "-c", DRIVER, name, *settings, folder=folder,
                           QT_QPA_PLATFORM="offscreen", XDG_CONFIG_HOME=str(folder))
     assert result.returncode == 0 and "Traceback" not in result.stderr, result.stderr
@@ -83,7 +77,7 @@ def test_the_radio_parts_make_a_link_with_the_modem(tmp_path):
         for source, sink in zip(upstream.sources, downstream.sinks):
             graph.connect(source, sink)
     graph.connect(chain[-2].sources[0], chain[-1].get_sink("store"))
-    generate(graph, tmp_path)
+    companion.generate(graph, tmp_path)
 
     link = runpy.run_path(str(tmp_path / "parts.py"))["parts"]()
     link.start()
