@@ -198,6 +198,15 @@ def _companion() -> Finding:
     return Finding("GRC blocks", "ok", str(listed[-1]))
 
 
+def _companion_window() -> Finding:
+    try:
+        _evaluate("import gi", "gi.require_version('Gtk', '3.0')")
+    except _Failed as error:
+        return Finding("GTK", "note", f"needed for Companion's window: {error}",
+                       "Install GTK 3 for Python (Debian: gir1.2-gtk-3.0).")
+    return Finding("GTK", "ok", "present")
+
+
 def _part(name: str) -> Finding:
     part = _PARTS[name]
     try:
@@ -211,8 +220,8 @@ def _part(name: str) -> Finding:
 
 def examine() -> dict[str, Any]:
     """Runs every check, and returns the object of --json."""
-    checks: list[Any] = [_gnuradio, _python_on_path, _libraries, _module, _python_path, _companion]
-    checks += [partial(_part, name) for name in _PARTS]
+    checks: list[Any] = [_gnuradio, _python_on_path, _libraries, _module, _python_path, _companion,
+                         _companion_window, *(partial(_part, name) for name in _PARTS)]
     with ThreadPoolExecutor(4) as pool:
         findings = list(pool.map(lambda check: check(), checks))
     return {"ok": all(finding.status != "problem" for finding in findings),
