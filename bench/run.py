@@ -100,12 +100,18 @@ def report_scaling() -> None:
 
 
 def report_sweep() -> None:
-    cases = [(10**7, 1), (10**7, 2), (10**6, 2)]
-    costs = [min(scaling.sweep_cost(*case) for _ in range(2)) for case in cases]
+    cases = [(4 * 10**6, 1), (4 * 10**6, 2), (4 * 10**5, 2), (1, 2)]
+    rounds = [[scaling.sweep_cost(*case) for case in cases] for _ in range(ROUNDS)]
+    costs = [min(runs) for runs in zip(*rounds)]
     print_table(["symbols per point", "jobs", "seconds", "MB per process"],
-                ([f"{symbols:,}", jobs, f"{seconds:.1f}", round(megabytes)]
+                ([f"{symbols:,}", jobs, f"{seconds:.2f}", round(megabytes)]
                  for (symbols, jobs), (seconds, megabytes) in zip(cases, costs)))
-    print(f"Two cores over one: {costs[0][0] / costs[1][0]:.2f}\n")
+    one, two, _, start_up = (seconds for seconds, _ in costs)
+    print(f"Two cores over one: {one / two:.2f}, or {(one - start_up) / (two - start_up):.2f} "
+          "without the time to start")
+    bare = [[scaling.bare_engine_seconds(threads) for threads in (1, 2)] for _ in range(ROUNDS)]
+    one, two = map(min, zip(*bare))
+    print(f"The bare engine, which is what this machine allows: {one / two:.2f}\n")
 
 
 COMPARISON = ["work", "unit", "baseline", "ours", "ratio"]

@@ -2,13 +2,14 @@
 """How time and memory grow with the job. Each case runs in a process of its own."""
 
 import json
-import os
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Iterator
 
 import flowgraphs
+from gnuradio import uwbstc
 
 LINK: dict[str, float] = {"bursts": 200, "burst": 64, "antennas": 2, "window": 10e-9}
 LARGER_LINKS: dict[str, dict[str, float]] = {
@@ -23,13 +24,10 @@ SWEEP = ["uwbstc", "ser", "--receiver", "pair", "--ebn0", "10:2:16", "--json"]
 def _run(command: list[str]) -> tuple[str, float, float]:
     """Return a command's output, its seconds, and the peak MB of its largest process."""
     start = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL,
-                          text=True) as process:
-        output = process.stdout.read() if process.stdout else ""
-        _, status, usage = os.wait4(process.pid, 0)
-    if status != 0:
-        raise RuntimeError(f"{' '.join(command)} failed")
-    return output, time.perf_counter() - start, usage.ru_maxrss / 1024
+    # Through GNU time, since a child of this process would inherit its peak.
+    done = subprocess.run(["time", "--format=\n%M", *command], capture_output=True, text=True,
+                          check=True)
+    return done.stdout, time.perf_counter() - start, int(done.stderr.split()[-1]) / 1024
 
 
 def _link_cost(settings: dict[str, Any]) -> tuple[float, float]:
@@ -49,6 +47,15 @@ def link_growth() -> Iterator[tuple[str, float, float]]:
 def sweep_cost(symbols: int, jobs: int) -> tuple[float, float]:
     """Return the wall-clock seconds and the peak MB per process of a whole command."""
     return _run([*SWEEP, "--symbols", str(symbols), "--jobs", str(jobs)])[1:]
+
+
+def bare_engine_seconds(threads: int) -> float:
+    """The wall-clock time of two long calls of the engine, which share nothing."""
+    setup = uwbstc.Link(receiver="pair").make_setup()
+    start = time.perf_counter()
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(lambda seed: uwbstc.fast_simulator(setup).run(13, 50000, seed), range(2)))
+    return time.perf_counter() - start
 
 
 if __name__ == "__main__":

@@ -44,7 +44,7 @@ void expect_gaussian_tails(double samples, double farthest)
 
 TEST(Noise, IsGaussianToFiveSigma) { expect_gaussian_tails(0x1p30, 5); }
 
-// About two minutes: run it with --gtest_also_run_disabled_tests.
+// About a minute: run it with --gtest_also_run_disabled_tests.
 TEST(Noise, DISABLED_IsGaussianToSixSigma) { expect_gaussian_tails(0x1p37, 6); }
 
 TEST(Noise, IsWhiteWithTheWantedVariance)

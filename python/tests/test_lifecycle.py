@@ -84,3 +84,9 @@ def test_a_second_run_gets_the_same_buffers_and_no_warning(capfd):
         graph.run()
     assert sink.data() == [1, 2, 3] * 2
     assert "warning" not in "".join(capfd.readouterr())
+
+
+def test_a_block_shows_its_kind_and_its_alias():
+    block = uwbstc.error_rate()
+    block.set_block_alias("uplink")
+    assert repr(block) == "<uwbstc.error_rate block 'uplink'>"

@@ -4,6 +4,7 @@
 Link, the command line and the result files all read settings through this table.
 """
 
+import itertools
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple, TypeVar
 
@@ -37,12 +38,15 @@ def one_of(*names: str) -> Callable[[object], str]:
     return parse
 
 
-def as_list(values: Any) -> list[Any]:
+def as_list(values: Any, most: int = 10000) -> list[Any]:
     """The items of a sequence or an array, or else the one value. Text is one value."""
     if hasattr(values, "shape") and not values.shape:  # a NumPy array without axes
         return [values[()]]
     is_one = isinstance(values, (str, bytes)) or not isinstance(values, Iterable)
-    return [values] if is_one else list(values)
+    items = [values] if is_one else list(itertools.islice(values, most + 1))
+    if len(items) > most:
+        raise ValueError(f"expected at most {most} values")
+    return items
 
 
 def list_of_type(kind: type[_Item], values: object) -> list[_Item]:

@@ -28,7 +28,7 @@ def parse_ebn0_list(values: object) -> list[float]:
     if isinstance(values, str):
         values = values.split(",")
     points: dict[float, None] = {}
-    for item in as_list(values):
+    for item in as_list(values, MOST_POINTS):
         expanded = _expand(item) if isinstance(item, str) and ":" in item else [item]
         for value in expanded:
             points[parse_ebn0(value)] = None

@@ -38,6 +38,9 @@ auto block_class(py::module_& module, const char* name, const char* documentatio
 {
     py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>
         result(module, name, documentation);
+    result.def("__repr__", [](const Block& block) {
+        return py::str("<uwbstc.{} block {!r}>").format(block.name(), block.alias());
+    });
     if constexpr (std::is_base_of_v<fallible, Block>) {
         result.def(
             "error",

@@ -135,7 +135,11 @@ void bind_simulator(py::module_& module)
             },
             "bursts"_a,
             "seed"_a,
-            "The symbols that run() sends with these arguments.");
+            "The symbols that run() sends with these arguments.")
+        .def("__repr__", [](const shared_simulator& self) {
+            return py::str("<fast_simulator with receiver={!r}, csi={!r}>")
+                .format(self.engine->receiver(), self.engine->csi());
+        });
 }
 
 } // namespace gr::uwbstc
