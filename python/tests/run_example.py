@@ -5,6 +5,7 @@ It is a program of its own because a process can hold only one Qt application.
 """
 
 import json
+import os
 import runpy
 import sys
 import time
@@ -36,13 +37,15 @@ def main(program):
     counters = parts(uwbstc.error_rate)
     report["as_saved"] = error_rates(counters)
     top.set_ebn0_db(0)
-    for counter in counters:
-        counter.reset()
-    report["at_0_db"] = error_rates(counters)
+    for _ in range(2):  # the first round drains what was sent before the change
+        for counter in counters:
+            counter.reset()
+        report["at_0_db"] = error_rates(counters)
     top.stop()
     top.wait()
     application.processEvents()
-    print(json.dumps(report))
+    print(json.dumps(report), flush=True)
+    os._exit(0)  # Python could free the application before its widgets, which crashes Qt
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ UHD = "device=type=soapy,driver=uwbstc_sim,air=air"
 
 # Runs a generated flowgraph until three packets are through, and prints its label.
 DRIVER = """
-import importlib, sys, time
+import importlib, os, sys, time
 from PyQt5 import Qt
 name, *settings = sys.argv[1:]
 application = Qt.QApplication([])
@@ -28,7 +28,8 @@ if receiver:
     module.snippets_main_after_init(graph)
     while "good" not in graph.status:
         application.processEvents(Qt.QEventLoop.WaitForMoreEvents)
-    print(graph.status)
+    print(graph.status, flush=True)
+os._exit(0)  # as in run_example.py
 """
 
 
