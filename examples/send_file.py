@@ -11,7 +11,7 @@ import numpy as np
 from gnuradio import blocks, gr, uwbstc
 from tqdm import tqdm
 
-# Every sample of the air is simulated, so a megabyte takes minutes.
+# Every sample of the air is simulated, so a megabyte takes a minute or more.
 MAX_BYTES = 16_000_000
 
 

@@ -122,6 +122,12 @@ def test_a_foreign_file_is_not_overwritten(tmp_path):
     assert (tmp_path / "notes.csv").read_text() == "precious"
 
 
+def test_a_long_title_breaks_between_settings():
+    link = LINK.replace(hops=2, chip=1e-9, frame=500e-9, hop_seed=123456)
+    lines = plot(sweep(link, 0, symbols=1)).axes[0].get_title().splitlines()
+    assert len(lines) > 1 and all(line.endswith(",") for line in lines[:-1])
+
+
 def test_a_plot_may_have_nothing_to_show(tmp_path):
     figure = plot(sweep(LINK, np.inf, symbols=1), tmp_path / "a.svg")
     assert not any(len(line.get_xdata()) for line in figure.axes[0].get_lines())

@@ -68,7 +68,7 @@ def plot(results: SweepResult | Iterable[SweepResult], path: str | os.PathLike[s
     ax.yaxis.set_minor_formatter(NullFormatter())
     ax.grid(which="major", alpha=0.4)
     ax.grid(which="minor", alpha=0.12)
-    ax.set_title(_literal(textwrap.fill(title_of(results), 80) if title is None else title),
+    ax.set_title(_literal(_wrapped(title_of(results)) if title is None else title),
                  fontsize="medium")
     legend = [(_draw_curve(ax, result, index), label)
               for index, (result, label) in enumerate(zip(results, labels))]
@@ -85,6 +85,12 @@ def plot(results: SweepResult | Iterable[SweepResult], path: str | os.PathLike[s
     if path is not None:
         ax.figure.savefig(path, dpi=150, bbox_inches="tight")
     return ax.figure
+
+
+def _wrapped(settings: str) -> str:
+    """Breaks lines between settings, so that each name keeps its value."""
+    glued = ", ".join(part.replace(" ", "\0") for part in settings.split(", "))
+    return textwrap.fill(glued, 80, break_on_hyphens=False).replace("\0", " ")
 
 
 def _literal(text: object) -> str:
