@@ -80,10 +80,10 @@ def report_radio() -> None:
 
 def relay_row(relays: int, levels: int, ebn0_db: float) -> list[object]:
     link = uwbstc.Link("relay", relays=relays, levels=levels, channel="cm1", burst=16)
-    simulator, bursts = uwbstc.fast_simulator(link.make_setup()), 4000 // relays**2
+    setup = link.make_setup()
+    simulator, bursts = uwbstc.fast_simulator(setup), 4000 // relays**2
     errors = simulator.run(ebn0_db, bursts, 1)
-    codewords = bursts * link.make_setup().burst
-    rate, = rates(lambda: (codewords, lambda: simulator.run(ebn0_db, bursts, 1)))
+    rate, = rates(lambda: (bursts * setup.burst, lambda: simulator.run(ebn0_db, bursts, 1)))
     return [relays, levels, ebn0_db, f"{errors.symbol_errors.mean() / link.symbols_per_burst:.1e}",
             figure(rate), errors.search_limit_hits]
 

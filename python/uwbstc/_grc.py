@@ -13,6 +13,12 @@ from . import uwbstc_python as core
 from ._codes import DEFAULTS, make_code
 
 _REFUSALS = (ValueError, TypeError)
+#: The arguments that take a variable: its class, and its label in Companion.
+_VARIABLES: dict[str, tuple[type, str]] = {
+    "code": (core.code, "UWB Code"),
+    "waveform": (core.waveform, "UWB Waveform"),
+    "format": (core.packet_format, "UWB Packet Format"),
+}
 
 
 class _Refused:
@@ -35,12 +41,11 @@ class _Refused:
 
 def _check_argument(name: str, value: Any) -> None:
     """Name the value that pybind11 would refuse with only a list of signatures."""
-    if name in ("code", "waveform") and not isinstance(value, getattr(core, name)):
-        shown = "missing" if value is None else repr(value)
-        raise ValueError(f"{name} is {shown}, but must be the ID of a "
-                         f"UWB {name.title()} variable")
-    if name == "format" and not isinstance(value, core.packet_format):
-        raise ValueError(f"format is {value!r}, but must be the ID of a UWB Packet Format variable")
+    if name in _VARIABLES:
+        kind, label = _VARIABLES[name]
+        if not isinstance(value, kind):
+            shown = "missing" if value is None else repr(value)
+            raise ValueError(f"{name} is {shown}, but must be the ID of a {label} variable")
     if name.endswith("seed") and isinstance(value, int) and not 0 <= value < 2**64:
         raise ValueError(f"{name} is {value}, but must be from 0 to 2**64 - 1")
 
