@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: uwbstc_burst_deframer
 label: UWB Burst Deframer
+category: '[UWB Space-Time]/Receiver Parts'
 flags: [python]
 
 inputs:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: uwbstc_burst_framer
 label: UWB Burst Framer
+category: '[UWB Space-Time]/Transmitter Parts'
 flags: [python]
 
 parameters:
@@ -22,7 +23,7 @@ outputs:
   dtype: int
 
 asserts:
-- ${ uwbstc._grc.accepts(uwbstc.burst_framer, code=code, burst=burst) }
+- ${ uwbstc._companion.accepts(uwbstc.burst_framer, code=code, burst=burst) }
 
 templates:
   imports: from gnuradio import uwbstc

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: uwbstc_bytes_to_symbols
 label: UWB Bytes to Symbols
+category: '[UWB Space-Time]/Transmitter Parts'
 flags: [python]
 
 parameters:
@@ -18,7 +19,7 @@ outputs:
   dtype: int
 
 asserts:
-- ${ uwbstc._grc.accepts(uwbstc.bytes_to_symbols, code=code) }
+- ${ uwbstc._companion.accepts(uwbstc.bytes_to_symbols, code=code) }
 
 templates:
   imports: from gnuradio import uwbstc

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: uwbstc_code
 label: UWB Code
+category: '[UWB Space-Time]/Settings'
 flags: [show_id, not_dsp, disable_bypass, python]
 
 parameters:
@@ -69,13 +70,13 @@ parameters:
   hide: ${ 'part' if family.trains == 'yes' else 'all' }
 
 value: >-
-  ${ uwbstc._grc.code(family=family, positions=positions, theta=theta, relays=relays,
+  ${ uwbstc._companion.code(family=family, positions=positions, theta=theta, relays=relays,
   levels=levels, beta1=beta1, alphabet=alphabet, antennas=antennas, overlay=overlay,
   pilots=pilots, pilot_energy=pilot_energy) }
 
 asserts:
 - >-
-  ${ uwbstc._grc.accepts(uwbstc._grc.code, family=family, positions=positions, theta=theta,
+  ${ uwbstc._companion.accepts(uwbstc._companion.code, family=family, positions=positions, theta=theta,
   relays=relays, levels=levels, beta1=beta1, alphabet=alphabet, antennas=antennas,
   overlay=overlay, pilots=pilots, pilot_energy=pilot_energy) }
 

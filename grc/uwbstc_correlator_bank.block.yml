@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: uwbstc_correlator_bank
 label: UWB Correlator Bank
+category: '[UWB Space-Time]/Receiver Parts'
 flags: [python]
 
 parameters:
@@ -36,11 +37,11 @@ inputs:
 outputs:
 - domain: stream
   dtype: float
-  vlen: ${ uwbstc._grc.observations(code, waveform, antennas, window, fingers) }
+  vlen: ${ uwbstc._companion.observations(code, waveform, antennas, window, fingers) }
 
 asserts:
 - >-
-  ${ uwbstc._grc.accepts(uwbstc.correlator_bank, code=code, waveform=waveform,
+  ${ uwbstc._companion.accepts(uwbstc.correlator_bank, code=code, waveform=waveform,
   antennas=antennas, window=window, fingers=fingers) }
 
 templates:

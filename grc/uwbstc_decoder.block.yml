@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: uwbstc_decoder
 label: UWB Decoder
+category: '[UWB Space-Time]/Receiver Parts'
 flags: [python]
 
 parameters:
@@ -49,7 +50,7 @@ parameters:
 inputs:
 - domain: stream
   dtype: float
-  vlen: ${ uwbstc._grc.observations(code, waveform, antennas, window, fingers) }
+  vlen: ${ uwbstc._companion.observations(code, waveform, antennas, window, fingers) }
 
 outputs:
 - domain: stream
@@ -57,7 +58,7 @@ outputs:
 
 asserts:
 - >-
-  ${ uwbstc._grc.accepts(uwbstc.decoder, code=code, waveform=waveform, antennas=antennas,
+  ${ uwbstc._companion.accepts(uwbstc.decoder, code=code, waveform=waveform, antennas=antennas,
   window=window, fingers=fingers, receiver=receiver, csi=csi, burst=burst) }
 
 templates:

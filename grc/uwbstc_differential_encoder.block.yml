@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: uwbstc_differential_encoder
 label: UWB Differential Encoder
+category: '[UWB Space-Time]/Transmitter Parts'
 flags: [python]
 
 parameters:
@@ -18,7 +19,7 @@ outputs:
   dtype: int
 
 asserts:
-- ${ uwbstc._grc.accepts(uwbstc.differential_encoder, code=code) }
+- ${ uwbstc._companion.accepts(uwbstc.differential_encoder, code=code) }
 
 templates:
   imports: from gnuradio import uwbstc

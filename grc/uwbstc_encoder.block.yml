@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: uwbstc_encoder
 label: UWB Encoder
+category: '[UWB Space-Time]/Transmitter Parts'
 flags: [python]
 
 parameters:
@@ -21,7 +22,7 @@ outputs:
   multiplicity: ${ code.antennas() }
 
 asserts:
-- ${ uwbstc._grc.accepts(uwbstc.encoder, code=code) }
+- ${ uwbstc._companion.accepts(uwbstc.encoder, code=code) }
 
 templates:
   imports: from gnuradio import uwbstc

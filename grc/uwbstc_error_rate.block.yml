@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: uwbstc_error_rate
 label: UWB Error Rate
+category: '[UWB Space-Time]/Link'
 flags: [python]
 
 parameters:
@@ -24,7 +25,7 @@ outputs:
   optional: true
 
 asserts:
-- ${ uwbstc._grc.accepts(uwbstc.error_rate, memory=memory) }
+- ${ uwbstc._companion.accepts(uwbstc.error_rate, memory=memory) }
 
 templates:
   imports: from gnuradio import uwbstc

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: uwbstc_multipath_channel
 label: UWB Multipath Channel
+category: '[UWB Space-Time]/Link'
 flags: [python]
 
 parameters:
@@ -112,7 +113,7 @@ outputs:
 
 asserts:
 - >-
-  ${ uwbstc._grc.accepts(uwbstc._grc.channel, waveform=waveform, model=model, taps=taps,
+  ${ uwbstc._companion.accepts(uwbstc._companion.channel, waveform=waveform, model=model, taps=taps,
   file=file, file_options=dict(sample_rate=file_sample_rate, carrier=file_carrier,
   delay_unit=file_delay_unit, variable=file_variable or None, layout=file_layout),
   tx_antennas=tx_antennas, rx_antennas=rx_antennas, ebn0_db=ebn0_db, per_burst=per_burst,

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: uwbstc_packet_format
 label: UWB Packet Format
+category: '[UWB Space-Time]/Radio Parts'
 flags: [show_id, not_dsp, disable_bypass, python]
 
 parameters:
@@ -14,11 +15,11 @@ parameters:
   default: uwbstc_sdr_waveform_0
 
 value: >-
-  ${ uwbstc._grc.packet_format(code=code, waveform=waveform) }
+  ${ uwbstc._companion.packet_format(code=code, waveform=waveform) }
 
 asserts:
 - >-
-  ${ uwbstc._grc.accepts(uwbstc._grc.packet_format, code=code, waveform=waveform) }
+  ${ uwbstc._companion.accepts(uwbstc._companion.packet_format, code=code, waveform=waveform) }
 
 templates:
   imports: from gnuradio import uwbstc

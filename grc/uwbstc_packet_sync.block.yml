@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: uwbstc_packet_sync
 label: UWB Packet Sync
+category: '[UWB Space-Time]/Radio Parts'
 flags: [python]
 
 parameters:
@@ -27,7 +28,7 @@ outputs:
 
 asserts:
 - >-
-  ${ uwbstc._grc.accepts(uwbstc.packet_sync, format=format, antennas=antennas) }
+  ${ uwbstc._companion.accepts(uwbstc.packet_sync, format=format, antennas=antennas) }
 
 templates:
   imports: from gnuradio import uwbstc

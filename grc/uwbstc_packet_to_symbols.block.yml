@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: uwbstc_packet_to_symbols
 label: UWB Packet to Symbols
+category: '[UWB Space-Time]/Radio Parts'
 flags: [python]
 
 parameters:
@@ -19,7 +20,7 @@ outputs:
 
 asserts:
 - >-
-  ${ uwbstc._grc.accepts(uwbstc.packet_to_symbols, format=format) }
+  ${ uwbstc._companion.accepts(uwbstc.packet_to_symbols, format=format) }
 
 templates:
   imports: from gnuradio import uwbstc

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: uwbstc_preamble_inserter
 label: UWB Preamble Inserter
+category: '[UWB Space-Time]/Radio Parts'
 flags: [python]
 
 parameters:
@@ -33,7 +34,7 @@ outputs:
 
 asserts:
 - >-
-  ${ uwbstc._grc.accepts(uwbstc.preamble_inserter, format=format, burst_tags=burst_tags,
+  ${ uwbstc._companion.accepts(uwbstc.preamble_inserter, format=format, burst_tags=burst_tags,
   padding=padding) }
 
 templates:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: uwbstc_pulse_shaper
 label: UWB Pulse Shaper
+category: '[UWB Space-Time]/Transmitter Parts'
 flags: [python]
 
 parameters:
@@ -26,7 +27,7 @@ outputs:
   multiplicity: ${ code.antennas() }
 
 asserts:
-- ${ uwbstc._grc.accepts(uwbstc.pulse_shaper, code=code, waveform=waveform) }
+- ${ uwbstc._companion.accepts(uwbstc.pulse_shaper, code=code, waveform=waveform) }
 
 templates:
   imports: from gnuradio import uwbstc

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: uwbstc_receiver
 label: UWB Receiver
+category: '[UWB Space-Time]/Link'
 flags: [python]
 
 parameters:
@@ -67,7 +68,7 @@ outputs:
 
 asserts:
 - >-
-  ${ uwbstc._grc.accepts(uwbstc.receiver, code=code, waveform=waveform, antennas=antennas,
+  ${ uwbstc._companion.accepts(uwbstc.receiver, code=code, waveform=waveform, antennas=antennas,
   window=window, fingers=fingers, receiver=receiver, csi=csi, burst=burst, item=item) }
 
 templates:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: uwbstc_relay
 label: UWB Relay
+category: '[UWB Space-Time]/Link'
 flags: [python]
 
 parameters:
@@ -33,7 +34,7 @@ outputs:
 
 asserts:
 - >-
-  ${ uwbstc._grc.accepts(uwbstc.relay, code=code, waveform=waveform, index=index,
+  ${ uwbstc._companion.accepts(uwbstc.relay, code=code, waveform=waveform, index=index,
   fingers=fingers) }
 
 templates:

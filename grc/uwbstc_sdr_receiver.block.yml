@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: uwbstc_sdr_receiver
 label: UWB SDR Receiver
+category: '[UWB Space-Time]/Radio'
 flags: [python]
 
 parameters:
@@ -38,7 +39,7 @@ outputs:
 
 asserts:
 - >-
-  ${ uwbstc._grc.accepts(uwbstc.sdr_receiver, code=code, waveform=waveform, antennas=antennas,
+  ${ uwbstc._companion.accepts(uwbstc.sdr_receiver, code=code, waveform=waveform, antennas=antennas,
   receiver=receiver) }
 
 templates:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: uwbstc_sdr_transmitter
 label: UWB SDR Transmitter
+category: '[UWB Space-Time]/Radio'
 flags: [python]
 
 parameters:
@@ -41,7 +42,7 @@ outputs:
 
 asserts:
 - >-
-  ${ uwbstc._grc.accepts(uwbstc.sdr_transmitter, code=code, waveform=waveform,
+  ${ uwbstc._companion.accepts(uwbstc.sdr_transmitter, code=code, waveform=waveform,
   burst_tags=burst_tags, padding=padding) }
 - ${ clock == '' or clock.isidentifier() }
 

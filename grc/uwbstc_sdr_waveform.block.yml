@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: uwbstc_sdr_waveform
 label: UWB SDR Waveform
+category: '[UWB Space-Time]/Radio'
 flags: [show_id, not_dsp, disable_bypass, python]
 
 parameters:
@@ -14,11 +15,11 @@ parameters:
   default: '12'
 
 value: >-
-  ${ uwbstc._grc.sdr_waveform(sample_rate=sample_rate, slot_samples=slot_samples) }
+  ${ uwbstc._companion.sdr_waveform(sample_rate=sample_rate, slot_samples=slot_samples) }
 
 asserts:
 - >-
-  ${ uwbstc._grc.accepts(uwbstc._grc.sdr_waveform, sample_rate=sample_rate,
+  ${ uwbstc._companion.accepts(uwbstc._companion.sdr_waveform, sample_rate=sample_rate,
   slot_samples=slot_samples) }
 
 templates:

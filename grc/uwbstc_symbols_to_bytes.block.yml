@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: uwbstc_symbols_to_bytes
 label: UWB Symbols to Bytes
+category: '[UWB Space-Time]/Receiver Parts'
 flags: [python]
 
 parameters:
@@ -18,7 +19,7 @@ outputs:
   dtype: byte
 
 asserts:
-- ${ uwbstc._grc.accepts(uwbstc.symbols_to_bytes, code=code) }
+- ${ uwbstc._companion.accepts(uwbstc.symbols_to_bytes, code=code) }
 
 templates:
   imports: from gnuradio import uwbstc

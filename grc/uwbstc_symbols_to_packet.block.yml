@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: uwbstc_symbols_to_packet
 label: UWB Symbols to Packet
+category: '[UWB Space-Time]/Radio Parts'
 flags: [python]
 
 parameters:
@@ -20,7 +21,7 @@ outputs:
 
 asserts:
 - >-
-  ${ uwbstc._grc.accepts(uwbstc.symbols_to_packet, format=format) }
+  ${ uwbstc._companion.accepts(uwbstc.symbols_to_packet, format=format) }
 
 templates:
   imports: from gnuradio import uwbstc

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: uwbstc_transmitter
 label: UWB Transmitter
+category: '[UWB Space-Time]/Link'
 flags: [python]
 
 parameters:
@@ -38,7 +39,7 @@ outputs:
 
 asserts:
 - >-
-  ${ uwbstc._grc.accepts(uwbstc.transmitter, code=code, waveform=waveform, burst=burst,
+  ${ uwbstc._companion.accepts(uwbstc.transmitter, code=code, waveform=waveform, burst=burst,
   item=item) }
 
 templates:

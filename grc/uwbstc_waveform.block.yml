@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: uwbstc_waveform
 label: UWB Waveform
+category: '[UWB Space-Time]/Settings'
 flags: [show_id, not_dsp, disable_bypass, python]
 
 parameters:
@@ -67,13 +68,13 @@ parameters:
   hide: ${ 'none' if shape != 'paper' and (hops != 1 or hop_seed != 0) else 'all' }
 
 value: >-
-  ${ uwbstc._grc.waveform(shape=shape, paper_code=code, sample_rate=sample_rate,
+  ${ uwbstc._companion.waveform(shape=shape, paper_code=code, sample_rate=sample_rate,
   pulse_duration=pulse_duration, derivative=derivative, taps=taps, slot=slot, frame=frame,
   frames=frames, hops=hops, chip=chip, hop_seed=hop_seed) }
 
 asserts:
 - >-
-  ${ uwbstc._grc.accepts(uwbstc._grc.waveform, shape=shape, paper_code=code,
+  ${ uwbstc._companion.accepts(uwbstc._companion.waveform, shape=shape, paper_code=code,
   sample_rate=sample_rate, pulse_duration=pulse_duration, derivative=derivative, taps=taps,
   slot=slot, frame=frame, frames=frames, hops=hops, chip=chip, hop_seed=hop_seed) }
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio import uwbstc
-from gnuradio.uwbstc._settings import CODES, SETTINGS
+from gnuradio.uwbstc.link._settings import CODES, SETTINGS
 
 DATA = Path(__file__).parent / "data"
 ERROR_RATES = json.loads((DATA / "error_rates.json").read_text())

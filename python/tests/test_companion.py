@@ -6,7 +6,7 @@ import runpy
 import numpy as np
 import pytest
 from companion import canvas, drag, edit, generate, red_blocks
-from gnuradio.uwbstc._codes import DEFAULTS
+from gnuradio.uwbstc.link._codes import DEFAULTS
 
 MESSAGE = list(b"Dragged, not typed.")
 

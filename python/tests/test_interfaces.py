@@ -63,11 +63,10 @@ def test_every_block_is_in_python_and_in_companion():
     assert {f"uwbstc_{name}" for name in in_python} == set(BLOCKS)
 
 
-def test_the_tree_lists_every_block_once():
-    (folders,) = yaml.safe_load((ROOT / "grc/uwbstc.tree.yml").read_text()).values()
-    listed = [key for folder in folders for keys in folder.values() for key in keys]
-    assert sorted(listed) == sorted(definition["id"] for definition in DEFINITIONS.values())
-    assert sorted(listed) == sorted(BLOCK_IDS)
+def test_every_block_is_in_our_category():
+    assert sorted(definition["id"] for definition in DEFINITIONS.values()) == sorted(BLOCK_IDS)
+    for definition in DEFINITIONS.values():
+        assert definition["category"].startswith("[UWB Space-Time]/")
 
 
 @pytest.mark.parametrize("key", BLOCKS)

@@ -1,11 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Includes point one way."""
+"""Includes and imports point one way."""
 
+import ast
+import graphlib
 import re
 from pathlib import Path
 
 LIB = Path(__file__).parents[2] / "lib"
 LAYERS = re.search(r"set\(layers ([^)]*)\)", (LIB / "CMakeLists.txt").read_text())[1].split()
+PACKAGE = Path(__file__).parents[1] / "uwbstc"
+FOLDERS = ["_doctor", "_support", "measured", "_engines", "link", "theory", "_sweeps", "_radio",
+           "_papers", "_companion", "cli", "__init__", "__main__"]
 
 
 def test_a_folder_includes_only_those_before_it():
@@ -20,3 +25,30 @@ def test_only_blocks_know_the_scheduler():
     for layer in LAYERS[:LAYERS.index("blocks")]:
         for source in (LIB / layer).iterdir():
             assert not re.search(r"<(pmt/|gnuradio/\w*(block|tags))", source.read_text()), source
+
+
+def imported_modules(source):
+    """The modules of the package that a file imports, also inside functions."""
+    for node in ast.walk(ast.parse(source.read_text())):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            base = source.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+            for path in (base, *(base / name.name for name in node.names)):
+                if path != PACKAGE and (found := path / "__init__.py" if path.is_dir()
+                                        else path.with_suffix(".py")).exists():
+                    yield found
+
+
+def folder_of(source):
+    return source.relative_to(PACKAGE).parts[0].removesuffix(".py")
+
+
+def test_a_python_folder_imports_only_those_before_it():
+    for source in PACKAGE.rglob("*.py"):
+        allowed = FOLDERS[:FOLDERS.index(folder_of(source)) + 1]
+        assert {folder_of(module) for module in imported_modules(source)} <= set(allowed), source
+
+
+def test_python_modules_import_in_no_circle():
+    graph = {source: set(imported_modules(source)) - {source.with_name("__init__.py")}
+             for source in PACKAGE.rglob("*.py")}
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(graph)

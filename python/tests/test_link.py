@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from gnuradio import uwbstc
 from gnuradio.uwbstc import Link
-from gnuradio.uwbstc._settings import CODES, SETTINGS
+from gnuradio.uwbstc.link._settings import CODES, SETTINGS
 
 
 def test_the_fields_are_the_settings_of_the_command_line():

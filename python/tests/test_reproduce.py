@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from gnuradio import uwbstc
-from gnuradio.uwbstc._reproduce import PAPERS, claims
+from gnuradio.uwbstc._papers import PAPERS, claims
 from gnuradio.uwbstc._sweeps.plan import Plan
 
 

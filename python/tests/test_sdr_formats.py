@@ -9,7 +9,7 @@ from pathlib import Path
 import air
 import numpy as np
 import pytest
-from gnuradio.uwbstc._errors import BadFileError
+from gnuradio.uwbstc._support.errors import BadFileError
 from gnuradio.uwbstc._radio import file_parts, sigmf
 from gnuradio.uwbstc.cli import main
 from hypothesis import given, settings

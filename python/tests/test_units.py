@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pytest
-from gnuradio.uwbstc import _units as units
+from gnuradio.uwbstc._support import units
 from gnuradio.uwbstc._sweeps.ebn0 import parse_ebn0_list
 from hypothesis import given, settings
 from hypothesis import strategies as st

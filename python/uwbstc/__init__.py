@@ -7,125 +7,50 @@ rates, and ``plot`` draws them.
 """
 
 import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from . import _grc  # noqa: F401 (the files in grc/ call it)
-from ._flowgraph_simulator import flowgraph_simulator
-from ._modem import receiver, transmitter
-from ._radio.modem import sdr_receiver, sdr_transmitter
-from .uwbstc_python import (
-    __version__,
-    burst_deframer,
-    burst_errors,
-    burst_framer,
-    bytes_to_symbols,
-    channel_model,
-    code,
-    code_distance,
-    correlator_bank,
-    decoder,
-    differential_encoder,
-    encoder,
-    error_rate,
-    fast_simulator,
-    instruction_set,
-    limits,
-    link_setup,
-    multipath_channel,
-    packet_format,
-    packet_sync,
-    packet_to_symbols,
-    preamble_inserter,
-    pulse_shaper,
-    relay,
-    sdr_waveform,
-    symbols_to_bytes,
-    symbols_to_packet,
-    waveform,
-)
-
-if TYPE_CHECKING:
-    from . import theory
-    from ._sweeps.files import load_results, save_results
-    from ._sweeps.plot import plot
-    from ._sweeps.result import SweepResult
-    from ._sweeps.sweep import compare, sweep
-    from .link import Link
-    from .measured import ResponseSet, load_channel, read_channel_file
+from . import _companion
+from . import uwbstc_python as _core
+from .uwbstc_python import *
+from .uwbstc_python import __version__ as __version__
 
 # Imported on first use, so that a flowgraph does not wait for them.
 _LAZY = {
-    "Link": ".link",
-    "ResponseSet": ".measured",
-    "SweepResult": "._sweeps.result",
-    "compare": "._sweeps.sweep",
-    "load_channel": ".measured",
-    "load_results": "._sweeps.files",
-    "plot": "._sweeps.plot",
-    "read_channel_file": ".measured",
-    "save_results": "._sweeps.files",
-    "sweep": "._sweeps.sweep",
+    "._engines.flowgraph": ["flowgraph_simulator"],
+    "._engines.modem": ["receiver", "transmitter"],
+    "._radio.receiver": ["sdr_receiver"],
+    "._radio.transmitter": ["sdr_transmitter"],
+    "._sweeps.plot": ["plot"],
+    "._sweeps.result": ["SweepResult", "load_results", "save_results"],
+    "._sweeps.sweep": ["compare", "sweep"],
+    ".link": ["Link"],
+    ".measured": ["ResponseSet", "load_channel", "read_channel_file"],
 }
 
-__all__ = [
-    "Link",
-    "ResponseSet",
-    "SweepResult",
-    "__version__",
-    "burst_deframer",
-    "burst_errors",
-    "burst_framer",
-    "bytes_to_symbols",
-    "channel_model",
-    "code",
-    "code_distance",
-    "compare",
-    "correlator_bank",
-    "decoder",
-    "differential_encoder",
-    "encoder",
-    "error_rate",
-    "fast_simulator",
-    "flowgraph_simulator",
-    "instruction_set",
-    "limits",
-    "link_setup",
-    "load_channel",
-    "load_results",
-    "multipath_channel",
-    "packet_format",
-    "packet_sync",
-    "packet_to_symbols",
-    "plot",
-    "preamble_inserter",
-    "pulse_shaper",
-    "read_channel_file",
-    "receiver",
-    "relay",
-    "save_results",
-    "sdr_receiver",
-    "sdr_transmitter",
-    "sdr_waveform",
-    "sweep",
-    "symbols_to_bytes",
-    "symbols_to_packet",
-    "theory",
-    "transmitter",
-    "waveform",
-]
+if TYPE_CHECKING:
+    from . import theory as theory
+    from ._engines.flowgraph import flowgraph_simulator as flowgraph_simulator
+    from ._engines.modem import receiver as receiver, transmitter as transmitter
+    from ._radio.receiver import sdr_receiver as sdr_receiver
+    from ._radio.transmitter import sdr_transmitter as sdr_transmitter
+    from ._sweeps.result import load_results as load_results, save_results as save_results
+    from ._sweeps.plot import plot as plot
+    from ._sweeps.result import SweepResult as SweepResult
+    from ._sweeps.sweep import compare as compare, sweep as sweep
+    from .link import Link as Link
+    from .measured import (ResponseSet as ResponseSet, load_channel as load_channel,
+                           read_channel_file as read_channel_file)
+else:
+    __all__ = sorted({"__version__", "theory", *sum(_LAZY.values(), []),
+                      *(name for name in vars(_core) if not name.startswith("_"))})
 
-
-def _import_lazily(name: str) -> Any:
-    if name == "theory":
-        return importlib.import_module(".theory", __name__)
-    if name not in _LAZY:
+    def __getattr__(name: str) -> object:
+        if name == "theory":
+            return importlib.import_module(".theory", __name__)
+        for module, names in _LAZY.items():
+            if name in names:
+                return getattr(importlib.import_module(module, __name__), name)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(_LAZY[name], __name__), name)
 
-
-def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
-
-
-if not TYPE_CHECKING:  # or type checkers would accept any name
-    __getattr__ = _import_lazily
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

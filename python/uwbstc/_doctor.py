@@ -24,7 +24,7 @@ SUMMARY = "Say what is wrong with this installation, and how to mend it."
 
 # Not resolved: in a build, this file is a link into the sources.
 _PACKAGE = Path(__file__).absolute().parent
-_BLOCK_TREE = "uwbstc.tree.yml"
+_A_BLOCK = "uwbstc_code.block.yml"
 _PATIENCE_SECONDS = 60
 _REBUILD = "Build and install the module again, from an empty build folder."
 
@@ -184,10 +184,10 @@ def _companion() -> Finding:
     except _Failed as error:
         return Finding("GRC blocks", "note", f"Companion does not import: {error}",
                        "Install GNU Radio with Companion, if you want it.")
-    listed = _holding(_BLOCK_TREE, searched)
+    listed = _holding(_A_BLOCK, searched)
     # The nearest is ours: below the prefix, or in the sources above a build.
-    ours = _holding(_BLOCK_TREE, (f"{parent}/{blocks}" for parent in _PACKAGE.parents[:5]
-                                  for blocks in ("share/gnuradio/grc/blocks", "grc")))[:1]
+    ours = _holding(_A_BLOCK, (f"{parent}/{blocks}" for parent in _PACKAGE.parents[:5]
+                               for blocks in ("share/gnuradio/grc/blocks", "grc")))[:1]
     if not listed:
         return Finding("GRC blocks", "problem", "Companion does not find them",
                        _export("GRC_BLOCKS_PATH", ours[0]) if ours else _REBUILD)

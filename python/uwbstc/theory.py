@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ._settings import one_of, parse_named
-from ._units import parse_count, parse_number
+from ._support.values import one_of, parse_named
+from ._support.units import parse_count, parse_number
 
 if TYPE_CHECKING:
     from .link import Link

@@ -8,7 +8,7 @@ from typing import Any
 
 from gnuradio import gr
 
-from .._units import format_quantity
+from .._support.units import format_quantity
 from .endpoint import Sink, Source, Tuning, deinterleave
 from .timetable import LEAD
 

@@ -8,8 +8,8 @@ from typing import Any
 
 from gnuradio import blocks, gr
 
-from .._errors import BadFileError
-from .._units import format_quantity
+from .._support.errors import BadFileError
+from .._support.units import format_quantity
 from . import sigmf
 from .endpoint import Sink, Source, deinterleave, interleave
 

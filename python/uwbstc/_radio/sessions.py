@@ -12,7 +12,8 @@ from gnuradio import gr
 
 from .endpoint import Sink, Source
 from .file_parts import Collector
-from .modem import sdr_receiver, sdr_transmitter
+from .receiver import sdr_receiver
+from .transmitter import sdr_transmitter
 
 # Packets that wait ahead of the modem: enough for a radio never to run dry between polls.
 _BACKLOG = 32

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeGuard
 
 from .. import uwbstc_python as core
-from .._errors import BadFileError
+from .._support.errors import BadFileError
 
 #: The version of our extension's keys.
 EXTENSION_VERSION = "1.0.0"

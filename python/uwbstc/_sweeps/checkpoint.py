@@ -12,10 +12,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from .._errors import BadFileError
-from .._json import to_json
-from .files import holds_something, load_results, save_results
-from .result import Point, SweepResult
+from .._support.errors import BadFileError
+from .._support.json import to_json
+from .curve import Point
+from .files import holds_something
+from .result import SweepResult, load_results, save_results
 from .runner import RunningPoint
 
 Curves = Sequence[Sequence[RunningPoint]]

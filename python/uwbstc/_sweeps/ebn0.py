@@ -4,8 +4,8 @@
 import math
 from decimal import Decimal
 
-from .._settings import as_list
-from .._units import parse_number
+from .._support.values import as_list
+from .._support.units import parse_number
 
 MOST_POINTS = 200
 _LOWEST, _HIGHEST = -100, 200  # as for multipath_channel

@@ -8,10 +8,9 @@ import uuid
 from collections.abc import Sequence
 from pathlib import Path
 
-from .._errors import BadFileError
-from .._json import to_json
-from .._settings import list_of_type
-from .result import Point, SweepResult
+from .._support.errors import BadFileError
+from .._support.json import to_json
+from .curve import Curve, Point
 from .schema import from_records, records_of, to_document
 from .table import records_of_csv, to_csv
 
@@ -32,7 +31,7 @@ def holds_something(path: Path) -> bool:
     return path.exists() and path.stat().st_size > 0
 
 
-def _check_distinct(results: Sequence[SweepResult]) -> None:
+def _check_distinct(results: Sequence[Curve]) -> None:
     """A file knows a curve by its settings, and could not be read with two counts for a point."""
     seen: dict[object, Point] = {}
     for result in results:
@@ -42,15 +41,8 @@ def _check_distinct(results: Sequence[SweepResult]) -> None:
                                  f"{point.ebn0_db:g} dB; save them to different files")
 
 
-def save_results(results: Sequence[SweepResult], path: str | os.PathLike[str], *,
-                 overwrite: bool = False) -> None:
-    """Writes results to one .json or .csv file, which is never seen half written.
-
-    Results with the same settings become one curve.
-    A file that exists raises FileExistsError, unless `overwrite` is set.
-    """
-    path = result_path(path)
-    results = list_of_type(SweepResult, results)
+def write_curves(results: Sequence[Curve], path: Path, overwrite: bool) -> None:
+    """Writes a file that is never seen half written."""
     _check_distinct(results)
     if holds_something(path) and not overwrite:
         raise FileExistsError(f"{path} exists; pass overwrite=True to replace it")
@@ -70,11 +62,8 @@ def save_results(results: Sequence[SweepResult], path: str | os.PathLike[str], *
             draft.unlink()
 
 
-def load_results(path: str | os.PathLike[str]) -> list[SweepResult]:
-    """Reads a JSON or CSV result file: one result for each link in it.
-
-    A damaged, foreign or newer file raises ValueError.
-    """
+def read_curves(path: str | os.PathLike[str]) -> list[Curve]:
+    """Raises BadFileError for a damaged, foreign or newer file."""
     with open(path, "rb") as file:
         data = file.read(_MOST_BYTES + 1)
     try:

@@ -4,7 +4,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from .._settings import SETTINGS, format_setting
+from ..link._settings import SETTINGS, format_setting
 from .result import SweepResult
 
 _Settings = Mapping[str, Any]

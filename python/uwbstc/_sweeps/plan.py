@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from .. import uwbstc_python as core
-from .._flowgraph_simulator import flowgraph_simulator
+from .._engines.flowgraph import flowgraph_simulator
 from ..link import Link
 from .tally import Tally
 

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from .._printable import printable
-from .._settings import as_list, list_of_type
+from .._support.printable import printable
+from .._support.values import as_list, list_of_type
 from .labels import labels_of, title_of
 from .result import SweepResult
 

@@ -10,13 +10,14 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from .._link_defaults import resolve
-from .._printable import printable
-from .._settings import CHANNELS, SETTINGS, one_of, parse_named
-from .._units import parse_count, parse_number, parse_seed
+from ..link._defaults import resolve
+from .._support.printable import printable
+from .._support.values import one_of, parse_named
+from ..link._settings import CHANNELS, SETTINGS
+from .._support.units import parse_count, parse_number, parse_seed
 from .ebn0 import parse_ebn0
 from .plan import ENGINES
-from .result import Point, SweepResult
+from .curve import Curve, Point
 from .tally import Tally
 
 FORMAT = "uwbstc-ser/1"
@@ -53,7 +54,7 @@ def check_format(found: object) -> None:
         raise ValueError(f"its format is {name[:40]}, and this uwbstc reads {FORMAT}")
 
 
-def to_document(results: Sequence[SweepResult]) -> dict[str, Any]:
+def to_document(results: Sequence[Curve]) -> dict[str, Any]:
     """The JSON object. In a comparison, each point has the settings that are not shared."""
     shared = {name: value for name, value in results[0].settings.items()
               if all(result.settings.get(name) == value for result in results)}
@@ -77,7 +78,7 @@ def records_of(document: Any) -> dict[str, Mapping[str, Any]]:
         raise ValueError('expected an object "settings" and a list of objects "points"') from None
 
 
-def from_records(records: Mapping[str, Mapping[str, Any]]) -> list[SweepResult]:
+def from_records(records: Mapping[str, Mapping[str, Any]]) -> list[Curve]:
     """A result for each distinct set of settings. Rates are computed anew from the counts."""
     curves: dict[Iterable[tuple[str, Any]], tuple[float, dict[float, Point]]] = {}
     for place, record in records.items():
@@ -94,7 +95,7 @@ def from_records(records: Mapping[str, Mapping[str, Any]]) -> list[SweepResult]:
             raise ValueError(f"{place}: {error}") from None
     if not curves:
         raise ValueError("it has no points")
-    return [SweepResult(dict(settings), overhead, tuple(points.values()))
+    return [Curve(dict(settings), overhead, tuple(points.values()))
             for settings, (overhead, points) in curves.items()]
 
 

@@ -7,8 +7,8 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from .._settings import list_of_type, one_of, parse_named
-from .._units import parse_count, parse_seed
+from .._support.values import list_of_type, one_of, parse_named
+from .._support.units import parse_count, parse_seed
 from ..link import Link
 from .checkpoint import CachedCheckpoint, Checkpoint, results_of
 from .ebn0 import parse_ebn0_list

@@ -8,7 +8,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from .result import SweepResult
+from .curve import Curve
 from .schema import FOREIGN, FORMAT, SETTING_PARSERS, check_format
 
 # A spreadsheet would run text that starts like this as a formula.
@@ -16,7 +16,7 @@ _FORMULA = re.compile(r"[\s=+\-@']")
 _DECIMAL_COMMAS = re.compile(r"[-+\d,eE ]+")
 
 
-def to_csv(results: Sequence[SweepResult]) -> str:
+def to_csv(results: Sequence[Curve]) -> str:
     """The file's text."""
     rows = [{**point, **result.settings} for result in results for point in result.points]
     settings = [name for name in SETTING_PARSERS if any(name in row for row in rows)]

@@ -16,7 +16,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .. import uwbstc_python as core
-from .._errors import BadFileError
+from .._support.errors import BadFileError
 from ._output import guarded_stdout, log_to_stderr, note
 
 __all__ = ["main"]

@@ -13,9 +13,9 @@ from functools import partial
 import numpy as np
 
 from .. import uwbstc_python as core
-from .._delay_profile import DelayProfile, Response
+from ..measured._delay_profile import DelayProfile, Response
 from .._sweeps.plot import plot_path
-from .._units import parse_count, parse_seed
+from .._support.units import parse_count, parse_seed
 from ..measured import ResponseSet
 from ._options import CHANNEL, add_settings, option_type, read_channels
 from ._output import print_json, print_table

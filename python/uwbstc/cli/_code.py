@@ -9,8 +9,8 @@ examples:
 import argparse
 from typing import Any
 
-from .._codes import code_settings
-from .._units import parse_count
+from ..link._codes import code_settings
+from .._support.units import parse_count
 from ._options import CODE, add_settings, code_from, given_settings, option_type
 from ._output import print_json, print_table
 

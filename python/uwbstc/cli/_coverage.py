@@ -16,10 +16,10 @@ from functools import partial
 from typing import Any
 
 from .. import uwbstc_python as core
-from .._coverage import (PAPER_BER, PAPER_TABLE, Budget, bound_ebn0_db, exact_ebn0_db,
-                         rebuilt_paper_table)
-from .._settings import SETTINGS
-from .._units import parse_count, parse_frequency, parse_number, parse_rate
+from .._papers.coverage import (PAPER_BER, PAPER_TABLE, Budget, bound_ebn0_db, exact_ebn0_db,
+                                rebuilt_paper_table)
+from ..link._settings import SETTINGS
+from .._support.units import parse_count, parse_frequency, parse_number, parse_rate
 from ._options import list_of, option_type
 from ._output import print_json, print_table
 

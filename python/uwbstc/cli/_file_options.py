@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The flag for each keyword of read_channel_file()."""
 
-from .._settings import Setting, one_of
-from .._units import parse_frequency, parse_rate
+from .._support.values import Setting, one_of
+from .._support.units import parse_frequency, parse_rate
 from ..measured._recording import DELAY_UNITS, LAYOUTS
 from ..measured._response_set import NORMALISATIONS
 

@@ -11,11 +11,11 @@ import os
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from .._codes import make_code
-from .._errors import UnusedSettingError
-from .._settings import CHANNELS, SETTINGS, parse_gains
+from ..link._codes import make_code
+from .._support.errors import UnusedSettingError
+from ..link._settings import CHANNELS, SETTINGS, parse_gains
 from .._sweeps.sweep import parse_jobs
-from .._units import parse_seed
+from .._support.units import parse_seed
 from ..link import Link
 from ..measured._files import resolve_channel
 from ._file_options import FILE_OPTIONS

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TextIO
 
-from .._json import to_json
+from .._support.json import to_json
 
 _results: list[TextIO] = []
 

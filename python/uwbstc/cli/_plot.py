@@ -7,7 +7,7 @@ example:
 
 import argparse
 
-from .._sweeps.files import load_results
+from .._sweeps.result import load_results
 from ._output import note
 from ._ser import draw, report
 

@@ -5,11 +5,11 @@ import argparse
 from typing import Any
 
 from .. import uwbstc_python as core
-from .._codes import code_settings
+from ..link._codes import code_settings
 from .._radio import sigmf
 from .._radio.devices import DRIVERS
 from .._radio.endpoint import Tuning
-from .._units import parse_count, parse_frequency, parse_number, parse_rate, parse_time
+from .._support.units import parse_count, parse_frequency, parse_number, parse_rate, parse_time
 from ._options import CODE, add_settings, given_settings, option_type
 
 WHERE = "x.sigmf-meta, uhd:ARGS, soapy:ARGS or zmq:ADDRESS"

@@ -23,7 +23,7 @@ from .._radio.endpoint import DEFAULT_RATE, Source
 from .._radio.recordings import RecordingSource
 from .._radio.sessions import Reception
 from .._radio.sockets import SocketSource
-from .._units import parse_count
+from .._support.units import parse_count
 from ._options import code_from, option_type
 from ._output import note, print_json
 from ._radio_options import (WHERE, add_radio_options, kind_of, shared_options, timeout_from,

@@ -12,11 +12,11 @@ examples:
 import argparse
 from pathlib import Path
 
-from .._reproduce import PAPERS
-from .._reproduce.bench import FULL_ERRORS, QUICK_ERRORS, Bench
-from .._settings import one_of
+from .._papers import PAPERS
+from .._papers.bench import FULL_ERRORS, QUICK_ERRORS, Bench
+from .._support.values import one_of
 from .._sweeps.plan import this_build
-from .._units import parse_count
+from .._support.units import parse_count
 from ._options import add_worker_options, list_of, option_type
 from ._output import print_json, print_table
 
@@ -46,8 +46,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Measures, writes the report, and prints the claims that do not agree."""
-    from .._reproduce import report  # Matplotlib is too slow to import for --help
-    from .._reproduce.run import reproduce
+    from .._papers import report  # Matplotlib is too slow to import for --help
+    from .._papers.run import reproduce
 
     report.check_free(args.out, args.overwrite)
     bench = Bench(args.out.with_name(f"{args.out.stem}-data"), args.errors, args.seed, args.jobs,

@@ -23,7 +23,7 @@ from .._radio.devices import DeviceSink
 from .._radio.endpoint import DEFAULT_RATE, Sink
 from .._radio.recordings import RecordingSink
 from .._radio.sockets import SocketSink
-from .._units import format_quantity, parse_count
+from .._support.units import format_quantity, parse_count
 from ._options import code_from, option_type
 from ._output import print_json
 from ._radio_options import (WHERE, add_radio_options, kind_of, shared_options, timeout_from,

@@ -8,9 +8,8 @@ from typing import Any, Optional, Union
 import numpy as np
 
 from .. import uwbstc_python as _core
-from .._errors import BadFileError
-from .._printable import printable
-from .._settings import CHANNELS
+from .._support.errors import BadFileError
+from .._support.printable import printable
 from ._arrays import read_mat, read_npy, read_npz
 from ._decaranging import is_log, read_log
 from ._delimited import read_csv
@@ -30,6 +29,8 @@ from ._recording import (
 from ._response_set import NORMALISATIONS, ResponseSet
 from ._table import from_table
 from ._text import decode
+
+CHANNELS = ("cm1", "cm2", "cm3", "cm4", "flat", "awgn")
 
 
 def _contents(path: Union[str, os.PathLike]) -> bytes:

@@ -5,7 +5,7 @@ from typing import Any, Sequence
 
 from gnuradio import gr
 
-from . import uwbstc_python as core
+from .. import uwbstc_python as core
 
 _ITEM_SIZES = {"bytes": gr.sizeof_char, "symbols": gr.sizeof_int}
 

@@ -4,8 +4,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from . import uwbstc_python as core
-from ._errors import UnusedSettingError
+from .. import uwbstc_python as core
+from .._support.errors import UnusedSettingError
 
 _GOLDEN_LIKE = {"positions": 2, "levels": 2, "pilots": 8, "pilot_energy": 1.0}
 _RELAY = {"positions": 2, "levels": 1, "relays": 1, "beta1": 2 / 3, "beta2": 2 / 3}

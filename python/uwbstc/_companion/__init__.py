@@ -9,8 +9,8 @@ import inspect
 import os
 from typing import Any, Callable
 
-from . import uwbstc_python as core
-from ._codes import DEFAULTS, make_code
+from .. import uwbstc_python as core
+from ..link._codes import DEFAULTS, make_code
 
 _REFUSALS = (ValueError, TypeError)
 #: The arguments that take a variable: its class, and its label in Companion.
@@ -152,7 +152,7 @@ def observations(*settings: Any) -> int:
 @functools.lru_cache(maxsize=4)
 def _read_once(path: str, modified: float, **options: Any) -> Any:
     """Companion validates after every edit, which is too often to parse a file."""
-    from .measured import read_channel_file
+    from ..measured import read_channel_file
     return read_channel_file(path, **options)
 
 

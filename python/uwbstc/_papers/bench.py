@@ -5,8 +5,8 @@ import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 
-from .._errors import BadFileError
-from .._json import to_json
+from .._support.errors import BadFileError
+from .._support.json import to_json
 from .._sweeps.files import holds_something
 from .._sweeps.plan import this_build
 from .._sweeps.result import SweepResult

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import theory
 from .. import uwbstc_python as core
-from .._coverage import PAPER_BER, PAPER_TABLE, bound_ebn0_db, exact_ebn0_db, rebuilt_paper_table
+from .coverage import PAPER_BER, PAPER_TABLE, bound_ebn0_db, exact_ebn0_db, rebuilt_paper_table
 from .claims import RANGE_TOLERANCE, Claim, equal, fact, lead
 from .paper import Curves, Figure, Paper, Table
 

@@ -8,8 +8,8 @@ from typing import Any
 
 from scipy import constants, optimize
 
-from . import theory
-from ._units import format_quantity
+from .. import theory
+from .._support.units import format_quantity
 
 #: Metres for (transmit antennas, receive antennas, channel knowledge), at PAPER_BER.
 PAPER_TABLE = {

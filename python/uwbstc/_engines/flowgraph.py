@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, gr
 
-from . import uwbstc_python as core
-from ._modem import first_error, receiver, transmitter
+from .. import uwbstc_python as core
+from .modem import first_error, receiver, transmitter
 
 
 def _bits_set(values: np.ndarray) -> np.ndarray:

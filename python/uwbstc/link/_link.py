@@ -7,15 +7,14 @@ import os
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Any, Sequence
 
-from . import uwbstc_python as core
+from .. import uwbstc_python as core
 from ._codes import make_code
-from ._link_defaults import resolve
-from ._settings import SETTINGS, parse_named
+from ._defaults import resolve
+from .._support.values import parse_named
+from ._settings import SETTINGS
 
 if TYPE_CHECKING:
-    from .measured import ResponseSet
-
-__all__ = ["Link"]
+    from ..measured import ResponseSet
 
 _WAVEFORM = ("sample_rate", "pulse_duration", "derivative", "slot", "frame", "frames", "hops",
              "chip", "hop_seed")

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from . import uwbstc_python as core
+from .. import uwbstc_python as core
 from ._codes import DEFAULTS, code_settings, make_code
-from ._errors import UnusedSettingError
+from .._support.errors import UnusedSettingError
 from ._settings import DIFFERENTIAL_RECEIVERS
-from .measured._files import resolve_channel
+from ..measured._files import resolve_channel
 
 _PAPER_RATE = 20e9
 _WINDOW = 10e-9

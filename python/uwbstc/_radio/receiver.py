@@ -1,0 +1,70 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The hierarchical block from a radio's complex baseband to PDUs."""
+
+from typing import Any
+
+from gnuradio import gr
+
+from .. import uwbstc_python as core
+
+
+class sdr_receiver(gr.hier_block2):
+    """Finds packets in complex baseband, and publishes those whose CRC holds.
+
+    There is an input per receive antenna. The message output "pdus" gives byte PDUs with
+    "sequence", "snr_db", "frequency_offset", "sample" and "rx_time" in their metadata.
+
+    Args:
+        code, waveform: those of the transmitter.
+        antennas: receive antennas, 1 or 2.
+        receiver: how a differential code is decided, as for decoder; "auto" is "template".
+    """
+
+    def __init__(self, code: Any = None, waveform: Any = None, antennas: int = 1,
+                 receiver: str = "auto") -> None:
+        code = code or core.code.unitary()
+        waveform = waveform or core.sdr_waveform()
+        packets = core.packet_format(code, waveform)
+        if receiver == "known-channel":
+            raise ValueError("the receiver known-channel exists only in simulations")
+        if receiver == "auto" and code.is_differential():
+            receiver = "template"  # In so short a slot, weights gain nothing for their cost.
+        self._sync = core.packet_sync(packets, antennas)
+        super().__init__("sdr_receiver", gr.io_signature(antennas, antennas, gr.sizeof_gr_complex),
+                         gr.io_signature(0, 0, 0))
+        # Every sample of the slot is kept: with pulses this short, echoes fall anywhere.
+        front = (code, waveform, 2 * antennas, waveform.slot_samples() / waveform.sample_rate(), 0)
+        bank = core.correlator_bank(*front)
+        # The usual buffer holds two bursts, and would wake the decoder for each.
+        bank.set_min_output_buffer(0, 8 * (packets.burst() + code.training_codewords()))
+        csi = "auto" if code.training_codewords() else "none"
+        decoder = core.decoder(*front, receiver, csi, packets.burst())
+        self._sink = core.symbols_to_packet(packets)
+
+        for antenna in range(antennas):
+            self.connect((self, antenna), (self._sync, antenna))
+        for rail in range(2 * antennas):
+            self.connect((self._sync, rail), (bank, rail))
+        self.connect(bank, decoder, self._sink)
+        core._export_pdus(self._impl, self._sink, is_input=False)
+
+    def statistics(self) -> dict[str, int]:
+        """Counts so far: `packets` published, and those dropped as `crc_errors`, `broken_off`
+        (samples went missing), `bad_headers` or `foreign_packets` (other settings)."""
+        return {"packets": self._sink.packets(),
+                "crc_errors": self._sink.crc_errors(),
+                "broken_off": self._sync.broken_off(),
+                "bad_headers": self._sync.bad_headers(),
+                "foreign_packets": self._sync.foreign_packets()}
+
+    def summary(self) -> str:
+        """The state of the link in one line, for a label or a log."""
+        counts = self.statistics()
+        damaged = counts["crc_errors"] + counts["broken_off"] + counts["bad_headers"]
+        line = f"{counts['packets']} good, {damaged} damaged"
+        if counts["foreign_packets"]:
+            line += f", {counts['foreign_packets']} with other settings"
+        if self._sync.packets():
+            line += (f", SNR {self._sync.snr_db():.1f} dB, "
+                     f"carrier offset {self._sync.frequency_offset() / 1e3:+.1f} kHz")
+        return line

@@ -1,0 +1,88 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The error rates of one link."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..link._settings import SETTINGS
+from ..link import Link
+from .tally import Tally
+
+
+class Point(NamedTuple):
+    """The counts at one Eb/N0."""
+
+    ebn0_db: float
+    tally: Tally
+    complete: bool
+
+
+def _column(key: str, text: str) -> Any:
+    def get(result: Curve) -> NDArray[Any]:
+        return np.array([point[key] for point in result.points])
+    return property(get, doc=text)
+
+
+@dataclass(frozen=True, repr=False)
+class Curve:
+    """The counts and rates of a SweepResult, which know nothing of files."""
+
+    settings: Mapping[str, Any]
+    overhead: float
+    _points: Sequence[Point]
+
+    ebn0_db = _column("ebn0_db", "Eb/N0 in dB.")
+    ser = _column("ser", "Symbol errors over symbols. Where upper_limit is set, quote ser_high.")
+    ser_low = _column("ser_low", "The lower end of the 95% interval.")
+    ser_high = _column("ser_high", "The upper end of the 95% interval.")
+    upper_limit = _column("upper_limit", "Whether a point has no errors, so only ser_high.")
+    ber = _column("ber", "The share of wrong bits in the symbols' plain binary numbers.")
+    symbols = _column("symbols", "Information symbols sent.")
+    symbol_errors = _column("symbol_errors", "Information symbols decided wrongly.")
+    bursts = _column("bursts", "Bursts sent, each over a channel realisation of its own.")
+    independent_errors = _column("independent_errors", "The count that `errors` is a target for.")
+    search_limit_hits = _column("search_limit_hits", "Codewords whose tree search was cut short.")
+
+    @property
+    def points(self) -> list[dict[str, Any]]:
+        """Each point as a dictionary with the keys of a result file, as pandas takes them."""
+        return [self._record(*point) for point in self._points]
+
+    @property
+    def complete(self) -> bool:
+        """False for the saved state of a sweep that was interrupted."""
+        return all(point.complete for point in self._points)
+
+    @property
+    def link(self) -> Link | None:
+        """The link, or None if its channel came from a file, which a result does not hold."""
+        if "channel_digest" in self.settings:
+            return None
+        values: dict[str, Any] = {name: self.settings.get(name.rstrip("_")) for name in SETTINGS}
+        return Link(**values)
+
+    def _record(self, ebn0_db: float, tally: Tally, complete: bool) -> dict[str, Any]:
+        low, high = tally.interval()
+        return {
+            "ebn0_db": ebn0_db,
+            "ser": tally.symbol_errors / tally.symbols if tally.bursts else math.nan,
+            "ser_low": low,
+            "ser_high": high,
+            "upper_limit": tally.symbol_errors == 0,
+            "ber": tally.bit_errors / tally.bits if tally.bursts else math.nan,
+            **vars(tally),
+            "independent_errors": tally.independent_errors,
+            "overhead": self.overhead,
+            "complete": complete,
+        }
+
+    def __repr__(self) -> str:
+        return (f"<SweepResult of {self.settings['code']} over {self.settings['channel']}, "
+                f"{len(self._points)} points{'' if self.complete else ', incomplete'}>")
