@@ -2,14 +2,20 @@
 add_library(uwbstc-internal INTERFACE)
 target_include_directories(uwbstc-internal INTERFACE . ${PROJECT_SOURCE_DIR}/include)
 target_compile_definitions(uwbstc-internal INTERFACE gnuradio_uwbstc_EXPORTS)
+set(private_libraries
+    gnuradio::gnuradio-fec gnuradio::gnuradio-fft gnuradio::gnuradio-filter hwy::hwy fmt::fmt)
 target_link_libraries(uwbstc-internal INTERFACE
-    gnuradio::gnuradio-runtime gnuradio::gnuradio-fft Eigen3::Eigen hwy::hwy fmt::fmt)
+    gnuradio::gnuradio-runtime Eigen3::Eigen ${private_libraries})
 
 # A folder may include only those before it. Each compiles as one unity source, since
 # parsing the headers of GNU Radio and Eigen is most of the build.
-set(layers support kernels codes waveform channel detection simulation radio blocks radio_blocks)
+set(layers support kernels codes waveform channel detection acquisition simulation
+    radio blocks radio_blocks)
 foreach(layer ${layers})
     file(GLOB sources CONFIGURE_DEPENDS ${layer}/*.cc)
+    if(NOT sources)
+        continue()
+    endif()
     add_library(uwbstc-${layer} OBJECT ${sources})
     target_link_libraries(uwbstc-${layer} PRIVATE uwbstc-internal)
     set_target_properties(uwbstc-${layer} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
@@ -19,8 +25,7 @@ endforeach()
 set_target_properties(uwbstc-kernels PROPERTIES UNITY_BUILD OFF)
 
 add_library(gnuradio-uwbstc SHARED ${objects})
-target_link_libraries(gnuradio-uwbstc
-    PUBLIC gnuradio::gnuradio-runtime PRIVATE gnuradio::gnuradio-fft hwy::hwy fmt::fmt)
+target_link_libraries(gnuradio-uwbstc PUBLIC gnuradio::gnuradio-runtime PRIVATE ${private_libraries})
 target_include_directories(gnuradio-uwbstc PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
-find_package(Gnuradio REQUIRED COMPONENTS blocks)
 include(GoogleTest)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cc)

@@ -7,7 +7,8 @@ import re
 from pathlib import Path
 
 LIB = Path(__file__).parents[2] / "lib"
-LAYERS = re.search(r"set\(layers ([^)]*)\)", (LIB / "CMakeLists.txt").read_text())[1].split()
+DECLARED = re.search(r"set\(layers ([^)]*)\)", (LIB / "CMakeLists.txt").read_text())[1].split()
+LAYERS = [layer for layer in DECLARED if (LIB / layer).is_dir()]
 PACKAGE = Path(__file__).parents[1] / "uwbstc"
 FOLDERS = ["_doctor", "_support", "measured", "_engines", "link", "theory", "_sweeps", "_radio",
            "_papers", "_companion", "cli", "__init__", "__main__"]
