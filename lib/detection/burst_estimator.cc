@@ -20,11 +20,21 @@ burst_estimator::burst_estimator(const front_end& front, int burst)
 {
 }
 
+void burst_estimator::start(const burst_view& input)
+{
+    d_indices.assign(input.codewords + 1, 0);
+    d_first_unknown = input.is_framed ? 1 : 0;
+}
+
 void burst_estimator::search_sequence(const float* observations)
 {
     const int alphabet = d_metrics.alphabet();
-    std::fill(d_scores.begin(), d_scores.end(), -std::numeric_limits<float>::infinity());
-    d_scores[0] = 0;
+    if (d_first_unknown == 0) {
+        d_metrics.energies(observations, d_scores.data());
+    } else {
+        d_scores.assign(alphabet, -std::numeric_limits<float>::infinity());
+        d_scores[0] = 0;
+    }
     for (int k = 1; k < blocks(); ++k) {
         // Only differences matter, and a growing sum would lose them to rounding.
         const float highest = *std::max_element(d_scores.begin(), d_scores.end());
@@ -40,7 +50,7 @@ void burst_estimator::search_sequence(const float* observations)
                                &d_origins[k * alphabet]);
     }
     d_indices.back() = best_index(d_scores);
-    for (int k = blocks() - 1; k > 1; --k) {
+    for (int k = blocks() - 1; k > d_first_unknown; --k) {
         d_indices[k - 1] = d_origins[k * alphabet + d_indices[k]];
     }
 }
@@ -61,13 +71,13 @@ void burst_estimator::refine(const float* observations)
     constexpr int most_rounds = 5;
     const int alphabet = d_metrics.alphabet();
     sum_blocks(observations);
-    for (int k = 1; k < blocks(); ++k) {
+    for (int k = d_first_unknown; k < blocks(); ++k) {
         d_metrics.energies(block(observations, k), &d_energies[k * alphabet]);
     }
     bool changed = true;
     for (int round = 0; round < most_rounds && changed; ++round) {
         changed = false;
-        for (int k = 1; k < blocks(); ++k) {
+        for (int k = d_first_unknown; k < blocks(); ++k) {
             const float* current = block(observations, k);
             d_metrics.add_to_template(current, d_indices[k], -1, d_template.data());
             d_metrics.template_scores(current, d_template.data(), d_scores.data());
@@ -84,7 +94,7 @@ void burst_estimator::refine(const float* observations)
 
 void burst_estimator::match(const float* observations, const float* channel)
 {
-    for (int k = 1; k < blocks(); ++k) {
+    for (int k = d_first_unknown; k < blocks(); ++k) {
         d_metrics.template_scores(block(observations, k), channel, d_scores.data());
         d_indices[k] = best_index(d_scores);
     }

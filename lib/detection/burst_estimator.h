@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "detection/detector.h"
 #include "detection/differential_metrics.h"
 
 #include <vector>
@@ -14,11 +15,14 @@ class burst_estimator
 public:
     burst_estimator(const front_end& front, int burst);
 
+    //! Takes the length of the next burst, and whether it begins with the reference.
+    void start(const burst_view& input);
+
     int blocks() const { return static_cast<int>(d_indices.size()); }
     int burst_size() const { return blocks() * d_metrics.block_size(); }
 
     //! Viterbi's search for the indices that maximise the sum over k of
-    //! |C_k' Y_k|^2 + 2 tr(C_k-1' X C_k), starting from the reference.
+    //! |C_k' Y_k|^2 + 2 tr(C_k-1' X C_k).
     void search_sequence(const float* observations);
 
     //! Decides each block again against the sum of all others, until nothing changes.
@@ -39,6 +43,7 @@ private:
     }
 
     differential_metrics d_metrics;
+    int d_first_unknown = 1; //!< 1 after a reference, else 0
     std::vector<int> d_indices;
     std::vector<int> d_origins;    //!< [block][codeword]
     std::vector<float> d_energies; //!< [block][codeword]

@@ -24,25 +24,46 @@ struct channel_knowledge {
     double noise_variance = 0; //!< at the destination
 };
 
+//! What a detector decides at one time.
+struct burst_view {
+    //! The code's reference or training comes first. In a continuous stream there is
+    //! none, and a differential code has the codeword before the data in its place.
+    const float* observations;
+    int codewords; //!< of data, from 1 to the detector's burst
+    bool is_framed;
+    const channel_knowledge& channels; //!< read only if the csi is "perfect"
+
+    //! The observations of the first data codeword, for a code that is not differential.
+    const float* data(const front_end& front) const
+    {
+        return observations +
+               (is_framed ? front.code().training_codewords() * front.size() : 0);
+    }
+};
+
 //! Decides the symbols of one burst from its observations.
 class detector
 {
 public:
-    detector() = default;
+    explicit detector(int burst) : d_burst(burst) {}
     detector(const detector&) = delete;
     detector& operator=(const detector&) = delete;
     virtual ~detector() = default;
 
-    /*!
-     * \param observations of the whole burst, reference or training first
-     * \param channels read only if the detector_choice needs the channel
-     * \param symbols gets the data symbols
-     */
-    virtual void decide(const float* observations,
-                        const channel_knowledge& channels,
-                        int* symbols) = 0;
+    //! \param symbols gets the data symbols
+    virtual void detect(const burst_view& input, int* symbols) = 0;
+
+    //! detect() for a whole, framed burst.
+    void
+    decide(const float* observations, const channel_knowledge& channels, int* symbols)
+    {
+        detect({ observations, d_burst, true, channels }, symbols);
+    }
 
     virtual std::uint64_t search_limit_hits() const { return 0; }
+
+private:
+    const int d_burst;
 };
 
 //! A receiver and its channel knowledge, checked against a code, with "auto" resolved.
@@ -57,7 +78,7 @@ struct detector_choice {
     std::string csi;
 };
 
-//! The detector for bursts of `burst` data codewords. `front` must outlive it.
+//! The detector for up to `burst` data codewords. `front` must outlive it.
 std::unique_ptr<detector>
 make_detector(const front_end& front, const detector_choice& choice, int burst);
 

@@ -2,6 +2,7 @@
 #include "detection/pairwise_detectors.h"
 
 #include "detection/best_index.h"
+#include "support/checks.h"
 
 #include <algorithm>
 
@@ -9,18 +10,22 @@ namespace gr::uwbstc
 {
 
 relative_detector::relative_detector(const front_end& front, int burst)
-    : d_metrics(front), d_burst(burst), d_totals(d_metrics.alphabet())
+    : detector(burst), d_metrics(front), d_totals(d_metrics.alphabet())
 {
+    if (d_metrics.code().theta() > 1) {
+        refuse(
+            "receiver 'relative' needs theta = 1, but theta is {}: use 'pair' or 'auto'",
+            d_metrics.code().theta());
+    }
 }
 
-void relative_detector::decide(const float* observations,
-                               const channel_knowledge& /*channels*/,
-                               int* symbols)
+void relative_detector::detect(const burst_view& input, int* symbols)
 {
+    const float* observations = input.observations;
     // Starting from the codewords with an even index meets each of the paper's terms
     // once.
     const int stride = d_metrics.code().antennas();
-    for (int k = 0; k < d_burst; ++k, observations += d_metrics.block_size()) {
+    for (int k = 0; k < input.codewords; ++k, observations += d_metrics.block_size()) {
         d_metrics.start_pairs(observations, observations + d_metrics.block_size());
         std::fill(d_totals.begin(), d_totals.end(), 0.0F);
         for (int a = 0; a < d_metrics.alphabet(); a += stride) {
@@ -32,10 +37,10 @@ void relative_detector::decide(const float* observations,
     }
 }
 
-pair_detector::pair_detector(const front_end& front, int burst, bool adds_energy)
-    : d_metrics(front),
-      d_burst(burst),
-      d_adds_energy(adds_energy),
+template <bool adds_energy>
+pair_detector<adds_energy>::pair_detector(const front_end& front, int burst)
+    : detector(burst),
+      d_metrics(front),
       d_previous_energies(d_metrics.alphabet()),
       d_energies(d_metrics.alphabet()),
       d_best_scores(d_metrics.alphabet()),
@@ -43,16 +48,16 @@ pair_detector::pair_detector(const front_end& front, int burst, bool adds_energy
 {
 }
 
-void pair_detector::decide(const float* observations,
-                           const channel_knowledge& /*channels*/,
-                           int* symbols)
+template <bool adds_energy>
+void pair_detector<adds_energy>::detect(const burst_view& input, int* symbols)
 {
-    if (d_adds_energy) {
+    const float* observations = input.observations;
+    if constexpr (adds_energy) {
         d_metrics.energies(observations, d_energies.data());
     }
-    for (int k = 0; k < d_burst; ++k, observations += d_metrics.block_size()) {
+    for (int k = 0; k < input.codewords; ++k, observations += d_metrics.block_size()) {
         const float* current = observations + d_metrics.block_size();
-        if (d_adds_energy) {
+        if constexpr (adds_energy) {
             d_previous_energies.swap(d_energies);
             d_metrics.energies(current, d_energies.data());
         }
@@ -65,5 +70,8 @@ void pair_detector::decide(const float* observations,
         symbols[k] = d_metrics.step(d_best_origins[b], b);
     }
 }
+
+template class pair_detector<false>;
+template class pair_detector<true>;
 
 } // namespace gr::uwbstc

@@ -15,29 +15,25 @@ class relative_detector final : public detector
 {
 public:
     relative_detector(const front_end& front, int burst);
-    void
-    decide(const float* observations, const channel_knowledge&, int* symbols) override;
+    void detect(const burst_view& input, int* symbols) override;
 
 private:
     differential_metrics d_metrics;
-    const int d_burst;
     std::vector<float> d_totals;
 };
 
 //! Finds the best pair of codewords. With `adds_energy` it maximises
 //! |C_a' Y_previous + C_b' Y_current|^2, the generalised likelihood; without, just the
 //! cross term, which needs only the paper's correlations.
+template <bool adds_energy>
 class pair_detector final : public detector
 {
 public:
-    pair_detector(const front_end& front, int burst, bool adds_energy);
-    void
-    decide(const float* observations, const channel_knowledge&, int* symbols) override;
+    pair_detector(const front_end& front, int burst);
+    void detect(const burst_view& input, int* symbols) override;
 
 private:
     differential_metrics d_metrics;
-    const int d_burst;
-    const bool d_adds_energy;
     std::vector<float> d_previous_energies; //!< zero without `adds_energy`
     std::vector<float> d_energies;
     std::vector<float> d_best_scores; //!< by b

@@ -6,10 +6,13 @@
 namespace gr::uwbstc
 {
 
-rake_detector::rake_detector(const front_end& front, int burst, bool knows_channel)
-    : d_code(dynamic_cast<const linear_code&>(front.code())),
-      d_burst(burst),
-      d_knows_channel(knows_channel),
+rake_detector::rake_detector(const front_end& front,
+                             int burst,
+                             const detector_choice& choice)
+    : detector(burst),
+      d_front(front),
+      d_code(dynamic_cast<const linear_code&>(front.code())),
+      d_knows_channel(choice.needs_channel()),
       d_channel(front),
       d_search(d_code),
       d_filtered(d_channel.matrix().cols(), d_code.symbol_times()),
@@ -53,23 +56,21 @@ void rake_detector::set_gram(double noise_variance)
     d_search.set_channel(d_gram, noise_variance);
 }
 
-void rake_detector::decide(const float* observations,
-                           const channel_knowledge& channels,
-                           int* symbols)
+void rake_detector::detect(const burst_view& input, int* symbols)
 {
     if (d_knows_channel) {
-        d_channel.set_channel(*channels.direct);
-        set_gram(channels.noise_variance);
+        d_channel.set_channel(*input.channels.direct);
+        set_gram(input.channels.noise_variance);
     } else {
-        set_gram(estimate_channel(observations));
+        set_gram(estimate_channel(input.observations));
     }
     d_filters = d_channel.matrix().cast<float>();
 
     const int m = d_code.positions();
     const int times = d_code.symbol_times();
     const int size = times * d_channel.rows();
-    observations += d_code.training_codewords() * size;
-    for (int k = 0; k < d_burst; ++k, observations += size) {
+    const float* observations = input.data(d_front);
+    for (int k = 0; k < input.codewords; ++k, observations += size) {
         kernels::cross_products(observations,
                                 times,
                                 d_filters.data(),

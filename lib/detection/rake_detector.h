@@ -14,10 +14,8 @@ namespace gr::uwbstc
 class rake_detector final : public detector
 {
 public:
-    rake_detector(const front_end& front, int burst, bool knows_channel);
-    void decide(const float* observations,
-                const channel_knowledge& channels,
-                int* symbols) override;
+    rake_detector(const front_end& front, int burst, const detector_choice& choice);
+    void detect(const burst_view& input, int* symbols) override;
     std::uint64_t search_limit_hits() const override { return d_search.limit_hits(); }
 
 private:
@@ -25,8 +23,8 @@ private:
     double estimate_channel(const float* training);
     void set_gram(double noise_variance);
 
+    const front_end& d_front;
     const linear_code& d_code;
-    const int d_burst;
     const bool d_knows_channel;
     rake_matrix d_channel;
     tree_search d_search;

@@ -20,8 +20,8 @@ double noise_ratio(double relay, double destination)
 } // namespace
 
 relay_detector::relay_detector(const front_end& front, int burst)
-    : d_code(dynamic_cast<const relay_code&>(front.code())),
-      d_burst(burst),
+    : detector(burst),
+      d_code(dynamic_cast<const relay_code&>(front.code())),
       d_relay_front(front.timing(), 1, 0, front.taps()),
       d_amplifier(d_relay_front),
       d_direct(front),
@@ -87,17 +87,16 @@ void relay_detector::match(const float* observations)
     }
 }
 
-void relay_detector::decide(const float* observations,
-                            const channel_knowledge& channels,
-                            int* symbols)
+void relay_detector::detect(const burst_view& input, int* symbols)
 {
+    const channel_knowledge& channels = input.channels;
     d_direct.set_channel(*channels.direct);
     for (int index = 0; index < d_code.relays(); ++index) {
         set_period(index, channels);
     }
     d_search.set_channel(d_gram, channels.noise_variance);
-    for (int k = 0; k < d_burst; ++k) {
-        match(observations + k * d_code.symbol_times() * d_direct.rows());
+    for (int k = 0; k < input.codewords; ++k) {
+        match(input.observations + k * d_code.symbol_times() * d_direct.rows());
         d_search.decide(d_matched, symbols + k * d_code.symbols_per_codeword());
     }
 }

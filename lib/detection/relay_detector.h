@@ -18,9 +18,7 @@ class relay_detector final : public detector
 {
 public:
     relay_detector(const front_end& front, int burst);
-    void decide(const float* observations,
-                const channel_knowledge& channels,
-                int* symbols) override;
+    void detect(const burst_view& input, int* symbols) override;
     std::uint64_t search_limit_hits() const override { return d_search.limit_hits(); }
 
 private:
@@ -28,7 +26,6 @@ private:
     void match(const float* observations);
 
     const relay_code& d_code;
-    const int d_burst;
     const front_end d_relay_front;
     relay_amplifier d_amplifier;
     rake_matrix d_direct;

@@ -13,12 +13,15 @@ namespace gr::uwbstc
 class viterbi_detector final : public detector
 {
 public:
-    viterbi_detector(const front_end& front, int burst) : d_estimator(front, burst) {}
-
-    void
-    decide(const float* observations, const channel_knowledge&, int* symbols) override
+    viterbi_detector(const front_end& front, int burst)
+        : detector(burst), d_estimator(front, burst)
     {
-        d_estimator.search_sequence(observations);
+    }
+
+    void detect(const burst_view& input, int* symbols) override
+    {
+        d_estimator.start(input);
+        d_estimator.search_sequence(input.observations);
         d_estimator.write_symbols(symbols);
     }
 
@@ -29,13 +32,16 @@ private:
 class template_detector final : public detector
 {
 public:
-    template_detector(const front_end& front, int burst) : d_estimator(front, burst) {}
-
-    void
-    decide(const float* observations, const channel_knowledge&, int* symbols) override
+    template_detector(const front_end& front, int burst)
+        : detector(burst), d_estimator(front, burst)
     {
-        d_estimator.search_sequence(observations);
-        d_estimator.refine(observations);
+    }
+
+    void detect(const burst_view& input, int* symbols) override
+    {
+        d_estimator.start(input);
+        d_estimator.search_sequence(input.observations);
+        d_estimator.refine(input.observations);
         d_estimator.write_symbols(symbols);
     }
 
@@ -48,21 +54,21 @@ class known_channel_detector final : public detector
 {
 public:
     known_channel_detector(const front_end& front, int burst)
-        : d_front(front),
+        : detector(burst),
+          d_front(front),
           d_estimator(front, burst),
           d_channel(front.code().antennas() * front.slot_size())
     {
     }
 
-    void decide(const float* observations,
-                const channel_knowledge& channels,
-                int* symbols) override
+    void detect(const burst_view& input, int* symbols) override
     {
         for (int from = 0; from < d_front.code().antennas(); ++from) {
             d_front.respond(
-                *channels.direct, from, 0, &d_channel[from * d_front.slot_size()]);
+                *input.channels.direct, from, 0, &d_channel[from * d_front.slot_size()]);
         }
-        d_estimator.match(observations, d_channel.data());
+        d_estimator.start(input);
+        d_estimator.match(input.observations, d_channel.data());
         d_estimator.write_symbols(symbols);
     }
 

@@ -4,7 +4,6 @@
 #include "codes/stomp_code.h"
 #include "detection/detector.h"
 
-#include <string>
 #include <vector>
 
 namespace gr::uwbstc
@@ -22,18 +21,15 @@ namespace gr::uwbstc
 class stomp_detector final : public detector
 {
 public:
-    stomp_detector(const front_end& front, int burst, const std::string& csi);
-    void decide(const float* observations,
-                const channel_knowledge& channels,
-                int* symbols) override;
+    stomp_detector(const front_end& front, int burst, const detector_choice& choice);
+    void detect(const burst_view& input, int* symbols) override;
 
 private:
-    void learn_channel(const float* observations, const channel_knowledge& channels);
+    void learn_channel(const burst_view& input);
     void add_training(const float* observations);
 
     const front_end& d_front;
     const stomp_code& d_code;
-    const int d_burst;
     const bool d_knows_channel;
     const bool d_uses_training;
     std::vector<float> d_reference; //!< T or H, as [transmit antenna][antenna][tap]

@@ -52,11 +52,11 @@ std::vector<float> band_filter(const std::vector<float>& pulse)
 } // namespace
 
 weighted_detector::weighted_detector(const front_end& front, int burst)
-    : d_front(front),
+    : detector(burst),
+      d_front(front),
       d_estimator(front, burst),
       d_band_filter(band_filter(front.timing().pulse(0))),
       d_padded(front.taps() + d_band_filter.size() - 1),
-      d_filtered(d_estimator.burst_size()),
       d_power(front.slot_size()),
       d_weights(front.slot_size())
 {
@@ -65,7 +65,7 @@ weighted_detector::weighted_detector(const front_end& front, int burst)
 void weighted_detector::filter_windows(const float* observations)
 {
     const std::size_t window = d_front.taps();
-    std::fill(d_filtered.begin(), d_filtered.end(), 0.0F);
+    d_filtered.assign(d_estimator.burst_size(), 0.0F);
     for (std::size_t start = 0; start < d_filtered.size(); start += window) {
         std::copy_n(observations + start, window, &d_padded[d_band_filter.size() / 2]);
         kernels::correlate_add(d_padded.data(),
@@ -110,11 +110,10 @@ void weighted_detector::estimate_weights()
     }
 }
 
-void weighted_detector::decide(const float* observations,
-                               const channel_knowledge& /*channels*/,
-                               int* symbols)
+void weighted_detector::detect(const burst_view& input, int* symbols)
 {
-    filter_windows(observations);
+    d_estimator.start(input);
+    filter_windows(input.observations);
     d_estimator.search_sequence(d_filtered.data());
     d_estimator.refine(d_filtered.data());
 

@@ -21,8 +21,7 @@ class weighted_detector final : public detector
 {
 public:
     weighted_detector(const front_end& front, int burst);
-    void
-    decide(const float* observations, const channel_knowledge&, int* symbols) override;
+    void detect(const burst_view& input, int* symbols) override;
 
 private:
     void filter_windows(const float* observations);

@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "detection/detector.h"
+
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace gr::uwbstc
+{
+
+//! A receiver for one kind of code. Rows for different kinds may share a name.
+struct receiver_row {
+    struct code_kind {
+        bool differential;
+        bool (*includes)(const code_base&);
+    };
+
+    std::string name;
+    std::string label;
+    std::string help;
+    code_kind serves;
+    //! "auto" is "pilot" if that is listed and there is training, else the first.
+    std::vector<std::string> csi;
+    std::unique_ptr<detector> (*make)(const front_end&, const detector_choice&, int);
+};
+
+const std::vector<receiver_row>& receiver_table();
+
+} // namespace gr::uwbstc
