@@ -2,7 +2,7 @@
 id: uwbstc_burst_deframer
 label: UWB Burst Deframer
 category: '[UWB Space-Time]/Receiver Parts'
-flags: [python]
+flags: [python, cpp]
 
 inputs:
 - domain: stream
@@ -15,6 +15,13 @@ outputs:
 templates:
   imports: from gnuradio import uwbstc
   make: uwbstc.burst_deframer()
+
+cpp_templates:
+  includes: ['#include <gnuradio/uwbstc/burst_deframer.h>']
+  declarations: uwbstc::burst_deframer::sptr ${id};
+  make: this->${id} = uwbstc::burst_deframer::make();
+  packages: [gnuradio-uwbstc]
+  link: ['gnuradio::gnuradio-uwbstc']
 
 documentation: |-
   Strips the placeholders and the padding that the Burst Framer added.

@@ -2,7 +2,7 @@
 id: uwbstc_burst_framer
 label: UWB Burst Framer
 category: '[UWB Space-Time]/Transmitter Parts'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 - id: code
@@ -28,6 +28,13 @@ asserts:
 templates:
   imports: from gnuradio import uwbstc
   make: uwbstc.burst_framer(code=${code}, burst=${burst})
+
+cpp_templates:
+  includes: ['#include <gnuradio/uwbstc/burst_framer.h>']
+  declarations: uwbstc::burst_framer::sptr ${id};
+  make: this->${id} = uwbstc::burst_framer::make(${code}, ${burst});
+  packages: [gnuradio-uwbstc]
+  link: ['gnuradio::gnuradio-uwbstc']
 
 documentation: |-
   Cuts a symbol stream into bursts. Each starts with placeholders for the code's reference or \

@@ -2,7 +2,7 @@
 id: uwbstc_bytes_to_symbols
 label: UWB Bytes to Symbols
 category: '[UWB Space-Time]/Transmitter Parts'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 - id: code
@@ -24,6 +24,13 @@ asserts:
 templates:
   imports: from gnuradio import uwbstc
   make: uwbstc.bytes_to_symbols(code=${code})
+
+cpp_templates:
+  includes: ['#include <gnuradio/uwbstc/bytes_to_symbols.h>']
+  declarations: uwbstc::bytes_to_symbols::sptr ${id};
+  make: this->${id} = uwbstc::bytes_to_symbols::make(${code});
+  packages: [gnuradio-uwbstc]
+  link: ['gnuradio::gnuradio-uwbstc']
 
 documentation: |-
   Writes groups of bytes as symbols of the code's alphabet, and wastes under 3% of their \

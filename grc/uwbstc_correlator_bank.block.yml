@@ -2,7 +2,7 @@
 id: uwbstc_correlator_bank
 label: UWB Correlator Bank
 category: '[UWB Space-Time]/Receiver Parts'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 - id: code
@@ -49,6 +49,15 @@ templates:
   make: >-
     uwbstc.correlator_bank(code=${code}, waveform=${waveform}, antennas=${antennas},
     window=${window}, fingers=${fingers})
+
+cpp_templates:
+  includes: ['#include <gnuradio/uwbstc/correlator_bank.h>']
+  declarations: uwbstc::correlator_bank::sptr ${id};
+  make: >-
+    this->${id} = uwbstc::correlator_bank::make(${code}, ${waveform}, ${antennas}, ${window},
+    ${fingers});
+  packages: [gnuradio-uwbstc]
+  link: ['gnuradio::gnuradio-uwbstc']
 
 documentation: |-
   The receiver's front end. It undoes the time hopping and adds up the frames of a symbol \

@@ -2,7 +2,7 @@
 id: uwbstc_decoder
 label: UWB Decoder
 category: '[UWB Space-Time]/Receiver Parts'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 - id: code
@@ -66,6 +66,15 @@ templates:
   make: >-
     uwbstc.decoder(code=${code}, waveform=${waveform}, antennas=${antennas}, window=${window},
     fingers=${fingers}, receiver='${receiver}', csi='${csi}', burst=${burst})
+
+cpp_templates:
+  includes: ['#include <gnuradio/uwbstc/decoder.h>']
+  declarations: uwbstc::decoder::sptr ${id};
+  make: >-
+    this->${id} = uwbstc::decoder::make(${code}, ${waveform}, ${antennas}, ${window},
+    ${fingers}, "${receiver}", "${csi}", ${burst});
+  packages: [gnuradio-uwbstc]
+  link: ['gnuradio::gnuradio-uwbstc']
 
 documentation: |-
   Decides the symbols of whole bursts, and undoes any differential encoding.

@@ -2,7 +2,7 @@
 id: uwbstc_differential_encoder
 label: UWB Differential Encoder
 category: '[UWB Space-Time]/Transmitter Parts'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 - id: code
@@ -24,6 +24,13 @@ asserts:
 templates:
   imports: from gnuradio import uwbstc
   make: uwbstc.differential_encoder(code=${code})
+
+cpp_templates:
+  includes: ['#include <gnuradio/uwbstc/differential_encoder.h>']
+  declarations: uwbstc::differential_encoder::sptr ${id};
+  make: this->${id} = uwbstc::differential_encoder::make(${code});
+  packages: [gnuradio-uwbstc]
+  link: ['gnuradio::gnuradio-uwbstc']
 
 documentation: |-
   Turns symbols into codeword indices: c[k] = c[k-1] + symbol[k], modulo the alphabet. Only \

@@ -2,7 +2,7 @@
 id: uwbstc_encoder
 label: UWB Encoder
 category: '[UWB Space-Time]/Transmitter Parts'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 - id: code
@@ -27,6 +27,13 @@ asserts:
 templates:
   imports: from gnuradio import uwbstc
   make: uwbstc.encoder(code=${code})
+
+cpp_templates:
+  includes: ['#include <gnuradio/uwbstc/encoder.h>']
+  declarations: uwbstc::encoder::sptr ${id};
+  make: this->${id} = uwbstc::encoder::make(${code});
+  packages: [gnuradio-uwbstc]
+  link: ['gnuradio::gnuradio-uwbstc']
 
 documentation: |-
   Turns symbols into pulse amplitudes, with an energy of 1 per bit.

@@ -2,7 +2,7 @@
 id: uwbstc_error_rate
 label: UWB Error Rate
 category: '[UWB Space-Time]/Link'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 - id: memory
@@ -30,6 +30,13 @@ asserts:
 templates:
   imports: from gnuradio import uwbstc
   make: uwbstc.error_rate(memory=${memory})
+
+cpp_templates:
+  includes: ['#include <gnuradio/uwbstc/error_rate.h>']
+  declarations: uwbstc::error_rate::sptr ${id};
+  make: this->${id} = uwbstc::error_rate::make(${memory});
+  packages: [gnuradio-uwbstc]
+  link: ['gnuradio::gnuradio-uwbstc']
 
 documentation: |-
   Counts the symbols that differ between two streams. It stores sent symbols until their \

@@ -2,7 +2,7 @@
 id: uwbstc_multipath_channel
 label: UWB Multipath Channel
 category: '[UWB Space-Time]/Link'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 - id: waveform
@@ -120,13 +120,23 @@ asserts:
   seed=seed, noise=noise, gain=gain) }
 
 templates:
-  imports: from gnuradio import uwbstc
+  imports: |-
+    from gnuradio import uwbstc
+    % if model == 'file':
+    import os.path
+    % endif
   make: |-
     uwbstc.multipath_channel(
         waveform=${waveform},
     % if model == 'file':
+    <%
+        import os.path
+        folder = os.path.dirname(os.path.abspath(file._param.parent_flowgraph.grc_file_path))
+    %>\
         model=uwbstc.load_channel(
-            ${file}, ${waveform}, sample_rate=${file_sample_rate}, carrier=${file_carrier},
+            ${file} if os.path.exists(os.path.expanduser(${file}))
+            else os.path.join(${repr(folder)}, os.path.expanduser(${file})),
+            ${waveform}, sample_rate=${file_sample_rate}, carrier=${file_carrier},
             delay_unit=${file_delay_unit}, variable=${file_variable} or None, layout=${file_layout}),
     % elif model == 'taps':
         model=uwbstc.channel_model.from_taps(${taps}),
@@ -138,6 +148,25 @@ templates:
   callbacks:
   - set_ebn0_db(${ebn0_db})
 
+cpp_templates:
+  includes: ['#include <gnuradio/uwbstc/multipath_channel.h>']
+  declarations: uwbstc::multipath_channel::sptr ${id};
+  make: |-
+    this->${id} = uwbstc::multipath_channel::make(
+        ${waveform},
+    % if model == 'taps':
+        uwbstc::channel_model::from_taps(
+            ${str([list(map(float, row)) for row in taps()]).replace('[', '{').replace(']', '}')}),
+    % else:
+        uwbstc::channel_model::named("${model}"),
+    % endif
+        ${tx_antennas}, ${rx_antennas}, ${ebn0_db}, ${per_burst}, ${seed}, ${noise}, ${gain});
+  callbacks:
+  - set_ebn0_db(${ebn0_db})
+  translations: {'True': 'true', 'False': 'false'}
+  packages: [gnuradio-uwbstc]
+  link: ['gnuradio::gnuradio-uwbstc']
+
 documentation: |-
   Convolves any input with a response for each antenna pair, and adds white Gaussian noise. It \
   adds no latency.
@@ -148,7 +177,8 @@ documentation: |-
   for each, in the order RX antenna * TX antennas + TX antenna.
   File: measured responses as CSV, .npy, .npz, .mat or a DecaRanging log. Each antenna pair \
   draws one. On the File tab, give only what the file does not say; Variable is the array in a \
-  .mat or .npz file.
+  .mat or .npz file. A relative name is looked for in the working folder, then beside the \
+  flowgraph. C++ output cannot read a file.
   TX Antennas, RX Antennas: from 1 to 32. TX Antennas starts as those of uwbstc_code_0.
   Eb/N0 (dB): from -100 to 200, for the encoder's energy of 1 per bit. It can change while the \
   flowgraph runs.

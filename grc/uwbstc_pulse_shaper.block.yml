@@ -2,7 +2,7 @@
 id: uwbstc_pulse_shaper
 label: UWB Pulse Shaper
 category: '[UWB Space-Time]/Transmitter Parts'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 - id: code
@@ -32,6 +32,13 @@ asserts:
 templates:
   imports: from gnuradio import uwbstc
   make: uwbstc.pulse_shaper(code=${code}, waveform=${waveform})
+
+cpp_templates:
+  includes: ['#include <gnuradio/uwbstc/pulse_shaper.h>']
+  declarations: uwbstc::pulse_shaper::sptr ${id};
+  make: this->${id} = uwbstc::pulse_shaper::make(${code}, ${waveform});
+  packages: [gnuradio-uwbstc]
+  link: ['gnuradio::gnuradio-uwbstc']
 
 documentation: |-
   Puts the waveform's pulse in each slot that has an amplitude, in every frame.

@@ -2,7 +2,7 @@
 id: uwbstc_receiver
 label: UWB Receiver
 category: '[UWB Space-Time]/Link'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 - id: code
@@ -76,6 +76,15 @@ templates:
   make: >-
     uwbstc.receiver(code=${code}, waveform=${waveform}, antennas=${antennas}, window=${window},
     fingers=${fingers}, receiver='${receiver}', csi='${csi}', burst=${burst}, item='${item}')
+
+cpp_templates:
+  includes: ['#include <gnuradio/uwbstc/receiver.h>']
+  declarations: uwbstc::receiver::sptr ${id};
+  make: >-
+    this->${id} = uwbstc::receiver::make(${code}, ${waveform}, ${antennas}, ${window},
+    ${fingers}, "${receiver}", "${csi}", ${burst}, "${item}");
+  packages: [gnuradio-uwbstc]
+  link: ['gnuradio::gnuradio-uwbstc']
 
 documentation: |-
   The samples of each receive antenna in, and data out. It chains Correlator Bank, Decoder, \

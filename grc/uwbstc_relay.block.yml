@@ -2,7 +2,7 @@
 id: uwbstc_relay
 label: UWB Relay
 category: '[UWB Space-Time]/Link'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 - id: code
@@ -40,6 +40,13 @@ asserts:
 templates:
   imports: from gnuradio import uwbstc
   make: uwbstc.relay(code=${code}, waveform=${waveform}, index=${index}, fingers=${fingers})
+
+cpp_templates:
+  includes: ['#include <gnuradio/uwbstc/relay.h>']
+  declarations: uwbstc::relay::sptr ${id};
+  make: this->${id} = uwbstc::relay::make(${code}, ${waveform}, ${index}, ${fingers});
+  packages: [gnuradio-uwbstc]
+  link: ['gnuradio::gnuradio-uwbstc']
 
 documentation: |-
   A half-duplex amplify-and-forward relay with one antenna. It listens with a Rake in two \

@@ -2,7 +2,7 @@
 id: uwbstc_symbols_to_bytes
 label: UWB Symbols to Bytes
 category: '[UWB Space-Time]/Receiver Parts'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 - id: code
@@ -24,6 +24,13 @@ asserts:
 templates:
   imports: from gnuradio import uwbstc
   make: uwbstc.symbols_to_bytes(code=${code})
+
+cpp_templates:
+  includes: ['#include <gnuradio/uwbstc/symbols_to_bytes.h>']
+  declarations: uwbstc::symbols_to_bytes::sptr ${id};
+  make: this->${id} = uwbstc::symbols_to_bytes::make(${code});
+  packages: [gnuradio-uwbstc]
+  link: ['gnuradio::gnuradio-uwbstc']
 
 documentation: |-
   Undoes Bytes to Symbols. A wrong symbol harms only the bytes of its group.

@@ -2,7 +2,7 @@
 id: uwbstc_transmitter
 label: UWB Transmitter
 category: '[UWB Space-Time]/Link'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 - id: code
@@ -45,6 +45,13 @@ asserts:
 templates:
   imports: from gnuradio import uwbstc
   make: uwbstc.transmitter(code=${code}, waveform=${waveform}, burst=${burst}, item='${item}')
+
+cpp_templates:
+  includes: ['#include <gnuradio/uwbstc/transmitter.h>']
+  declarations: uwbstc::transmitter::sptr ${id};
+  make: this->${id} = uwbstc::transmitter::make(${code}, ${waveform}, ${burst}, "${item}");
+  packages: [gnuradio-uwbstc]
+  link: ['gnuradio::gnuradio-uwbstc']
 
 documentation: |-
   Data in, and the samples of each transmit antenna out. It chains Bytes to Symbols, Burst \

@@ -143,3 +143,13 @@ def test_only_relevant_fields_show(family, of_code, of_receiver):
     assert shown(block(graph, "code")) == {"family", *of_code}
     assert shown(block(graph, "receiver")) == {
         "code", "waveform", "antennas", "burst", "item", *of_receiver}
+
+
+def test_a_channel_file_beside_the_flowgraph_is_found_from_another_folder(tmp_path):
+    np.save(tmp_path / "room.npy", np.random.default_rng(1).normal(size=(8, 100)))
+    graph = link()
+    graph.grc_file_path = str(tmp_path / "link.grc")
+    edit(block(graph, "multipath_channel"), model="file", file="room.npy",
+         file_sample_rate="20e9", file_layout="'rows'")
+    (tmp_path / "out").mkdir()
+    assert received(graph, tmp_path / "out") == MESSAGE

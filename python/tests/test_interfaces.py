@@ -107,3 +107,10 @@ def test_every_setter_is_a_callback(key):
 @pytest.mark.parametrize("key", BLOCKS)
 def test_documentation_states_ports_and_tags(key):
     assert {"Ports:", "Tags:"} <= set(DEFINITIONS[key]["documentation"].splitlines())
+
+
+@pytest.mark.parametrize("key", [key for key in BLOCKS if "cpp" in DEFINITIONS[key]["flags"]])
+def test_cpp_output_passes_every_argument_in_the_order_of_the_header(key):
+    names = [name for name, _ in declared(FACTORIES[key.removeprefix("uwbstc_") + ".make"])]
+    used = re.findall(r"\$\{(\w+)\}", DEFINITIONS[key]["cpp_templates"]["make"])
+    assert [name for name in used if name != "id"] == names

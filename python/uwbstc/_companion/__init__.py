@@ -62,22 +62,25 @@ def _call(factory: Callable[..., Any], **arguments: Any) -> Any:
         raise
 
 
-def _show(reason: Exception) -> bool:
-    """Put the reason among the errors of the block that Companion is validating.
-
-    A failed assert shows only its own source text, and has no handle on its block. So look for
-    the block among the callers; if it is not there, the assert fails in the plain way.
-    """
+def _validated_block() -> Any:
+    """The block that Companion is validating, or None. An assert has no handle on its block,
+    so look for it among the callers."""
     frame = inspect.currentframe()
     while frame is not None:
         caller: Any = frame.f_locals.get("self")
         if getattr(caller, "is_block", False) and hasattr(caller, "add_error_message"):
-            # A field that is red by itself says it better.
-            if all(field.is_valid() for field in caller.params.values()):
-                caller.add_error_message(str(reason))
-            return True
+            return caller
         frame = frame.f_back
-    return False
+    return None
+
+
+def _show(reason: Exception) -> bool:
+    """Put the reason among the block's errors: a failed assert shows only its own source text."""
+    block = _validated_block()
+    # A field that is red by itself says it better.
+    if block is not None and all(field.is_valid() for field in block.params.values()):
+        block.add_error_message(str(reason))
+    return block is not None
 
 
 def accepts(factory: Callable[..., Any], **arguments: Any) -> bool:
@@ -160,7 +163,14 @@ def channel(waveform: core.waveform, model: str, taps: Any, file: str,
             file_options: dict[str, Any], **settings: Any) -> core.multipath_channel:
     """The channel block of the fields in Companion."""
     if model == "file":
-        path = os.path.expanduser(file)
+        path, block = os.path.expanduser(file), _validated_block()
+        if block is not None:
+            graph = block.parent_flowgraph
+            if graph.get_option("output_language") == "cpp":
+                raise ValueError("model is a file, which only Python output can read: give its "
+                                 "responses as Own taps")
+            if not os.path.exists(path):
+                path = os.path.join(os.path.dirname(graph.grc_file_path), path)
         if not os.path.isfile(path):
             raise ValueError(f"file is {file!r}, but must be a file of measured responses")
         responses = _read_once(path, os.path.getmtime(path), **file_options).model(waveform)

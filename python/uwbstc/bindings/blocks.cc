@@ -11,8 +11,10 @@
 #include <gnuradio/uwbstc/error_rate.h>
 #include <gnuradio/uwbstc/multipath_channel.h>
 #include <gnuradio/uwbstc/pulse_shaper.h>
+#include <gnuradio/uwbstc/receiver.h>
 #include <gnuradio/uwbstc/relay.h>
 #include <gnuradio/uwbstc/symbols_to_bytes.h>
+#include <gnuradio/uwbstc/transmitter.h>
 
 namespace gr::uwbstc
 {
@@ -162,6 +164,52 @@ void bind_receive_blocks(py::module_& module)
              "Codewords on which the tree search stopped at limits.search_nodes.");
 }
 
+template <class Block>
+auto hier_class(py::module_& module, const char* name, const char* documentation)
+{
+    return py::class_<Block, gr::hier_block2, gr::basic_block, std::shared_ptr<Block>>(
+               module, name, documentation)
+        .def(
+            "error",
+            [](const Block& block) { return block.error(); },
+            "Why a block inside ended the stream; empty if none has.");
+}
+
+void bind_modem(py::module_& module)
+{
+    hier_class<transmitter>(
+        module,
+        "transmitter",
+        "Data in, and the samples of each transmit antenna out.\n\n"
+        "It chains bytes_to_symbols, burst_framer, differential_encoder (if the code is\n"
+        "differential), encoder and pulse_shaper. `item` is 'bytes' or 'symbols' (int).")
+        .def(py::init(&transmitter::make),
+             "code"_a,
+             "waveform"_a,
+             "burst"_a = 64,
+             "item"_a = "bytes");
+
+    hier_class<receiver>(module,
+                         "receiver",
+                         "The samples of each receive antenna in, and data out.\n\n"
+                         "It chains correlator_bank, decoder, burst_deframer and "
+                         "symbols_to_bytes, and has\n"
+                         "their settings. `item` is 'bytes' or 'symbols' (int).")
+        .def(py::init(&receiver::make),
+             "code"_a,
+             "waveform"_a,
+             "antennas"_a = 1,
+             "window"_a = 10e-9,
+             "fingers"_a = 5,
+             "receiver"_a = "auto",
+             "csi"_a = "auto",
+             "burst"_a = 64,
+             "item"_a = "bytes")
+        .def("search_limit_hits",
+             &receiver::search_limit_hits,
+             "Codewords on which the tree search stopped at limits.search_nodes.");
+}
+
 } // namespace
 
 void bind_blocks(py::module_& module)
@@ -170,6 +218,7 @@ void bind_blocks(py::module_& module)
     bind_transmit_blocks(module);
     bind_channel_blocks(module);
     bind_receive_blocks(module);
+    bind_modem(module);
 }
 
 } // namespace gr::uwbstc

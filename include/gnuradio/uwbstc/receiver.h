@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/hier_block2.h>
+#include <gnuradio/uwbstc/code.h>
+#include <gnuradio/uwbstc/fallible.h>
+#include <gnuradio/uwbstc/waveform.h>
+
+namespace gr::uwbstc
+{
+
+/*!
+ * \brief Chains correlator_bank, decoder, burst_deframer and symbols_to_bytes.
+ *
+ * - Inputs: one per receive antenna; float.
+ * - Output: byte, or int for symbols.
+ */
+class UWBSTC_API receiver : virtual public gr::hier_block2, public fallible
+{
+public:
+    using sptr = std::shared_ptr<receiver>;
+
+    //! \param item what the output holds: "bytes" or "symbols". The rest is as for
+    //! decoder.
+    static sptr make(const code::sptr& code,
+                     const waveform::sptr& waveform,
+                     int antennas = 1,
+                     double window = 10e-9,
+                     int fingers = 5,
+                     const std::string& receiver = "auto",
+                     const std::string& csi = "auto",
+                     int burst = 64,
+                     const std::string& item = "bytes");
+
+    //! As for decoder.
+    virtual std::uint64_t search_limit_hits() const = 0;
+};
+
+} // namespace gr::uwbstc
