@@ -75,7 +75,7 @@ def plot(results: SweepResult | Iterable[SweepResult], path: str | os.PathLike[s
     if any((result.upper_limit & _drawable(result)).any() for result in results):
         legend.append((ax.plot([], [], color="gray", **_LIMIT_STYLE)[0], "no errors: upper limit"))
     # The range is that of the measurements: theory may fall far below them.
-    bottom, top = np.log10(ax.dataLim.intervaly) if ax.dataLim.y1 > 0 else (-3, 0)
+    bottom, top = _exponent_range(ax)
     if theory:
         kinds = {_draw_theory(ax, result, index) for index, result in enumerate(results)}
         legend += [(ax.plot([], [], style, color="gray")[0], f"theory: {kind}")
@@ -85,6 +85,12 @@ def plot(results: SweepResult | Iterable[SweepResult], path: str | os.PathLike[s
     if path is not None:
         ax.figure.savefig(path, dpi=150, bbox_inches="tight")
     return ax.figure
+
+
+def _exponent_range(ax: Any) -> tuple[float, float]:
+    """Of the lines so far. Not from dataLim, into which Matplotlib 3.10 mixes logarithms."""
+    rates = [rate for line in ax.get_lines() for _, rate in line.get_xydata() if rate > 0]
+    return (np.log10(min(rates)), np.log10(max(rates))) if rates else (-3, 0)
 
 
 def _wrapped(settings: str) -> str:
