@@ -7,7 +7,8 @@ from pathlib import Path
 from unittest import mock
 
 from gnuradio import gr
-from gnuradio.grc.core import Constants
+from gnuradio.grc.core import platform as platform_module
+from gnuradio.grc.core.cache import Cache
 from gnuradio.grc.core.platform import Platform
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -21,7 +22,8 @@ def platform():
                       version_parts=(gr.major_version(), gr.api_version(), gr.minor_version()))
     # The user's cache stays as it is, and nobody reads the docstrings.
     with tempfile.TemporaryDirectory() as folder, \
-            mock.patch.object(Constants, "CACHE_FILE", f"{folder}/cache.json"), \
+            mock.patch.object(platform_module, "Cache",
+                              lambda _, **options: Cache(f"{folder}/cache.json", **options)), \
             mock.patch.object(result, "_docstring_extractor"):
         result.build_library()
     return result
