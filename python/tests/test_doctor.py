@@ -9,27 +9,33 @@ import sys
 from pathlib import Path
 
 import pytest
-from gnuradio import uwbstc
+from gnuradio import gr, uwbstc
+from installed import BUILD, install
 
-BUILD = Path(uwbstc.__file__).parents[3]
-
-pytestmark = pytest.mark.skipif(
-    any(Path(prefix, "bin/uwbstc").exists() for prefix in ("/usr", "/usr/local")),
-    reason="the doctor would rightly object to the copy that is installed on this system")
+# GNU Radio as it is on a system where the module is not installed, whether or not it is here.
+BARE_GNURADIO = """import os
+folders = [os.path.abspath(folder) + "/gnuradio" for folder in os.environ["PYTHONPATH"].split(":")]
+__path__ += [folder for folder in folders if folder not in __path__]
+"""
 
 
 @pytest.fixture
 def prefix(tmp_path):
     """The module in a private prefix, which no path names."""
-    prefix = tmp_path / "my prefix"
-    # Naming the component spares the manifest that `uninstall` reads.
-    subprocess.run(["cmake", "--install", BUILD, "--prefix", prefix, "--component", "Unspecified"],
-                   check=True, capture_output=True)
-    return prefix
+    bare = tmp_path / "system/gnuradio"
+    bare.mkdir(parents=True)
+    (bare / "__init__.py").write_text(BARE_GNURADIO)
+    for part in Path(gr.__file__).parents[1].glob("[!_]*"):
+        if part.name != "uwbstc":
+            (bare / part.name).symlink_to(part)
+    install(tmp_path / "my prefix")
+    return tmp_path / "my prefix"
 
 
 def run(prefix, script, *words):
-    environment = {"HOME": str(prefix.parent), "PATH": os.defpath}
+    system = str(prefix.parent / "system")
+    environment = {"HOME": str(prefix.parent), "PATH": os.defpath, "PYTHONPATH": system,
+                   "GR_CONF_GRC_GLOBAL_BLOCKS_PATH": system}
     return subprocess.run(["bash", "-c", script, prefix / "bin/uwbstc", *words], env=environment,
                           cwd=prefix.parent, capture_output=True, text=True, timeout=300)
 
@@ -44,10 +50,13 @@ def doctor(prefix, setup=""):
 
 def test_the_remedies_mend_the_paths(prefix):
     assert run(prefix, '"$0" --version').stdout == f"uwbstc {uwbstc.__version__}\n"
-    library = next(prefix.glob("lib*/**/libgnuradio-uwbstc.so")).parent
+    # Under a new name, so that the library of another installation cannot stand in.
+    name, other = "libgnuradio-uwbstc.so.", "libgnuradio-uwbstc.xx."
+    module = next(prefix.glob("**/uwbstc_python*.so"))
+    module.write_bytes(module.read_bytes().replace(name.encode(), other.encode()))
     (prefix / "lib-moved").mkdir()
-    for path in library.glob("libgnuradio-uwbstc*"):
-        shutil.move(path, prefix / "lib-moved")
+    for path in list(prefix.glob(f"lib*/**/{name}*")):
+        shutil.copy(path, prefix / "lib-moved" / path.name.replace(name, other))
 
     refusal = run(prefix, '"$0" code')
     assert refusal.returncode == 1
@@ -79,3 +88,8 @@ def test_the_build_is_healthy(cli):
     outcome = cli("doctor")
     assert outcome.status == 0, outcome.out
     assert f"{uwbstc.__version__}, using {uwbstc.instruction_set()}" in outcome.out
+
+
+def test_the_build_hides_a_copy_in_gnu_radios_own_folder():
+    import gnuradio
+    assert Path(gnuradio.__path__[0]) == BUILD / "stage/gnuradio"
