@@ -12,6 +12,7 @@ from . import uwbstc_python as _core
 
 __version__: Final[str]
 def instruction_set() -> str: ...
+def _simulator_digest() -> str: ...
 
 class limits:
     positions: Final[int]

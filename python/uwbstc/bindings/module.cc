@@ -3,6 +3,7 @@
 
 #include <gnuradio/uwbstc/instruction_set.h>
 #include <gnuradio/uwbstc/limits.h>
+#include <gnuradio/uwbstc/simulator_digest.h>
 
 namespace gr::uwbstc
 {
@@ -47,6 +48,7 @@ PYBIND11_MODULE(uwbstc_python, module)
     module.def("instruction_set",
                &instruction_set,
                "The vector instructions chosen for this processor, such as 'AVX2'.");
+    module.def("_simulator_digest", &simulator_digest);
     bind_limits(module);
     bind_code(module);
     bind_waveform(module);
