@@ -50,6 +50,8 @@ _PARTS = {
     "SciPy": _Part("scipy", "python3-scipy", "sweeps and measured channels"),
     "Matplotlib": _Part("matplotlib", "python3-matplotlib", "plots"),
     "tqdm": _Part("tqdm", "python3-tqdm", "progress bars"),
+    "h5py": _Part("h5py", "python3-h5py", "HDF5 and MATLAB 7.3 channel files", optional=True),
+    "scikit-rf": _Part("skrf", "python3-scikit-rf", "Touchstone channel files", optional=True),
     "Dask": _Part("distributed", "python3-distributed", "--scheduler", optional=True),
     "gr-uhd": _Part("gnuradio.uhd", "gnuradio", "uhd: radios", optional=True),
     "gr-soapy": _Part("gnuradio.soapy", "gnuradio", "soapy: radios", optional=True),
