@@ -12,14 +12,14 @@ UHD = "uhd:type=soapy,driver=uwbstc_sim,air=air"
 TUNING = ["--frequency", "915M", "--gain", "20", "--antenna", "TX/RX", "--clock", "external"]
 
 
-@pytest.mark.parametrize("sender, timing, receiver, rx", [
-    (UHD, "timed", UHD, 2), (SOAPY, "untimed", SOAPY, 1)], ids=["uhd", "soapy"])
-def test_a_file_crosses_the_link_within_the_rules(tmp_path, sender, timing, receiver, rx):
+@pytest.mark.parametrize("sender, bursts, receiver, rx", [
+    (UHD, ["timed burst"] * 4, UHD, 2), (SOAPY, ["untimed burst"], SOAPY, 1)], ids=["uhd", "soapy"])
+def test_a_file_crosses_the_link_within_the_rules(tmp_path, sender, bursts, receiver, rx):
     content = air.payloads(1, 2000)[0]
     (tmp_path / "file").write_bytes(content)
     sent = run_isolated("uwbstc", "send", "file", "--to", sender, *TUNING, folder=tmp_path)
     assert sent.returncode == 0, sent.stderr
-    assert (tmp_path / "air.log").read_text().splitlines() == [f"{timing} burst"] * 4
+    assert (tmp_path / "air.log").read_text().splitlines() == bursts
 
     received = run_isolated("uwbstc", "receive", "--from", receiver, "--rx", rx, "--out", "copy",
                             "--json", *TUNING, folder=tmp_path)
@@ -35,8 +35,9 @@ def test_a_file_crosses_the_link_within_the_rules(tmp_path, sender, timing, rece
     ("soapy:driver=absent", [], "'SoapySDRUtil --find' lists the devices"),
     (UHD, ["--sample-rate", "5M"], "grants 5.33333 MS/s instead of 5 MS/s"),
     (SOAPY, ["--sample-rate", "5M"], "grants 5.33333 MS/s instead of 5 MS/s"),
-    (SOAPY, ["--frequency", "9G"], "tunes to 6 GHz instead of 9 GHz"),
+    (UHD, ["--frequency", "9G"], "tunes to 6 GHz instead of 9 GHz"),
     (SOAPY, ["--gain", "99"], "from 0 to 76 dB"),
+    (SOAPY, ["--bandwidth", "99M"], "from 200 kHz to 56 MHz"),
     (SOAPY, ["--antenna", "roof"], "[TX/RX, RX2]")])
 def test_what_a_radio_cannot_do_is_said(tmp_path, where, options, words):
     result = run_isolated("uwbstc", "receive", "--from", where, "--out", "copy", *options,
@@ -51,10 +52,22 @@ def test_a_radio_with_one_channel_is_told_which_code_fits(tmp_path, where):
     assert result.returncode == 1 and "needs --code differential-ppm" in result.stderr
 
 
+@pytest.mark.parametrize("command, fault, words", [
+    ("send file --to", "late", "not all samples were sent: bursts were late"),
+    ("send file --timeout 0.5 --to", "stall", "the samples were not taken for 0.5 s"),
+    ("receive --out copy --timeout 0.5 --from", "stall", "no samples came for 0.5 s")],
+    ids=["late", "send", "receive"])
+def test_a_usrp_that_loses_samples_fails_the_command(tmp_path, command, fault, words):
+    (tmp_path / "file").write_bytes(b"x")
+    result = run_isolated("uwbstc", *command.split(), f"{UHD},fault={fault}", folder=tmp_path)
+    assert result.returncode == 1 and words in result.stderr.splitlines()[-1], result.stderr
+
+
 BAD_SENDER = """
 import pmt
 from gnuradio import blocks, gr, uhd
 sink = uhd.usrp_sink("type=soapy,driver=uwbstc_sim,air=air", uhd.stream_args("fc32"), "")
+sink.set_bandwidth(1e6)
 time = pmt.make_tuple(pmt.from_uint64(1), pmt.from_double(0))
 tags = [gr.tag_utils.python_to_tag((at, pmt.intern(key), value)) for at, key, value in
         [(0, "tx_sob", pmt.PMT_T), (599, "tx_eob", pmt.PMT_T), (600, "tx_time", time)]]

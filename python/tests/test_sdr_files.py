@@ -4,12 +4,13 @@
 import functools
 import json
 import re
-import socket
 import subprocess
+import sys
 
 import air
 import numpy as np
 import pytest
+from gnuradio import gr
 from gnuradio.uwbstc._radio import file_parts
 from gnuradio.uwbstc.cli import _receive, main
 
@@ -155,10 +156,11 @@ def test_a_broken_recording_gets_a_message(uwbstc, folder, damage, words):
     ("receive --from air.sigmf-meta --out air.sigmf-data", 2, "would overwrite"),
     ("receive --from air.sigmf-meta --out nowhere/x", 1, "nowhere"),
     ("receive --from air.sigmf-meta --out .", 1, "is a folder"),
-    ("receive --from air.sigmf-meta --out x --sample-rate 1M", 2, "recorded at 4 MS/s"),
+    ("receive --from air.sigmf-meta --out x --capture-rate 1M", 2, "recorded at 4 MS/s"),
+    ("receive --from air.sigmf-meta --out x --sample-rate 6M", 2, "0.8 to 1000 times"),
     ("receive --from air.sigmf-meta --out x --receiver best", 2, "weighted"),
     ("send file --to zmq:ipc://socket --timeout 0.2", 1, "not taken for 0.2 s"),
-    ("receive --from zmq:ipc://socket --out x --timeout 0.1", 1, "no packet was heard")])
+    ("receive --from zmq:ipc://socket --out x --timeout 0.1", 1, "no samples came from zmq:")])
 def test_refusals(uwbstc, folder, line, status, words):
     record(uwbstc)
     with open("huge", "wb") as huge:
@@ -169,8 +171,10 @@ def test_refusals(uwbstc, folder, line, status, words):
 
 
 @pytest.mark.parametrize("command, options", [
-    ("send file --to x.sigmf-meta", "repeat packet-size sample-rate slot-samples gain frequency"),
-    ("receive --from air.sigmf-meta --out x", "rx sample-rate slot-samples")], ids=["tx", "rx"])
+    ("send file --to x.sigmf-meta", "repeat packet-size sample-rate slot-samples gain frequency "
+     "bandwidth"),
+    ("receive --from air.sigmf-meta --out x", "rx sample-rate capture-rate slot-samples")],
+    ids=["tx", "rx"])
 def test_absurd_values_are_refused(uwbstc, folder, command, options):
     record(uwbstc)
     for option in options.split():
@@ -204,9 +208,37 @@ def test_a_terminal_shows_the_link_while_the_file_arrives(uwbstc, monkeypatch):
 def test_two_processes_over_zeromq(uwbstc, folder):
     content = air.payloads(1, 5000)[0]
     (folder / "file").write_bytes(content)
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        address = f"zmq:tcp://127.0.0.1:{probe.getsockname()[1]}"
-    with subprocess.Popen(["uwbstc", "send", "file", "--to", address]) as sender:
-        status, report, _ = uwbstc("receive", "--from", address, "--out", "copy")
+    with subprocess.Popen(["uwbstc", "send", "file", "--to", "zmq:ipc://socket"]) as sender:
+        status, report, _ = uwbstc("receive", "--from", "zmq:ipc://socket", "--out", "copy")
     assert (sender.returncode, status, report["packets"], report["packets_lost"]) == (0, 0, 10, 0)
     assert (folder / "copy").read_bytes() == content
+
+
+@pytest.mark.parametrize("code, rx, words", [
+    ("unitary", 1, "the sender writes 2 channels, but this end reads 1: give --rx 2;"),
+    ("differential-ppm", 2, "writes 1 channel, but this end reads 2: give --rx 1 and the sender")])
+def test_another_number_of_channels_on_zeromq_is_named(uwbstc, code, rx, words):
+    zeromq = pytest.importorskip("gnuradio.zeromq")
+    samples = record(uwbstc, "--code", code)
+    graph = gr.top_block()
+    socket = zeromq.push_sink(gr.sizeof_gr_complex, 1, "ipc://socket")
+    graph.connect(air.source_of(samples), socket)
+    graph.start()
+    try:
+        for timeout in ("0.3", "3", "30"):  # A busy computer may need longer to connect.
+            errors = uwbstc("receive", "--from", "zmq:ipc://socket", "--out", "copy",
+                            "--rx", str(rx), "--timeout", timeout)[2]
+            if "no samples came" not in errors:
+                break
+    finally:
+        graph.stop()
+        graph.wait()
+    assert words in errors
+
+
+def test_only_zeromq_needs_gr_zeromq():
+    script = ("import sys; sys.modules['gnuradio.zeromq'] = None; "
+              "from gnuradio.uwbstc.cli import main; "
+              "print([main(['send', 'file', '--to', to]) for to in ('x.sigmf-meta', 'zmq:x')])")
+    result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert result.stdout.endswith("[0, 1]\n") and "needs gr-zeromq" in result.stderr

@@ -77,18 +77,35 @@ def parse(**changes):
 def test_metadata_as_editors_save_it(encoding):
     text = json.dumps({"global": {**PLAIN, "core:author": "Zoë"}}, ensure_ascii=False, indent=1)
     assert sigmf.parse_metadata(text.replace("\n", "\r\n").encode(encoding)) == \
-        ("ci8", 4e6, 1, None)
+        sigmf.Recording("ci8", 4e6, 1)
 
 
 @pytest.mark.parametrize("key, value", [
     ("core:version", "2.0.0"), ("uwbstc:packet_format", 2), ("core:datatype", "cf32_be"),
-    ("core:sample_rate", None), ("core:sample_rate", float("nan")), ("core:sample_rate", -1),
+    ("core:sample_rate", 0), ("core:sample_rate", float("nan")), ("core:sample_rate", -1),
     ("core:sample_rate", "4M"), ("core:sample_rate", 10**400), ("core:num_channels", 0),
-    ("core:num_channels", 1.5), ("core:num_channels", True), ("core:dataset", "other.wav")],
+    ("core:num_channels", 1.5), ("core:num_channels", True), ("core:dataset", "../other.wav"),
+    ("core:dataset", 7), ("core:trailing_bytes", -1), ("core:metadata_only", True),
+    ("core:extensions", "all"), ("core:extensions", {"scrambler": "1.0"}),
+    ("core:extensions", [{"name": "scrambler", "version": "1.0.0", "optional": False}]),
+    ("core:extensions", [{"name": "uwbstc", "version": "2.0.0", "optional": False}])],
     ids=lambda value: str(value)[:20])
 def test_a_newer_or_faulty_field_is_named(key, value):
     with pytest.raises(BadFileError, match=key):
         parse(**{key: value})
+
+
+@pytest.mark.parametrize("extensions", [
+    [{"name": "antenna", "version": "1.0.0", "optional": True}], {"antenna": "optional"},
+    [{"name": "uwbstc", "version": "1.2.0", "optional": False}]], ids=range(3))
+def test_an_optional_or_known_extension_does_no_harm(extensions):
+    assert parse(core__extensions=extensions) == parse()
+
+
+def test_a_header_in_the_middle_of_the_samples_is_refused():
+    captures = [{"core:sample_start": 0}, {"core:sample_start": 9, "core:header_bytes": 4}]
+    with pytest.raises(BadFileError, match="core:header_bytes"):
+        sigmf.parse_metadata(json.dumps({"global": PLAIN, "captures": captures}).encode())
 
 
 @pytest.mark.parametrize("content", [
@@ -102,7 +119,8 @@ def test_other_content_is_refused(content):
 JSON = st.recursive(st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=8),
                     lambda inner: st.lists(inner, max_size=2)
                     | st.dictionaries(st.just("core:header_bytes"), inner), max_leaves=3)
-KEYS = [*PLAIN, "core:num_channels", "uwbstc:packet_format", "uwbstc:sent_with"]
+KEYS = [*PLAIN, "core:num_channels", "uwbstc:packet_format", "uwbstc:sent_with",
+        "core:dataset", "core:extensions", "core:trailing_bytes"]
 
 
 @quick
@@ -114,4 +132,4 @@ def test_any_metadata_is_usable_or_refused(changes, captures, place, junk):
         recording = sigmf.parse_metadata(content[:place] + junk + content[place:])
     except BadFileError:
         return
-    assert 2 <= recording.frame_bytes <= 512 and 1 <= recording.sample_rate <= 1e15
+    assert 2 <= recording.frame_bytes <= 512 and 1 <= (recording.sample_rate or 1) <= 1e15

@@ -59,7 +59,7 @@ public:
         }
         d_now += frames.size() / rate;
         d_burst.insert(d_burst.end(), frames.begin(), frames.end());
-        if (ends_burst) {
+        if (ends_burst || (d_timed == false && has_fallen_silent())) {
             radiate();
         }
     }
@@ -67,7 +67,7 @@ public:
     void close_transmitter()
     {
         const std::lock_guard<std::mutex> lock(d_mutex);
-        require(d_burst.empty(), "the last burst has no end");
+        require(is_silent(d_burst.size()), "the last burst has no end");
     }
 
     //! Fills `frames` with what two antennas pick up. False if nothing was being sent.
@@ -94,11 +94,22 @@ public:
 private:
     static constexpr double carrier_offset = 37e3;
     static constexpr std::size_t amplifier_delay = 400; //!< samples lost from each burst
+    static constexpr std::size_t pause = 4096;
     static constexpr sample dc{ 0.02F, -0.01F };
     static constexpr std::array<frame, 2> gains{
         frame{ sample{ 0.2F, 0.1F }, sample{ -0.1F, 0.15F } },
         frame{ sample{ 0.0F, -0.2F }, sample{ 0.1F, 0.1F } }
     };
+
+    bool is_silent(std::size_t last_frames) const
+    {
+        return std::all_of(d_burst.rbegin(),
+                           d_burst.rbegin() + static_cast<std::ptrdiff_t>(last_frames),
+                           [](const frame& both) { return both == frame{}; });
+    }
+
+    //! A stream without tags ends its bursts in this way.
+    bool has_fallen_silent() const { return d_burst.size() >= pause && is_silent(pause); }
 
     void require(bool holds, const char* complaint)
     {
@@ -109,6 +120,10 @@ private:
 
     void radiate()
     {
+        if (is_silent(d_burst.size())) {
+            d_burst.clear();
+            return;
+        }
         require(std::all_of(d_burst.begin(),
                             d_burst.end(),
                             [](const frame& both) {
@@ -121,9 +136,7 @@ private:
         d_out.write(reinterpret_cast<const char*>(d_burst.data()),
                     d_burst.size() * sizeof(frame));
         d_out.flush();
-        if (d_burst.size() > amplifier_delay) {
-            d_log << (d_timed == true ? "timed" : "untimed") << " burst" << std::endl;
-        }
+        d_log << (d_timed == true ? "timed" : "untimed") << " burst" << std::endl;
         d_burst.clear();
     }
 

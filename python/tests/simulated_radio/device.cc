@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // A two-channel SoapySDR device for tests: "driver=uwbstc_sim,air=FILE" in gr-soapy, and
-// the same after "type=soapy," in gr-uhd. With ",channels=1" it has one channel.
+// the same after "type=soapy," in gr-uhd. With ",channels=1" it has one channel. With
+// ",fault=late" it reports a burst as late, and with ",fault=stall" it takes no samples.
 #include "air.h"
 
 #include <SoapySDR/Device.hpp>
@@ -23,8 +24,8 @@ using names = std::vector<std::string>;
 class simulated_radio : public SoapySDR::Device
 {
 public:
-    simulated_radio(const std::string& path, size_t channels)
-        : d_channels(channels), d_air(path)
+    simulated_radio(const std::string& path, size_t channels, std::string fault)
+        : d_channels(channels), d_fault(std::move(fault)), d_air(path)
     {
     }
 
@@ -68,6 +69,20 @@ public:
     void setSampleRate(int, size_t, double rate) override
     {
         d_rate = 32e6 / std::clamp(std::round(32e6 / rate), 1.0, 32.0);
+    }
+
+    RangeList getBandwidthRange(int, size_t) const override
+    {
+        return { Range(narrowest, 56e6) };
+    }
+    double getBandwidth(int direction, size_t channel) const override
+    {
+        return d_streams.at(direction).bandwidths.at(channel);
+    }
+    //! Like a Pluto, it takes 0 for its narrowest filter.
+    void setBandwidth(int direction, size_t channel, double hertz) override
+    {
+        d_streams.at(direction).bandwidths.at(channel) = std::max(hertz, narrowest);
     }
 
     bool hasHardwareTime(const std::string&) const override { return true; }
@@ -120,14 +135,21 @@ public:
                     size_t count,
                     int& flags,
                     long long nanoseconds,
-                    long) override
+                    long timeout) override
     {
+        if (d_fault == "stall" && count > 0) {
+            return time_out(timeout);
+        }
         std::vector<frame> frames(count);
         for (size_t channel = 0; channel < state(stream).channels; ++channel) {
             for (size_t n = 0; n < count; ++n) {
                 frames[n][channel] = static_cast<const sample*>(buffers[channel])[n];
             }
         }
+        if (!passes_signal(stream)) {
+            std::fill(frames.begin(), frames.end(), frame{});
+        }
+        d_has_sent = true;
         const bool timed = (flags & SOAPY_SDR_HAS_TIME) != 0;
         d_air.transmit(frames,
                        timed ? std::optional(nanoseconds * 1e-9) : std::nullopt,
@@ -143,12 +165,15 @@ public:
                    long long& nanoseconds,
                    long timeout) override
     {
-        if (!state(stream).active) {
+        if (!state(stream).active || d_fault == "stall") {
             return time_out(timeout);
         }
         std::vector<frame> frames(std::min(count, getStreamMTU(stream)));
         if (!d_air.receive(frames, d_rate)) {
             std::this_thread::sleep_for(std::chrono::milliseconds(5));
+        }
+        if (!passes_signal(stream)) {
+            std::fill(frames.begin(), frames.end(), frame{});
         }
         for (size_t channel = 0; channel < state(stream).channels; ++channel) {
             for (size_t n = 0; n < frames.size(); ++n) {
@@ -163,11 +188,15 @@ public:
 
     int readStreamStatus(Stream*, size_t&, int&, long long&, long timeout) override
     {
-        return time_out(timeout);
+        const bool is_late = d_fault == "late" && d_has_sent.exchange(false);
+        return is_late ? SOAPY_SDR_TIME_ERROR : time_out(timeout);
     }
 
 private:
+    static constexpr double narrowest = 200e3;
+
     struct stream_state {
+        std::array<double, 2> bandwidths{ narrowest, narrowest };
         size_t channels = 0;
         std::atomic<bool> active = false;
     };
@@ -175,6 +204,14 @@ private:
     static stream_state& state(Stream* stream)
     {
         return *reinterpret_cast<stream_state*>(stream);
+    }
+
+    bool passes_signal(Stream* stream) const
+    {
+        const auto& bandwidths = state(stream).bandwidths;
+        return std::all_of(bandwidths.begin(),
+                           bandwidths.begin() + state(stream).channels,
+                           [this](double hertz) { return hertz >= 0.8 * d_rate; });
     }
 
     static int time_out(long microseconds)
@@ -186,6 +223,8 @@ private:
 
     const Range tuning_range{ 70e6, 6e9 };
     const size_t d_channels;
+    const std::string d_fault;
+    std::atomic<bool> d_has_sent = false;
     air d_air;
     std::array<stream_state, 2> d_streams;
     double d_rate = 1e6;
@@ -202,10 +241,10 @@ SoapySDR::KwargsList find_radio(const Kwargs& arguments)
 
 SoapySDR::Device* make_radio(const Kwargs& arguments)
 {
-    const auto channels = arguments.find("channels");
+    Kwargs given = arguments;
+    given.emplace("channels", "2");
     return new simulated_radio(
-        arguments.at("air"),
-        channels == arguments.end() ? 2 : std::stoul(channels->second));
+        given["air"], std::stoul(given["channels"]), given["fault"]);
 }
 
 const SoapySDR::Registry

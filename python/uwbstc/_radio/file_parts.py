@@ -123,6 +123,10 @@ class Collector:
         ranked = sorted(self._files.values(), key=lambda file: (not file.missing, file.received))
         return ranked[-1] if ranked else None
 
+    def has_all_parts(self) -> bool:
+        """Whether some file does."""
+        return any(not file.missing for file in self._files.values())
+
     def _parse(self, payload: bytes) -> tuple[Manifest, int] | None:
         if len(payload) < HEADER_BYTES or not payload.startswith(_MAGIC):
             return None

@@ -1,23 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""SigMF recordings as the two ends of a link."""
+"""Recordings as the two ends of a link."""
 
 import os
 import shutil
-import stat
 from typing import Any
 
 from gnuradio import blocks, gr
 
-from .._support.errors import BadFileError
 from .._support.units import format_quantity
 from . import sigmf
-from .endpoint import Sink, Source, deinterleave, interleave
+from .captures import Capture
+from .endpoint import Port, Sink, Source, interleave
 
 
 class RecordingSink(Sink):
     """Writes cf32_le. The metadata comes last, so a recording that has it is whole."""
 
     def __init__(self, name: str, recording: sigmf.Recording, samples: int) -> None:
+        self.name = name
         self._meta, self._data = sigmf.paths(name)
         self._recording = recording
         self._size = samples * recording.frame_bytes
@@ -26,16 +26,15 @@ class RecordingSink(Sink):
             raise OSError(f"{self._data} would take {format_quantity(self._size, 'B')}, and "
                           f"its disk has {format_quantity(free, 'B')} free")
         descriptor = os.open(self._data, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o666)
-        self._file = blocks.file_descriptor_sink(recording.frame_bytes, descriptor)
+        self.block = blocks.file_descriptor_sink(recording.frame_bytes, descriptor)
         self._meta.unlink(missing_ok=True)
 
     def connect(self, graph: gr.top_block, transmitter: Any) -> None:
-        interleave(graph, transmitter, self._recording.channels, self._file)
+        interleave(graph, transmitter, self._recording.channels, self.block)
 
-    def finish(self) -> None:
+    def finish(self, transmitter: Any, timeout: float) -> None:
         written = self._data.stat().st_size
         if written != self._size:
-            self.abandon()
             raise OSError(f"{self._data}: only {written} of {self._size} bytes could be written")
         self._meta.write_text(sigmf.metadata_text(self._recording), encoding="utf-8")
 
@@ -44,40 +43,35 @@ class RecordingSink(Sink):
 
 
 class RecordingSource(Source):
-    """Reads the first `channels` channels of a recording: by default up to two."""
+    """Reads the first `channels` channels of a capture: by default up to two."""
 
-    is_live = False
+    must_move = False
 
-    def __init__(self, name: str, sample_rate: float | None, channels: int | None) -> None:
-        meta, self._data = sigmf.paths(name)
-        self._recording = recording = sigmf.read_metadata(meta)
-        self.sample_rate = recording.sample_rate
+    def __init__(self, capture: Capture, channels: int | None) -> None:
+        self._capture, recording = capture, capture.recording
+        self.name = str(capture.data)
+        self.sample_rate = capture.sample_rate
         self.channels = channels or min(recording.channels, 2)
+        self.length = capture.frames
         self.sent_with = recording.sent_with
-        if sample_rate is not None and abs(sample_rate / self.sample_rate - 1) > 1e-6:
-            raise ValueError(f"{meta} was recorded at {format_quantity(self.sample_rate, 'S/s')}, "
-                             f"not {format_quantity(sample_rate, 'S/s')}: leave out --sample-rate")
+        self.remarks = capture.remarks
         if self.channels > recording.channels:
-            raise ValueError(f"--rx is {self.channels}, but {meta} has only one channel")
+            raise ValueError(f"--rx is {self.channels}, but {self.name} has only one channel")
         if self.channels < recording.channels:
             self.remarks += (f"using {self.channels} of the {recording.channels} channels",)
+        self.block = blocks.stream_to_streams(gr.sizeof_gr_complex, recording.channels)
 
-        status = self._data.stat()
-        self._frames, rest = divmod(status.st_size, recording.frame_bytes)
-        if not stat.S_ISREG(status.st_mode) or not self._frames:
-            raise BadFileError(f"{self._data} holds no samples")
-        open(self._data, "rb").close()  # for a better message than file_source gives
-        if rest:
-            self.remarks += (f"{self._data} is cut off within a sample: skipping {rest} bytes",)
-
-    def connect(self, graph: gr.top_block, receiver: Any) -> None:
-        channels = self._recording.channels
-        item, converters = _reader(self._recording.datatype)
-        file = blocks.file_source(item, str(self._data), False, 0,
-                                  self._frames * self._recording.frame_bytes // item)
-        splitter = blocks.stream_to_streams(gr.sizeof_gr_complex, channels)
-        graph.connect(file, *converters, splitter)
-        deinterleave(graph, splitter, channels, receiver)
+    def connect(self, graph: gr.top_block) -> list[Port]:
+        recording = self._capture.recording
+        item, converters = _reader(recording.datatype)
+        if recording.header_bytes % item:  # file_source can skip only whole items.
+            item, converters = 1, [blocks.stream_to_vector(1, item), *converters]
+        file = blocks.file_source(item, self.name, False, recording.header_bytes // item,
+                                  self._capture.frames * recording.frame_bytes // item)
+        graph.connect(file, *converters, self.block)
+        for spare in range(self.channels, recording.channels):
+            graph.connect((self.block, spare), blocks.null_sink(gr.sizeof_gr_complex))
+        return super().connect(graph)
 
 
 def _reader(datatype: str) -> tuple[int, list[Any]]:

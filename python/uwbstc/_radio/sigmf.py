@@ -3,6 +3,7 @@
 
 import json
 import reprlib
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, TypeGuard
 
@@ -11,21 +12,28 @@ from .._support.errors import BadFileError
 
 #: The version of our extension's keys.
 EXTENSION_VERSION = "1.0.0"
-#: Bytes of a complex sample in each datatype that is read.
-SAMPLE_BYTES = {"cf32_le": 8, "ci16_le": 4, "ci8": 2, "cu8": 2}
+#: Bytes of a sample in each datatype that some command reads.
+SAMPLE_BYTES = {"cf32_le": 8, "ci16_le": 4, "ci8": 2, "cu8": 2,
+                "rf32_le": 4, "ri16_le": 2, "ri8": 1}
+COMPLEX = tuple(name for name in SAMPLE_BYTES if name.startswith("c"))
 SUFFIXES = (".sigmf-meta", ".sigmf-data")
 
 _LARGEST_METADATA = 16 << 20
 _MOST_CHANNELS = 64
+_LARGEST_OFFSET = 1 << 62
 
 
 class Recording(NamedTuple):
     """What the metadata says of the samples."""
 
     datatype: str
-    sample_rate: float
+    sample_rate: float | None
     channels: int
-    sent_with: str | None  #: the settings of `uwbstc send`, if it made the recording
+    sent_with: str | None = None  #: the settings of `uwbstc send`, if it made the recording
+    packet_format: int | None = None  #: the version of its packets, likewise
+    dataset: str | None = None  #: the name of the data file, if it is not the usual one
+    header_bytes: int = 0
+    trailing_bytes: int = 0
 
     @property
     def frame_bytes(self) -> int:
@@ -51,7 +59,7 @@ def metadata_text(recording: Recording) -> str:
             "core:recorder": f"uwbstc {core.__version__}",
             "core:extensions": [
                 {"name": "uwbstc", "version": EXTENSION_VERSION, "optional": True}],
-            "uwbstc:packet_format": core.packet_format.version,
+            "uwbstc:packet_format": recording.packet_format,
             "uwbstc:sent_with": recording.sent_with,
         },
         "captures": [{"core:sample_start": 0}],
@@ -59,39 +67,43 @@ def metadata_text(recording: Recording) -> str:
     }, indent=2) + "\n"
 
 
-def read_metadata(path: Path) -> Recording:
+def read_metadata(path: Path, datatypes: Sequence[str] = COMPLEX) -> Recording:
     """Reads a .sigmf-meta file. Raises BadFileError, with the file's name and the cause."""
     with open(path, "rb") as file:
         content = file.read(_LARGEST_METADATA + 1)
     try:
-        return parse_metadata(content)
+        return parse_metadata(content, datatypes)
     except BadFileError as error:
         raise BadFileError(f"{path}: {error}") from None
 
 
-def parse_metadata(content: bytes) -> Recording:
+def parse_metadata(content: bytes, datatypes: Sequence[str] = COMPLEX) -> Recording:
     """The same for the file's content."""
     document = _load(content)
     fields = document.get("global") if isinstance(document, dict) else None
     if not isinstance(fields, dict):
         raise BadFileError('this is not SigMF metadata: it has no "global" object')
     _check_versions(fields)
-    _check_layout(fields, document.get("captures"))
+    _check_extensions(fields.get("core:extensions"))
 
     datatype = fields.get("core:datatype")
     name = datatype.strip().lower() if isinstance(datatype, str) else ""
-    name = {"ci8_le": "ci8", "cu8_le": "cu8"}.get(name, name)
-    if name not in SAMPLE_BYTES:
-        raise _refusal("core:datatype", datatype, f"one of {', '.join(SAMPLE_BYTES)}")
+    if name.endswith(("8_le", "8_be")):  # A byte has no order.
+        name = name[:-3]
+    if name not in datatypes:
+        raise _refusal("core:datatype", datatype, f"one of {', '.join(datatypes)}")
     rate = fields.get("core:sample_rate")
-    if not _is_number(rate) or not 1 <= rate <= 1e15:
+    if rate is not None and not (_is_number(rate) and 1 <= rate <= 1e15):
         raise _refusal("core:sample_rate", rate, "a number from 1 to 1e15")
     channels = fields.get("core:num_channels", 1)
     if not _is_number(channels) or channels not in range(1, _MOST_CHANNELS + 1):
         raise _refusal("core:num_channels", channels, f"a whole number from 1 to {_MOST_CHANNELS}")
     sent_with = fields.get("uwbstc:sent_with")
     is_text = isinstance(sent_with, str) and sent_with.isprintable() and len(sent_with) < 200
-    return Recording(name, float(rate), int(channels), sent_with if is_text else None)
+    return Recording(name, rate and float(rate), int(channels), sent_with if is_text else None,
+                     fields.get("uwbstc:packet_format"), _dataset(fields),
+                     _header_bytes(fields, document.get("captures")),
+                     _byte_count(fields, "core:trailing_bytes"))
 
 
 def _load(content: bytes) -> Any:
@@ -120,7 +132,7 @@ def _without_contradictions(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def _check_versions(fields: dict[str, Any]) -> None:
     version = fields.get("core:version", "1")
-    if str(version).strip().lstrip("v").partition(".")[0] not in ("0", "1"):
+    if _major(version) not in ("0", "1"):
         raise _refusal("core:version", version, "0.x or 1.x")
     packets = fields.get("uwbstc:packet_format", core.packet_format.version)
     if packets != core.packet_format.version:
@@ -128,12 +140,54 @@ def _check_versions(fields: dict[str, Any]) -> None:
                        f"{core.packet_format.version} for this version of uwbstc")
 
 
-def _check_layout(fields: dict[str, Any], captures: Any) -> None:
-    for section in [fields, *(captures if isinstance(captures, list) else [])]:
-        for key in ("core:dataset", "core:trailing_bytes", "core:header_bytes",
-                    "core:metadata_only"):
-            if isinstance(section, dict) and section.get(key):
-                raise BadFileError(f"{key} is set, but only a plain .sigmf-data file can be read")
+def _check_extensions(extensions: Any) -> None:
+    """A required extension may change what the samples mean."""
+    if isinstance(extensions, dict):  # Before SigMF 1, each name had a version or "optional".
+        extensions = [{"name": name, "optional": version == "optional"}
+                      for name, version in extensions.items()]
+    if extensions is not None and not (isinstance(extensions, list)
+                                       and all(isinstance(item, dict) for item in extensions)):
+        raise _refusal("core:extensions", extensions, "a list of objects")
+    for extension in extensions or []:
+        name, version = extension.get("name"), extension.get("version", EXTENSION_VERSION)
+        is_ours = name == "uwbstc" and _major(version) == _major(EXTENSION_VERSION)
+        if str(extension.get("optional", True)).strip().lower() != "true" and not is_ours:
+            raise BadFileError(f"core:extensions requires the extension {reprlib.repr(name)}"
+                               + f" in version {reprlib.repr(version)}" * ("version" in extension)
+                               + ", which this uwbstc does not know")
+
+
+def _dataset(fields: dict[str, Any]) -> str | None:
+    name = fields.get("core:dataset")
+    if name is None:
+        if fields.get("core:metadata_only"):
+            raise BadFileError("core:metadata_only is set: there are no samples")
+    elif (not isinstance(name, str) or name in ("", ".", "..") or not name.isprintable()
+          or "/" in name or "\\" in name):
+        raise _refusal("core:dataset", name, "the name of a file beside the metadata")
+    return name
+
+
+def _header_bytes(fields: dict[str, Any], captures: Any) -> int:
+    listed = captures if isinstance(captures, list) else []
+    first, *later = [capture for capture in listed if isinstance(capture, dict)] or [{}]
+    count = _byte_count(first, "core:header_bytes")
+    if (any(_byte_count(section, "core:header_bytes") for section in (fields, *later))
+            or count and first.get("core:sample_start", 0) != fields.get("core:offset", 0)):
+        raise BadFileError("core:header_bytes is read only in a first capture that starts at the "
+                           "first sample")
+    return count
+
+
+def _byte_count(section: dict[str, Any], key: str) -> int:
+    count = section.get(key, 0)
+    if not _is_number(count) or not 0 <= count <= _LARGEST_OFFSET or count % 1:
+        raise _refusal(key, count, "a whole number of bytes")
+    return int(count)
+
+
+def _major(version: Any) -> str:
+    return str(version).strip().lstrip("v").partition(".")[0]
 
 
 def _is_number(value: Any) -> TypeGuard[float]:

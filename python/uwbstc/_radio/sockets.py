@@ -3,44 +3,89 @@
 
 from typing import Any
 
-from gnuradio import blocks, gr, zeromq
+import numpy as np
+from gnuradio import blocks, gr
 
-from .endpoint import Sink, Source, deinterleave, interleave
+from .endpoint import Port, Sink, Source, interleave
+from .receiver import sdr_receiver
 
 # Messages that a socket may queue. They have up to 64 KiB, and the socket of a sender that
 # has finished waits only a second for its queue to drain.
 _QUEUE = 16
 _POLL_MS = 100
+# Enough to hold a preamble, wherever a stream of the usual packets is joined.
+_KEPT_SAMPLES = 1 << 19
 
 
-def _open(block: Any, address: str, channels: int) -> Any:
+def _open(kind: str, where: str, width: int) -> Any:
     try:
-        return block(gr.sizeof_gr_complex, channels, address, _POLL_MS, False, _QUEUE)
+        from gnuradio import zeromq
+    except ImportError:
+        raise ImportError(f"{where} needs gr-zeromq, which this GNU Radio lacks") from None
+    try:
+        return getattr(zeromq, kind)(gr.sizeof_gr_complex, width, where.partition(":")[2],
+                                     _POLL_MS, False, _QUEUE)
     except RuntimeError as error:
-        raise RuntimeError(f"zmq:{address}: {error} (an address looks like "
+        raise RuntimeError(f"{where}: {error} (an address looks like "
                            "zmq:tcp://127.0.0.1:5555)") from None
 
 
 class SocketSink(Sink):
     """Sends interleaved complex floats as fast as the receiver takes them."""
 
-    def __init__(self, address: str, channels: int) -> None:
+    def __init__(self, where: str, channels: int) -> None:
+        self.name = where
         self._channels = channels
-        self._socket = _open(zeromq.push_sink, address, channels)
+        self.block = _open("push_sink", where, channels)
 
     def connect(self, graph: gr.top_block, transmitter: Any) -> None:
-        interleave(graph, transmitter, self._channels, self._socket)
+        interleave(graph, transmitter, self._channels, self.block)
+
+
+class _Beginning(gr.sync_block):
+    """Keeps the first samples. A head block would end the stream after them."""
+
+    def __init__(self) -> None:
+        super().__init__("beginning", in_sig=[np.complex64], out_sig=None)
+        self.kept = np.zeros(0, np.complex64)
+
+    def work(self, inputs: list[Any], outputs: list[Any]) -> int:
+        if self.kept.size < _KEPT_SAMPLES:
+            self.kept = np.concatenate([self.kept, inputs[0]])
+        return len(inputs[0])
 
 
 class SocketSource(Source):
     """Takes what a SocketSink with as many channels sends."""
 
-    def __init__(self, address: str, sample_rate: float, channels: int) -> None:
+    must_move = False  # The sender may not have started yet.
+
+    def __init__(self, where: str, sample_rate: float, channels: int) -> None:
+        self.name = where
         self.sample_rate = sample_rate
         self.channels = channels
-        self._socket = _open(zeromq.pull_source, address, channels)
+        self._socket = _open("pull_source", where, 1)
+        self.block = blocks.stream_to_streams(gr.sizeof_gr_complex, channels)
+        self._beginning = _Beginning()
 
-    def connect(self, graph: gr.top_block, receiver: Any) -> None:
-        splitter = blocks.vector_to_streams(gr.sizeof_gr_complex, self.channels)
-        graph.connect(self._socket, splitter)
-        deinterleave(graph, splitter, self.channels, receiver)
+    def connect(self, graph: gr.top_block) -> list[Port]:
+        graph.connect(self._socket, self.block)
+        graph.connect(self._socket, self._beginning)
+        return super().connect(graph)
+
+    def fault(self, code: Any, waveform: Any) -> str | None:
+        """The stream does not say how many channels it has, so this tries the other number."""
+        samples, channels = self._beginning.kept, 3 - self.channels
+        if not samples.size:
+            return f"no samples came from {self.name}"
+        graph, receiver = gr.top_block(), sdr_receiver(code, waveform, channels)
+        for channel in range(channels):
+            source = blocks.vector_source_c(samples[channel::channels].tolist())
+            graph.connect(source, (receiver, channel))
+        graph.run()
+        counts = receiver.statistics()
+        if sum(counts.values()) == counts["bad_headers"]:
+            return None
+        return (f"the sender writes {channels} channel{'s' * (channels > 1)}, but this end reads "
+                f"{self.channels}: give --rx {channels}"
+                + " and the sender's --code" * bool(counts["foreign_packets"]))

@@ -27,7 +27,7 @@ class Timetable(gr.basic_block):
         self._format = packets
         self._rate = waveform.sample_rate()
         self._padding = padding
-        self._free_from = -math.inf
+        self.booked_until = -math.inf
         self._lock = threading.Lock()
         port = pmt.intern("pdus")
         self.message_port_register_in(port)
@@ -52,6 +52,6 @@ class Timetable(gr.basic_block):
 
     def _book(self, samples: int) -> Any:
         with self._lock:
-            start = max(self._free_from, self._clock() + LEAD)
-            self._free_from = start + samples / self._rate + GUARD
+            start = max(self.booked_until + GUARD, self._clock() + LEAD)
+            self.booked_until = start + samples / self._rate
         return pmt.make_tuple(pmt.from_uint64(int(start)), pmt.from_double(start % 1))

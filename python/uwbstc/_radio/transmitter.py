@@ -8,7 +8,6 @@ import pmt
 from gnuradio import gr
 
 from .. import uwbstc_python as core
-from .._engines.modem import transmitter
 from .timetable import Timetable
 
 _PDUS = pmt.intern("pdus")
@@ -41,12 +40,12 @@ class sdr_transmitter(gr.hier_block2):
         packets = core.packet_format(code, waveform)
         super().__init__("sdr_transmitter", _streams(0), _streams(code.antennas()))
         self._source = core.packet_to_symbols(packets)
-        self._modem = transmitter(code, waveform, burst=packets.burst(), item="symbols")
+        self._modem = core.transmitter(code, waveform, burst=packets.burst(), item="symbols")
         self._inserter = core.preamble_inserter(packets, burst_tags, padding)
         self._timetable = Timetable(clock, packets, waveform, padding) if clock else None
 
         self._entry = self._timetable or self._source
-        core._export_pdus(self._impl, self._entry.to_basic_block(), is_input=True)
+        core._export_pdus(self.to_basic_block(), self._entry.to_basic_block(), is_input=True)
         if self._timetable:
             self.msg_connect(self._timetable, "pdus", self._source, "pdus")
         self.connect(self._source, self._modem)
@@ -78,3 +77,7 @@ class sdr_transmitter(gr.hier_block2):
     def packets(self) -> int:
         """Packets taken from the queue so far."""
         return self._source.packets()
+
+    def booked_until(self) -> float:
+        """With a clock: its time when the packets taken so far will be out."""
+        return self._timetable.booked_until if self._timetable else 0.0

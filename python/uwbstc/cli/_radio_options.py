@@ -2,17 +2,20 @@
 """The options that `uwbstc send` and `uwbstc receive` share."""
 
 import argparse
+import contextlib
 from typing import Any
 
 from .. import uwbstc_python as core
 from ..link._codes import code_settings
-from .._radio import sigmf
-from .._radio.devices import DRIVERS
+from .._radio.drivers import DRIVERS
 from .._radio.endpoint import Tuning
+from .._radio.running import using_a_radio
 from .._support.units import parse_count, parse_frequency, parse_number, parse_rate, parse_time
 from ._options import CODE, add_settings, given_settings, option_type
 
-WHERE = "x.sigmf-meta, uhd:ARGS, soapy:ARGS or zmq:ADDRESS"
+_SCHEMES = "uhd:ARGS, soapy:ARGS or zmq:ADDRESS"
+SINKS = f"x.sigmf-meta, {_SCHEMES}"
+SOURCES = f"x.sigmf-meta, x.cf32, x.cs16, x.cs8, x.cu8, {_SCHEMES}"
 
 
 def add_radio_options(parser: argparse.ArgumentParser, gain: str, timeout: str) -> None:
@@ -22,7 +25,8 @@ def add_radio_options(parser: argparse.ArgumentParser, gain: str, timeout: str) 
     add_settings(parser, CODE)
     signal = parser.add_argument_group("waveform (the same at both ends, like the code)")
     signal.add_argument("--sample-rate", type=option_type(parse_rate), metavar="RATE",
-                        help="complex samples per second (default: 4M, or that of the recording)")
+                        help="the sender's complex samples per second (default: 4M, or the rate "
+                        "of the recording)")
     signal.add_argument("--slot-samples", type=option_type(parse_count), default=12, metavar="N",
                         help="samples per PPM slot: 4 more than echoes and skew take (default: 12)")
     radio = parser.add_argument_group("radio, for uhd: and soapy:")
@@ -30,30 +34,43 @@ def add_radio_options(parser: argparse.ArgumentParser, gain: str, timeout: str) 
                        help="carrier frequency (default: 2.45G)")
     radio.add_argument("--gain", type=option_type(parse_number), metavar="DB",
                        help=f"gain of every channel (default: {gain})")
+    radio.add_argument("--bandwidth", type=option_type(parse_frequency), metavar="HZ",
+                       help="the analogue filter is the narrowest that is at least this wide "
+                       "(default: the sample rate)")
     radio.add_argument("--antenna", metavar="NAME", help="antenna port, such as TX/RX or RX2")
     radio.add_argument("--clock", metavar="NAME",
                        help="reference clock, such as internal, external or gpsdo")
 
 
-def kind_of(where: str, args: argparse.Namespace) -> str:
-    """ "sigmf", "zmq" or "device". Refuses the options of a radio where there is none."""
-    scheme, colon, _ = where.lower().partition(":")
-    if colon and scheme in DRIVERS:
-        return "device"
+def is_radio(where: str) -> bool:
+    """Whether --to or --from names one."""
+    return where.lower().startswith(tuple(f"{scheme}:" for scheme in DRIVERS))
+
+
+def guard_for(where: str) -> contextlib.AbstractContextManager[None]:
+    """The context in which a command runs."""
+    return using_a_radio() if is_radio(where) else contextlib.nullcontext()
+
+
+def kind_of(where: str, args: argparse.Namespace, suffixes: tuple[str, ...], expected: str) -> str:
+    """ "radio", "zmq" or "file". Refuses the options of a radio where there is none."""
+    if is_radio(where):
+        return "radio"
     for name in Tuning._fields:
         if getattr(args, name) is not None:
             raise ValueError(f"--{name} applies only to uhd: and soapy:, not to {where}")
-    if colon and scheme == "zmq":
+    if where.lower().startswith("zmq:"):
         return "zmq"
-    if where.lower().endswith(sigmf.SUFFIXES):
-        return "sigmf"
-    raise ValueError(f"expected {WHERE}, not {where!r}")
+    if where.lower().endswith(suffixes):
+        return "file"
+    raise ValueError(f"expected {expected}, not {where!r}")
 
 
 def tuning_from(args: argparse.Namespace) -> Tuning:
     """The options of the radio."""
-    if args.frequency is not None and args.frequency <= 0:
-        raise ValueError(f"--frequency must be above 0, not {args.frequency:g}")
+    for name in ("frequency", "bandwidth"):
+        if (hertz := getattr(args, name)) is not None and hertz <= 0:
+            raise ValueError(f"--{name} must be above 0, not {hertz:g}")
     return Tuning(*(getattr(args, name) for name in Tuning._fields))
 
 

@@ -18,16 +18,17 @@ from typing import Any
 from tqdm import tqdm
 
 from .. import uwbstc_python as core
-from .._radio import file_parts, sessions, sigmf
-from .._radio.devices import DeviceSink
+from .._radio import file_parts, sigmf
+from .._radio.devices import radio_sink
 from .._radio.endpoint import DEFAULT_RATE, Sink
 from .._radio.recordings import RecordingSink
+from .._radio.sending import send
 from .._radio.sockets import SocketSink
 from .._support.units import format_quantity, parse_count
 from ._options import code_from, option_type
 from ._output import print_json
-from ._radio_options import (WHERE, add_radio_options, kind_of, shared_options, timeout_from,
-                             tuning_from, waveform_from)
+from ._radio_options import (SINKS, add_radio_options, guard_for, kind_of, shared_options,
+                             timeout_from, tuning_from, waveform_from)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     largest_part = core.packet_format.max_payload - file_parts.HEADER_BYTES
     parser.add_argument("file", metavar="FILE",
                         help=f"at most {file_parts.LARGEST_FILE >> 20} MiB")
-    parser.add_argument("--to", required=True, metavar="WHERE", help=WHERE)
+    parser.add_argument("--to", required=True, metavar="WHERE", help=SINKS)
     parser.add_argument("--repeat", type=option_type(parse_count), default=1, metavar="N",
                         help="send the file N times, so that the receiver can fill its gaps; "
                         "0 until Ctrl-C (default: 1)")
@@ -48,6 +49,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Sends the file."""
+    with guard_for(args.to):
+        return _send(args)
+
+
+def _send(args: argparse.Namespace) -> int:
     code = code_from(args)
     waveform = waveform_from(args, args.sample_rate or DEFAULT_RATE)
     packets = core.packet_format(code, waveform)
@@ -59,9 +65,10 @@ def run(args: argparse.Namespace) -> int:
     sink = _open(args, code, waveform.sample_rate(), samples)
 
     numbers = range(args.repeat * parts) if args.repeat else itertools.count()
-    with tqdm(total=args.repeat * parts, unit=" packets", disable=None, leave=False) as bar:
-        sent = sessions.send((file.payload(number % parts) for number in numbers), code, waveform,
-                             sink, timeout_from(args), lambda count: bar.update(count - bar.n))
+    with tqdm(total=samples and samples + sink.flush_samples, unit="S", unit_scale=True,
+              disable=None, leave=False) as bar:
+        sent = send((file.payload(number % parts) for number in numbers), code, waveform, sink,
+                    timeout_from(args), lambda count: bar.update(count - bar.n))
     seconds = samples / waveform.sample_rate()
     if args.json:
         print_json({"packets": sent, "parts": parts, "bytes": file.manifest.size,
@@ -84,14 +91,15 @@ def _read(path: str) -> bytes:
 
 
 def _open(args: argparse.Namespace, code: Any, rate: float, samples: int) -> Sink:
-    kind = kind_of(args.to, args)
-    if kind == "device":
-        return DeviceSink(args.to, rate, code.antennas(), tuning_from(args))
+    kind = kind_of(args.to, args, sigmf.SUFFIXES, SINKS)
+    if kind == "radio":
+        return radio_sink(args.to, rate, code.antennas(), tuning_from(args))
     if kind == "zmq":
-        return SocketSink(args.to.partition(":")[2], code.antennas())
+        return SocketSink(args.to, code.antennas())
     if not args.repeat:
         raise ValueError("--repeat 0 would make a recording without end")
     if any(path.exists() and path.samefile(args.file) for path in sigmf.paths(args.to)):
         raise ValueError(f"the recording would overwrite {args.file}")
-    recording = sigmf.Recording("cf32_le", rate, code.antennas(), shared_options(args))
+    recording = sigmf.Recording("cf32_le", rate, code.antennas(), shared_options(args),
+                                core.packet_format.version)
     return RecordingSink(args.to, recording, samples)

@@ -1,0 +1,68 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The flowgraph that receives packets, and the loop that tends it."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import pmt
+from gnuradio import gr
+
+from .endpoint import Mailbox, Source
+from .receiver import sdr_receiver
+from .resampling import check_rates, resampled
+from .running import running
+
+# A radio that has given no sample for so many seconds has stalled.
+_LONGEST_PAUSE = 2.0
+
+
+class Reception:
+    """Takes packets from a source, with the statistics of the link."""
+
+    def __init__(self, code: Any, waveform: Any, source: Source, receiver: str) -> None:
+        check_rates(source.sample_rate, waveform.sample_rate())
+        self.code, self.waveform, self.source = code, waveform, source
+        self.packets = 0
+        self.skipped = 0  #: gaps in the sequence numbers
+        self.snr_db: float | None = None  #: the mean so far
+        self.latest: dict[str, Any] = {}  #: the metadata of the latest packet
+        self.receiver = sdr_receiver(code, waveform, source.channels, receiver)
+
+    def run(self, take: Callable[[dict[str, Any], bytes], bool], is_done: Callable[[], bool],
+            timeout: float, progress: Callable[[], None]) -> None:
+        """Hands `take` the metadata and payload of each packet; it tells whether that was news.
+
+        Returns when is_done(), when a recording ends, or when another source has brought no
+        news for `timeout` seconds.
+        """
+        graph, source = gr.top_block("uwbstc receive"), self.source
+        streams = resampled(graph, source.connect(graph), source.sample_rate,
+                            self.waveform.sample_rate())
+        for antenna, stream in enumerate(streams):
+            graph.connect(stream, (self.receiver, antenna))
+        mailbox = Mailbox(graph, self.receiver, "pdus")
+        with running(graph, source, timeout) as run:
+            last_news, goes_on = time.monotonic(), True
+            while goes_on:
+                goes_on = run.pause()
+                for pdu in mailbox.fetch():
+                    self._count(pmt.to_python(pmt.car(pdu)))
+                    if take(self.latest, bytes(pmt.u8vector_elements(pmt.cdr(pdu)))):
+                        last_news = time.monotonic()
+                    if is_done():
+                        goes_on = False
+                        break
+                progress()
+                if goes_on and source.length is None and time.monotonic() - last_news > timeout:
+                    if source.must_move:
+                        run.require_movement(min(timeout / 2, _LONGEST_PAUSE))
+                    return
+
+    def _count(self, metadata: dict[str, Any]) -> None:
+        self.packets += 1
+        mean = self.snr_db or 0.0
+        self.snr_db = mean + (metadata["snr_db"] - mean) / self.packets
+        if self.latest:  # A transmitter that starts anew counts from 0.
+            self.skipped += max(0, metadata["sequence"] - self.latest["sequence"] - 1)
+        self.latest = metadata

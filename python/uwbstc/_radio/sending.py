@@ -1,0 +1,62 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The flowgraph that sends packets, and the loop that tends it."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+from gnuradio import gr
+
+from .. import uwbstc_python as core
+from .endpoint import Sink
+from .running import Run, running
+from .transmitter import sdr_transmitter
+
+# Packets that wait ahead of the modem: enough for a radio never to run dry between polls.
+_BACKLOG = 256
+
+
+def send(payloads: Iterable[bytes], code: Any, waveform: Any, sink: Sink, timeout: float,
+         progress: Callable[[int], None]) -> int:
+    """Sends packets, and returns how many once all have left the sink.
+
+    Fails if the sink takes no sample for `timeout` seconds. `progress` gets the samples so far.
+    """
+    packets = core.packet_format(code, waveform)
+    transmitter = sdr_transmitter(code, waveform, sink.burst_tags, clock=sink.clock)
+    graph = gr.top_block("uwbstc send")
+    sink.connect(graph, transmitter)
+    due = sink.flush_samples
+
+    def tend(run: Run) -> bool:
+        goes_on = run.pause()
+        sink.tend()
+        progress(run.samples)
+        return goes_on
+
+    try:
+        with running(graph, sink, timeout) as run:
+            for payload, is_last in _mark_last(payloads):
+                while transmitter.queued() >= _BACKLOG:
+                    if not tend(run):
+                        raise OSError(f"{sink.name}: the samples could not be written")
+                transmitter.send(payload, padding=sink.flush_samples if is_last else 0)
+                due += packets.packet_samples(len(payload))
+            transmitter.close()
+            while tend(run):
+                pass
+            if due - run.samples >= sink.write_samples:
+                raise OSError(f"{sink.name}: only {run.samples} of {due} samples could be written")
+            sink.finish(transmitter, timeout)
+    except BaseException:
+        sink.abandon()
+        raise
+    return transmitter.packets()
+
+
+def _mark_last(payloads: Iterable[bytes]) -> Iterator[tuple[bytes, bool]]:
+    rest = iter(payloads)
+    current = next(rest, None)
+    while current is not None:
+        following = next(rest, None)
+        yield current, following is None
+        current = following
