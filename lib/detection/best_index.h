@@ -19,13 +19,18 @@ struct running_best {
     float score = -std::numeric_limits<float>::infinity();
 };
 
-inline int best_index(const std::vector<float>& scores)
+inline int best_index(const float* scores, int count)
 {
     running_best winner;
-    for (int i = 0; i < static_cast<int>(scores.size()); ++i) {
+    for (int i = 0; i < count; ++i) {
         winner.offer(i, scores[i]);
     }
     return winner.index;
+}
+
+inline int best_index(const std::vector<float>& scores)
+{
+    return best_index(scores.data(), static_cast<int>(scores.size()));
 }
 
 } // namespace gr::uwbstc

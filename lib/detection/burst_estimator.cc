@@ -8,15 +8,13 @@
 
 namespace gr::uwbstc
 {
+namespace
+{
+constexpr float impossible = -std::numeric_limits<float>::infinity();
+} // namespace
 
-burst_estimator::burst_estimator(const front_end& front, int burst)
-    : d_metrics(front),
-      d_indices(burst + 1),
-      d_origins(d_indices.size() * d_metrics.alphabet()),
-      d_energies(d_origins.size()),
-      d_scores(d_metrics.alphabet()),
-      d_previous_scores(d_metrics.alphabet()),
-      d_template(d_metrics.template_size())
+burst_estimator::burst_estimator(const code_base& code, int row)
+    : d_metrics(differential_metrics::make(code, row)), d_alphabet(code.alphabet())
 {
 }
 
@@ -24,86 +22,78 @@ void burst_estimator::start(const burst_view& input)
 {
     d_indices.assign(input.codewords + 1, 0);
     d_first_unknown = input.is_framed ? 1 : 0;
+    d_origins.resize(blocks() * d_alphabet);
+    d_energies.resize(d_origins.size());
+    d_scores.resize(d_origins.size());
+    std::fill_n(scores(0), d_alphabet, impossible);
+    d_scores[0] = 0;
 }
 
-void burst_estimator::search_sequence(const float* observations)
+void burst_estimator::look_at(const float* observations)
 {
-    const int alphabet = d_metrics.alphabet();
+    d_observations = observations;
+    for (int k = 0; k < blocks(); ++k) {
+        d_metrics->energies(block(k), energies(k));
+    }
+}
+
+void burst_estimator::search_sequence()
+{
     if (d_first_unknown == 0) {
-        d_metrics.energies(observations, d_scores.data());
-    } else {
-        d_scores.assign(alphabet, -std::numeric_limits<float>::infinity());
-        d_scores[0] = 0;
+        std::copy_n(energies(0), d_alphabet, scores(0));
     }
     for (int k = 1; k < blocks(); ++k) {
         // Only differences matter, and a growing sum would lose them to rounding.
-        const float highest = *std::max_element(d_scores.begin(), d_scores.end());
-        for (int c = 0; c < alphabet; ++c) {
-            d_previous_scores[c] = d_scores[c] - highest;
+        float* before = scores(k - 1);
+        const float highest = before[best_index(before, d_alphabet)];
+        for (int c = 0; c < d_alphabet; ++c) {
+            before[c] -= highest;
         }
-        float* energies = &d_energies[k * alphabet];
-        d_metrics.energies(block(observations, k), energies);
-        d_metrics.start_pairs(block(observations, k - 1), block(observations, k));
-        d_metrics.extend_paths(d_previous_scores.data(),
-                               energies,
-                               d_scores.data(),
-                               &d_origins[k * alphabet]);
+        d_metrics->start_pairs(block(k - 1), block(k));
+        d_metrics->extend_paths(
+            before, energies(k), scores(k), &d_origins[k * d_alphabet]);
     }
-    d_indices.back() = best_index(d_scores);
+    d_indices.back() = best_index(scores(blocks() - 1), d_alphabet);
     for (int k = blocks() - 1; k > d_first_unknown; --k) {
-        d_indices[k - 1] = d_origins[k * alphabet + d_indices[k]];
+        d_indices[k - 1] = d_origins[k * d_alphabet + d_indices[k]];
     }
 }
 
-const std::vector<float>& burst_estimator::sum_blocks(const float* observations)
-{
-    std::fill(d_template.begin(), d_template.end(), 0.0F);
-    for (int k = 0; k < blocks(); ++k) {
-        d_metrics.add_to_template(
-            block(observations, k), d_indices[k], 1, d_template.data());
-    }
-    return d_template;
-}
-
-void burst_estimator::refine(const float* observations)
+void burst_estimator::refine()
 {
     // Every change raises |T|^2, so the rounds converge; deep in the noise that is slow.
     constexpr int most_rounds = 5;
-    const int alphabet = d_metrics.alphabet();
-    sum_blocks(observations);
-    for (int k = d_first_unknown; k < blocks(); ++k) {
-        d_metrics.energies(block(observations, k), &d_energies[k * alphabet]);
+    d_metrics->clear_template();
+    for (int k = 0; k < blocks(); ++k) {
+        d_metrics->add_to_template(block(k), d_indices[k], 1);
     }
-    bool changed = true;
-    for (int round = 0; round < most_rounds && changed; ++round) {
-        changed = false;
-        for (int k = d_first_unknown; k < blocks(); ++k) {
-            const float* current = block(observations, k);
-            d_metrics.add_to_template(current, d_indices[k], -1, d_template.data());
-            d_metrics.template_scores(current, d_template.data(), d_scores.data());
-            for (int c = 0; c < alphabet; ++c) {
-                d_scores[c] = 2 * d_scores[c] + d_energies[k * alphabet + c];
-            }
-            const int best = best_index(d_scores);
-            changed = changed || best != d_indices[k];
-            d_indices[k] = best;
-            d_metrics.add_to_template(current, best, 1, d_template.data());
-        }
+    // Once every block has met the same T, no further visit could change anything.
+    const int unknown = blocks() - d_first_unknown;
+    for (int visit = 0, settled = 0; visit < most_rounds * unknown && settled < unknown;
+         ++visit) {
+        const int k = d_first_unknown + visit % unknown;
+        d_metrics->add_to_template(block(k), d_indices[k], -1);
+        d_metrics->joining_scores(block(k), energies(k), scores(k));
+        const int best = best_index(scores(k), d_alphabet);
+        settled = best == d_indices[k] ? settled + 1 : 1;
+        d_indices[k] = best;
+        d_metrics->add_to_template(block(k), best, 1);
     }
 }
 
 void burst_estimator::match(const float* observations, const float* channel)
 {
+    d_observations = observations;
     for (int k = d_first_unknown; k < blocks(); ++k) {
-        d_metrics.template_scores(block(observations, k), channel, d_scores.data());
-        d_indices[k] = best_index(d_scores);
+        d_metrics->match(block(k), channel, scores(k));
+        d_indices[k] = best_index(scores(k), d_alphabet);
     }
 }
 
 void burst_estimator::write_symbols(int* symbols) const
 {
     for (int k = 1; k < blocks(); ++k) {
-        symbols[k - 1] = d_metrics.step(d_indices[k - 1], d_indices[k]);
+        symbols[k - 1] = d_metrics->step(d_indices[k - 1], d_indices[k]);
     }
 }
 

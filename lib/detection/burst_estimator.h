@@ -4,6 +4,7 @@
 #include "detection/detector.h"
 #include "detection/differential_metrics.h"
 
+#include <memory>
 #include <vector>
 
 namespace gr::uwbstc
@@ -13,43 +14,55 @@ namespace gr::uwbstc
 class burst_estimator
 {
 public:
-    burst_estimator(const front_end& front, int burst);
+    //! \param row the observations of one slot
+    burst_estimator(const code_base& code, int row);
 
     //! Takes the length of the next burst, and whether it begins with the reference.
     void start(const burst_view& input);
 
+    //! Takes that burst's observations, or new ones for the same guess. They must stay.
+    void look_at(const float* observations);
+
+    differential_metrics& metrics() { return *d_metrics; }
     int blocks() const { return static_cast<int>(d_indices.size()); }
-    int burst_size() const { return blocks() * d_metrics.block_size(); }
+    int burst_size() const { return blocks() * d_metrics->block_size(); }
+    std::vector<int>& indices() { return d_indices; }
 
     //! Viterbi's search for the indices that maximise the sum over k of
     //! |C_k' Y_k|^2 + 2 tr(C_k-1' X C_k).
-    void search_sequence(const float* observations);
+    void search_sequence();
 
     //! Decides each block again against the sum of all others, until nothing changes.
-    void refine(const float* observations);
+    void refine();
+
+    //! After refine(), the sum of C_k' Y_k: blocks() times an estimate of the channel.
+    const std::vector<float>& channel_template() { return d_metrics->channel_template(); }
 
     //! Decides each block against a known channel, as [transmit antenna][antenna][tap].
     void match(const float* observations, const float* channel);
 
-    //! The sum of C_k' Y_k over the guess: blocks() times an estimate of the channel.
-    const std::vector<float>& sum_blocks(const float* observations);
-
     void write_symbols(int* symbols) const;
 
-private:
-    const float* block(const float* observations, int k) const
+    const float* block(int k) const
     {
-        return observations + k * d_metrics.block_size();
+        return d_observations + k * d_metrics->block_size();
     }
+    float* energies(int k) { return &d_energies[k * d_alphabet]; }
 
-    differential_metrics d_metrics;
+    //! Of each index, in the latest decision on a block.
+    float* scores(int k) { return &d_scores[k * d_alphabet]; }
+    int first_unknown() const { return d_first_unknown; }
+
+private:
+    const std::unique_ptr<differential_metrics> d_metrics;
+    const int d_alphabet;
+    const float* d_observations = nullptr;
     int d_first_unknown = 1; //!< 1 after a reference, else 0
     std::vector<int> d_indices;
-    std::vector<int> d_origins;    //!< [block][codeword]
-    std::vector<float> d_energies; //!< [block][codeword]
+    // As [block][codeword].
+    std::vector<int> d_origins;
+    std::vector<float> d_energies;
     std::vector<float> d_scores;
-    std::vector<float> d_previous_scores;
-    std::vector<float> d_template;
 };
 
 } // namespace gr::uwbstc

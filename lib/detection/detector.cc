@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detection/detector.h"
 
+#include "detection/ambiguity.h"
 #include "detection/receiver_table.h"
 #include "support/checks.h"
 
@@ -81,6 +82,19 @@ void check_burst(const front_end& front, int burst)
 
 } // namespace
 
+void detector::detect(const burst_view& input, int* symbols, float* llrs)
+{
+    if (d_needs_framing && !input.is_framed) {
+        refuse("without a reference, the receiver cannot tell the symbols of {} apart: "
+               "put a burst_framer before the encoder",
+               d_front.code().description());
+    }
+    find_symbols(input, symbols);
+    if (llrs) {
+        weigh_bits(input, symbols, llrs);
+    }
+}
+
 detector_choice::detector_choice(const code_base& code,
                                  const std::string& wanted_receiver,
                                  const std::string& wanted_csi)
@@ -96,7 +110,23 @@ std::unique_ptr<detector>
 make_detector(const front_end& front, const detector_choice& choice, int burst)
 {
     check_burst(front, burst);
-    return row_for(front.code(), choice.receiver).make(front, choice, burst);
+    const receiver_row& row = row_for(front.code(), choice.receiver);
+    auto made = row.make(front, choice, burst);
+    if (row.serves.differential && !choice.needs_channel() &&
+        may_be_ambiguous(front.code())) {
+        if (!is_right_without_noise(*made, front, burst, true)) {
+            refuse(
+                "receiver '{}' cannot tell the symbols of {} apart even without noise, "
+                "since another channel makes other symbols look the same: try 'template' "
+                "or 'known-channel'",
+                row.name,
+                front.code().description());
+        }
+        if (!is_right_without_noise(*made, front, burst, false)) {
+            made->require_framing();
+        }
+    }
+    return made;
 }
 
 } // namespace gr::uwbstc

@@ -3,6 +3,7 @@
 
 #include "channel/channel_state.h"
 #include "detection/front_end.h"
+#include "detection/soft_output.h"
 
 #include <cstdint>
 #include <memory>
@@ -45,13 +46,21 @@ struct burst_view {
 class detector
 {
 public:
-    explicit detector(int burst) : d_burst(burst) {}
+    //! \param front must outlive this
+    detector(const front_end& front, int burst)
+        : d_front(front), d_burst(burst), d_soft_bits(soft_bits(front.code()))
+    {
+    }
     detector(const detector&) = delete;
     detector& operator=(const detector&) = delete;
     virtual ~detector() = default;
 
-    //! \param symbols gets the data symbols
-    virtual void detect(const burst_view& input, int* symbols) = 0;
+    /*!
+     * \param symbols gets the data symbols
+     * \param llrs unless null, gets ln(P(1) / P(0)) for the soft_bits() of each, the most
+     *        significant first, given that only the first 2^soft_bits() symbols are sent
+     */
+    void detect(const burst_view& input, int* symbols, float* llrs = nullptr);
 
     //! detect() for a whole, framed burst.
     void
@@ -60,10 +69,23 @@ public:
         detect({ observations, d_burst, true, channels }, symbols);
     }
 
+    //! Makes detect() refuse a continuous stream.
+    void require_framing() { d_needs_framing = true; }
+
     virtual std::uint64_t search_limit_hits() const { return 0; }
 
+protected:
+    virtual void find_symbols(const burst_view& input, int* symbols) = 0;
+
+    //! Follows find_symbols(), and may use what that left.
+    virtual void weigh_bits(const burst_view& input, const int* symbols, float* llrs) = 0;
+
+    const front_end& d_front;
+    const int d_burst; //!< the most data codewords in a burst_view
+    const int d_soft_bits;
+
 private:
-    const int d_burst;
+    bool d_needs_framing = false;
 };
 
 //! A receiver and its channel knowledge, checked against a code, with "auto" resolved.

@@ -2,73 +2,137 @@
 #include "detection/pairwise_detectors.h"
 
 #include "detection/best_index.h"
+#include "detection/pair_weigher.h"
 #include "support/checks.h"
 
 #include <algorithm>
 
 namespace gr::uwbstc
 {
-
-relative_detector::relative_detector(const front_end& front, int burst)
-    : detector(burst), d_metrics(front), d_totals(d_metrics.alphabet())
+namespace
 {
-    if (d_metrics.code().theta() > 1) {
+
+//! The paper's sums are made for its own codebooks with theta = 1.
+sparse_codebook papers_codebook(const code_base& code)
+{
+    sparse_codebook codebook(code, differential_metrics::unit_scale(code));
+    const int theta =
+        static_cast<int>(codebook.pulses(codebook.size() - 1).size()) / code.antennas();
+    if (theta > 1) {
         refuse(
             "receiver 'relative' needs theta = 1, but theta is {}: use 'pair' or 'auto'",
-            d_metrics.code().theta());
+            theta);
+    }
+    const int m = code.positions();
+    bool is_papers = code.antennas() <= 2 && code.symbol_times() == code.antennas() &&
+                     code.alphabet() == code.slots() && m >= 2;
+    if (is_papers) {
+        const auto papers =
+            code.antennas() == 1 ? code::differential_ppm(m) : code::unitary(m, 1);
+        const sparse_codebook expected(*code_base::of(papers), 1);
+        const auto is_same = [](const auto& a, const auto& b) {
+            return a.antenna == b.antenna && a.slot == b.slot &&
+                   a.amplitude == b.amplitude;
+        };
+        for (int c = 0; c < code.alphabet(); ++c) {
+            const auto& ours = codebook.pulses(c);
+            const auto& theirs = expected.pulses(c);
+            is_papers &= std::equal(
+                ours.begin(), ours.end(), theirs.begin(), theirs.end(), is_same);
+        }
+    }
+    if (!is_papers) {
+        refuse("receiver 'relative' needs the codewords of unitary or differential-ppm, "
+               "but the code is {}: use 'pair' or 'auto'",
+               code.description());
+    }
+    return codebook;
+}
+
+} // namespace
+
+relative_detector::relative_detector(const front_end& front, int burst)
+    : detector(front, burst),
+      d_metrics(front.code(), papers_codebook(front.code()), front.slot_size()),
+      d_totals(d_metrics.alphabet())
+{
+}
+
+void relative_detector::add_up(const float* previous)
+{
+    d_metrics.start_pairs(previous, previous + d_metrics.block_size());
+    std::fill(d_totals.begin(), d_totals.end(), 0.0F);
+    // The codewords with an even index meet each of the paper's terms once.
+    for (int a = 0; a < d_metrics.alphabet(); a += d_metrics.antennas()) {
+        for (int b = 0; b < d_metrics.alphabet(); ++b) {
+            d_totals[d_metrics.step(a, b)] += d_metrics.pair_score(a, b);
+        }
     }
 }
 
-void relative_detector::detect(const burst_view& input, int* symbols)
+void relative_detector::find_symbols(const burst_view& input, int* symbols)
 {
-    const float* observations = input.observations;
-    // Starting from the codewords with an even index meets each of the paper's terms
-    // once.
-    const int stride = d_metrics.code().antennas();
-    for (int k = 0; k < input.codewords; ++k, observations += d_metrics.block_size()) {
-        d_metrics.start_pairs(observations, observations + d_metrics.block_size());
-        std::fill(d_totals.begin(), d_totals.end(), 0.0F);
-        for (int a = 0; a < d_metrics.alphabet(); a += stride) {
-            for (int b = 0; b < d_metrics.alphabet(); ++b) {
-                d_totals[d_metrics.step(a, b)] += d_metrics.twice_pair_score(a, b);
-            }
-        }
+    for (int k = 0; k < input.codewords; ++k) {
+        add_up(input.observations + k * d_metrics.block_size());
         symbols[k] = best_index(d_totals);
+    }
+}
+
+void relative_detector::weigh_bits(const burst_view& input,
+                                   const int* /*symbols*/,
+                                   float* llrs)
+{
+    // A total has the noise times noise of every position, and the signal of one.
+    const int positions = d_front.code().positions();
+    const fading_model model = pair_weigher(d_metrics, input, d_soft_bits).model();
+    const float scale = model.scale(2.0 / positions) / positions;
+    for (int k = 0; k < input.codewords; ++k) {
+        add_up(input.observations + k * d_metrics.block_size());
+        to_probabilities(d_totals.data(), 1 << d_soft_bits, scale);
+        write_llrs(d_totals.data(), d_soft_bits, llrs + k * d_soft_bits);
     }
 }
 
 template <bool adds_energy>
 pair_detector<adds_energy>::pair_detector(const front_end& front, int burst)
-    : detector(burst),
-      d_metrics(front),
-      d_previous_energies(d_metrics.alphabet()),
-      d_energies(d_metrics.alphabet()),
-      d_best_scores(d_metrics.alphabet()),
-      d_best_origins(d_metrics.alphabet())
+    : detector(front, burst),
+      d_metrics(differential_metrics::make(front.code(), front.slot_size())),
+      d_previous_energies(d_metrics->alphabet()),
+      d_energies(d_metrics->alphabet()),
+      d_best_scores(d_metrics->alphabet()),
+      d_best_origins(d_metrics->alphabet())
 {
 }
 
 template <bool adds_energy>
-void pair_detector<adds_energy>::detect(const burst_view& input, int* symbols)
+void pair_detector<adds_energy>::find_symbols(const burst_view& input, int* symbols)
 {
     const float* observations = input.observations;
     if constexpr (adds_energy) {
-        d_metrics.energies(observations, d_energies.data());
+        d_metrics->energies(observations, d_energies.data());
     }
-    for (int k = 0; k < input.codewords; ++k, observations += d_metrics.block_size()) {
-        const float* current = observations + d_metrics.block_size();
+    for (int k = 0; k < input.codewords; ++k, observations += d_metrics->block_size()) {
+        const float* current = observations + d_metrics->block_size();
         if constexpr (adds_energy) {
             d_previous_energies.swap(d_energies);
-            d_metrics.energies(current, d_energies.data());
+            d_metrics->energies(current, d_energies.data());
         }
-        d_metrics.start_pairs(observations, current);
-        d_metrics.extend_paths(d_previous_energies.data(),
-                               d_energies.data(),
-                               d_best_scores.data(),
-                               d_best_origins.data());
+        d_metrics->start_pairs(observations, current);
+        d_metrics->extend_paths(d_previous_energies.data(),
+                                d_energies.data(),
+                                d_best_scores.data(),
+                                d_best_origins.data());
         const int b = best_index(d_best_scores);
-        symbols[k] = d_metrics.step(d_best_origins[b], b);
+        symbols[k] = d_metrics->step(d_best_origins[b], b);
     }
+}
+
+template <bool adds_energy>
+void pair_detector<adds_energy>::weigh_bits(const burst_view& input,
+                                            const int* /*symbols*/,
+                                            float* llrs)
+{
+    pair_weigher(*d_metrics, input, d_soft_bits).weigh_pairs(adds_energy, llrs);
 }
 
 template class pair_detector<false>;

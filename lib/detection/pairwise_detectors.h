@@ -2,8 +2,9 @@
 #pragma once
 
 #include "detection/detector.h"
-#include "detection/differential_metrics.h"
+#include "detection/unitary_metrics.h"
 
+#include <memory>
 #include <vector>
 
 // Differential receivers that decide each symbol from two neighbouring blocks alone.
@@ -15,11 +16,14 @@ class relative_detector final : public detector
 {
 public:
     relative_detector(const front_end& front, int burst);
-    void detect(const burst_view& input, int* symbols) override;
 
 private:
-    differential_metrics d_metrics;
-    std::vector<float> d_totals;
+    void find_symbols(const burst_view& input, int* symbols) override;
+    void weigh_bits(const burst_view& input, const int* symbols, float* llrs) override;
+    void add_up(const float* previous);
+
+    single_pulse_metrics d_metrics;
+    std::vector<float> d_totals; //!< by symbol
 };
 
 //! Finds the best pair of codewords. With `adds_energy` it maximises
@@ -30,10 +34,12 @@ class pair_detector final : public detector
 {
 public:
     pair_detector(const front_end& front, int burst);
-    void detect(const burst_view& input, int* symbols) override;
 
 private:
-    differential_metrics d_metrics;
+    void find_symbols(const burst_view& input, int* symbols) override;
+    void weigh_bits(const burst_view& input, const int* symbols, float* llrs) override;
+
+    const std::unique_ptr<differential_metrics> d_metrics;
     std::vector<float> d_previous_energies; //!< zero without `adds_energy`
     std::vector<float> d_energies;
     std::vector<float> d_best_scores; //!< by b

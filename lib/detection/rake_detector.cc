@@ -9,11 +9,9 @@ namespace gr::uwbstc
 rake_detector::rake_detector(const front_end& front,
                              int burst,
                              const detector_choice& choice)
-    : detector(burst),
-      d_front(front),
+    : detector(front, burst),
       d_code(dynamic_cast<const linear_code&>(front.code())),
-      d_knows_channel(choice.needs_channel()),
-      d_channel(front),
+      d_channel(front, choice),
       d_search(d_code),
       d_filtered(d_channel.matrix().cols(), d_code.symbol_times()),
       d_gram(Eigen::MatrixXd::Zero(d_code.generator().rows(), d_code.generator().rows())),
@@ -21,26 +19,7 @@ rake_detector::rake_detector(const front_end& front,
 {
 }
 
-double rake_detector::estimate_channel(const float* training)
-{
-    const int rows = d_channel.rows();
-    const int pilots = d_code.pilots();
-    double scatter = 0;
-    for (int from = 0; from < d_code.antennas(); ++from) {
-        const Eigen::Map<const Eigen::MatrixXf, 0, Eigen::OuterStride<>> pulses(
-            training + from * rows,
-            rows,
-            pilots,
-            Eigen::OuterStride<>(rows * d_code.antennas()));
-        d_mean = pulses.rowwise().mean();
-        scatter += (pulses.colwise() - d_mean).squaredNorm();
-        d_mean /= static_cast<float>(d_code.training_amplitude());
-        d_channel.set_antenna(from, d_mean.data());
-    }
-    return pilots > 1 ? scatter / (pilots - 1) / rows / d_code.antennas() : 0;
-}
-
-void rake_detector::set_gram(double noise_variance)
+void rake_detector::set_gram()
 {
     const int m = d_code.positions();
     const int slots = d_code.slots();
@@ -53,37 +32,56 @@ void rake_detector::set_gram(double noise_variance)
             }
         }
     }
-    d_search.set_channel(d_gram, noise_variance);
+    d_search.set_channel(d_gram, d_channel.noise_variance());
 }
 
-void rake_detector::detect(const burst_view& input, int* symbols)
+void rake_detector::match(const float* observations)
 {
-    if (d_knows_channel) {
-        d_channel.set_channel(*input.channels.direct);
-        set_gram(input.channels.noise_variance);
-    } else {
-        set_gram(estimate_channel(input.observations));
-    }
-    d_filters = d_channel.matrix().cast<float>();
-
-    const int m = d_code.positions();
-    const int times = d_code.symbol_times();
-    const int size = times * d_channel.rows();
-    const float* observations = input.data(d_front);
-    for (int k = 0; k < input.codewords; ++k, observations += size) {
-        kernels::cross_products(observations,
-                                times,
-                                d_filters.data(),
-                                d_filters.cols(),
-                                d_filters.rows(),
-                                d_filtered.data());
-        double* matched = d_matched.data();
-        for (int antenna = 0; antenna < d_code.antennas(); ++antenna) {
-            for (int time = 0; time < times; ++time) {
-                matched = std::copy_n(&d_filtered(antenna * m, time), m, matched);
-            }
+    const auto [times, m] = std::pair(d_filtered.cols(), d_code.points().positions);
+    kernels::cross_products(observations,
+                            times,
+                            d_filters.data(),
+                            d_filters.cols(),
+                            d_filters.rows(),
+                            d_filtered.data());
+    double* matched = d_matched.data();
+    for (int first = 0; first < d_filtered.rows(); first += m) {
+        for (int time = 0; time < times; ++time) {
+            matched = std::copy_n(&d_filtered(first, time), m, matched);
         }
+    }
+}
+
+void rake_detector::find_symbols(const burst_view& input, int* symbols)
+{
+    d_channel.learn(input);
+    set_gram();
+    d_filters = d_channel.matrix().cast<float>();
+    const float* observations = input.data(d_front);
+    const int size = d_front.size();
+    for (int k = 0; k < input.codewords; ++k) {
+        match(observations + k * size);
         d_search.decide(d_matched, symbols + k * d_code.symbols_per_codeword());
+    }
+}
+
+void rake_detector::weigh_bits(const burst_view& input, const int* symbols, float* llrs)
+{
+    const int step = d_code.symbols_per_codeword();
+    double explained = 0;
+    Eigen::VectorXd sent(d_matched.size());
+    for (int k = 0; k < input.codewords; ++k) {
+        match(input.data(d_front) + k * d_front.size());
+        d_code.write(symbols + k * step, sent.setZero().data());
+        sent *= d_code.gain(0);
+        explained += 2 * sent.dot(d_matched) - sent.dot(d_gram.lazyProduct(sent));
+    }
+    const auto [gain, variance] = d_channel.model(input, explained);
+    for (int k = 0; k < input.codewords; ++k) {
+        match(input.data(d_front) + k * d_front.size());
+        d_matched /= gain;
+        d_search.weigh(
+            d_matched, variance / (gain * gain), llrs + k * step * d_soft_bits);
     }
 }
 

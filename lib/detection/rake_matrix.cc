@@ -5,10 +5,16 @@
 
 #include <gnuradio/uwbstc/limits.h>
 
+#include <algorithm>
+
 namespace gr::uwbstc
 {
 
-rake_matrix::rake_matrix(const front_end& front) : d_front(front)
+rake_matrix::rake_matrix(const front_end& front)
+    : d_front(front),
+      d_wraps(front.spacing() ==
+              front.code().positions() * front.timing().waveform().slot_samples()),
+      d_reach(front.code().antennas())
 {
     const code_base& code = front.code();
     const Eigen::Index rows = code.positions() * front.slot_size();
@@ -24,18 +30,30 @@ rake_matrix::rake_matrix(const front_end& front) : d_front(front)
     d_first_column.resize(rows);
 }
 
+std::pair<int, int> rake_matrix::support(int column) const
+{
+    const int positions = d_front.code().positions();
+    const int first = column % positions * d_front.slot_size();
+    return d_wraps
+               ? std::pair(0, rows())
+               : std::pair(first, std::min(d_reach[column / positions], rows() - first));
+}
+
 void rake_matrix::set_antenna(int from, const float* first_column)
 {
     const int positions = d_front.code().positions();
     const int row = d_front.slot_size();
-    // With fingers M slots apart, a pulse also reaches earlier positions' later fingers.
-    const bool wraps =
-        d_front.spacing() == positions * d_front.timing().waveform().slot_samples();
+    int reach = rows();
+    while (reach > 0 && first_column[reach - 1] == 0) {
+        --reach;
+    }
+    const int stale = std::max(reach, std::exchange(d_reach[from], reach));
     for (int sent = 0; sent < positions; ++sent) {
         double* column = &d_matrix(0, from * positions + sent);
-        std::copy_n(first_column, (positions - sent) * row, column + sent * row);
+        std::copy_n(
+            first_column, std::min(stale, (positions - sent) * row), column + sent * row);
         const float* last_slots = first_column + (positions - sent) * row;
-        for (int start = 0; wraps && start < sent * row; start += d_front.taps()) {
+        for (int start = 0; d_wraps && start < sent * row; start += d_front.taps()) {
             std::copy_n(last_slots + start, d_front.taps() - 1, column + start + 1);
         }
     }

@@ -5,6 +5,7 @@
 
 #include <Eigen/Core>
 
+#include <utility>
 #include <vector>
 
 namespace gr::uwbstc
@@ -26,6 +27,9 @@ public:
     int rows() const { return static_cast<int>(d_matrix.rows()); }
     const Eigen::MatrixXd& matrix() const { return d_matrix; }
 
+    //! The first row of a column that may not be zero, and how many there are from it on.
+    std::pair<int, int> support(int column) const;
+
     //! Sets an antenna's columns from the rows() observations of its first position.
     void set_antenna(int from, const float* first_column);
 
@@ -34,6 +38,10 @@ public:
 
 private:
     const front_end& d_front;
+    //! With fingers M slots apart, a pulse also reaches earlier positions' later fingers.
+    const bool d_wraps;
+    std::vector<int>
+        d_reach; //!< by antenna: the rows of its first column up to its zeros
     Eigen::MatrixXd d_matrix;
     std::vector<float> d_first_column;
 };

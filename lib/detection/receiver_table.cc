@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detection/receiver_table.h"
 
+#include "codes/differential_codes.h"
 #include "detection/pairwise_detectors.h"
 #include "detection/rake_detector.h"
 #include "detection/relay_detector.h"
@@ -62,10 +63,10 @@ const std::vector<receiver_row>& receiver_table()
           differential, { "none" }, construct<pair_detector<true>> },
         { "viterbi", "Viterbi",
           "the sequence whose neighbouring codewords fit best",
-          differential, { "none" }, construct<viterbi_detector> },
+          differential, { "none" }, construct<sequence_detector<false>> },
         { "template", "Template",
           "each codeword against the channel that the rest of the burst shows",
-          differential, { "none" }, construct<template_detector> },
+          differential, { "none" }, construct<sequence_detector<true>> },
         { "weighted", "Weighted template",
           "template, with the noise outside the signal's band and echoes removed",
           differential, { "none" }, construct<weighted_detector> },

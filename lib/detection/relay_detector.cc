@@ -20,7 +20,7 @@ double noise_ratio(double relay, double destination)
 } // namespace
 
 relay_detector::relay_detector(const front_end& front, int burst)
-    : detector(burst),
+    : detector(front, burst),
       d_code(dynamic_cast<const relay_code&>(front.code())),
       d_relay_front(front.timing(), 1, 0, front.taps()),
       d_amplifier(d_relay_front),
@@ -87,7 +87,7 @@ void relay_detector::match(const float* observations)
     }
 }
 
-void relay_detector::detect(const burst_view& input, int* symbols)
+void relay_detector::find_symbols(const burst_view& input, int* symbols)
 {
     const channel_knowledge& channels = input.channels;
     d_direct.set_channel(*channels.direct);
@@ -98,6 +98,17 @@ void relay_detector::detect(const burst_view& input, int* symbols)
     for (int k = 0; k < input.codewords; ++k) {
         match(input.observations + k * d_code.symbol_times() * d_direct.rows());
         d_search.decide(d_matched, symbols + k * d_code.symbols_per_codeword());
+    }
+}
+
+void relay_detector::weigh_bits(const burst_view& input,
+                                const int* /*symbols*/,
+                                float* llrs)
+{
+    const int step = d_code.symbols_per_codeword() * d_soft_bits;
+    for (int k = 0; k < input.codewords; ++k) {
+        match(input.observations + k * d_front.size());
+        d_search.weigh(d_matched, input.channels.noise_variance, llrs + k * step);
     }
 }
 

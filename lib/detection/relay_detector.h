@@ -18,10 +18,11 @@ class relay_detector final : public detector
 {
 public:
     relay_detector(const front_end& front, int burst);
-    void detect(const burst_view& input, int* symbols) override;
     std::uint64_t search_limit_hits() const override { return d_search.limit_hits(); }
 
 private:
+    void find_symbols(const burst_view& input, int* symbols) override;
+    void weigh_bits(const burst_view& input, const int* symbols, float* llrs) override;
     void set_period(int index, const channel_knowledge& channels);
     void match(const float* observations);
 

@@ -2,7 +2,9 @@
 #pragma once
 
 #include "detection/burst_estimator.h"
+#include "detection/burst_weigher.h"
 #include "detection/detector.h"
+#include "detection/pair_weigher.h"
 
 #include <vector>
 
@@ -10,42 +12,37 @@
 namespace gr::uwbstc
 {
 
-class viterbi_detector final : public detector
+//! Viterbi's search, and if it `refines`, the template receiver that starts from it.
+template <bool refines>
+class sequence_detector final : public detector
 {
 public:
-    viterbi_detector(const front_end& front, int burst)
-        : detector(burst), d_estimator(front, burst)
+    sequence_detector(const front_end& front, int burst)
+        : detector(front, burst), d_estimator(front.code(), front.slot_size())
     {
-    }
-
-    void detect(const burst_view& input, int* symbols) override
-    {
-        d_estimator.start(input);
-        d_estimator.search_sequence(input.observations);
-        d_estimator.write_symbols(symbols);
     }
 
 private:
-    burst_estimator d_estimator;
-};
-
-class template_detector final : public detector
-{
-public:
-    template_detector(const front_end& front, int burst)
-        : detector(burst), d_estimator(front, burst)
-    {
-    }
-
-    void detect(const burst_view& input, int* symbols) override
+    void find_symbols(const burst_view& input, int* symbols) override
     {
         d_estimator.start(input);
-        d_estimator.search_sequence(input.observations);
-        d_estimator.refine(input.observations);
+        d_estimator.look_at(input.observations);
+        d_estimator.search_sequence();
+        if constexpr (refines) {
+            d_estimator.refine();
+        }
         d_estimator.write_symbols(symbols);
     }
 
-private:
+    void weigh_bits(const burst_view& input, const int* /*symbols*/, float* llrs) override
+    {
+        if constexpr (refines) {
+            weigh_refined(d_estimator, 0, d_soft_bits, llrs);
+        } else {
+            pair_weigher(d_estimator.metrics(), input, d_soft_bits).weigh_sequences(llrs);
+        }
+    }
+
     burst_estimator d_estimator;
 };
 
@@ -54,27 +51,36 @@ class known_channel_detector final : public detector
 {
 public:
     known_channel_detector(const front_end& front, int burst)
-        : detector(burst),
-          d_front(front),
-          d_estimator(front, burst),
+        : detector(front, burst),
+          d_estimator(front.code(), front.slot_size()),
+          d_gain(static_cast<float>(front.code().gain(0) /
+                                    differential_metrics::unit_scale(front.code()))),
           d_channel(front.code().antennas() * front.slot_size())
     {
     }
 
-    void detect(const burst_view& input, int* symbols) override
+private:
+    void find_symbols(const burst_view& input, int* symbols) override
     {
         for (int from = 0; from < d_front.code().antennas(); ++from) {
             d_front.respond(
                 *input.channels.direct, from, 0, &d_channel[from * d_front.slot_size()]);
+        }
+        for (float& tap : d_channel) {
+            tap *= d_gain;
         }
         d_estimator.start(input);
         d_estimator.match(input.observations, d_channel.data());
         d_estimator.write_symbols(symbols);
     }
 
-private:
-    const front_end& d_front;
+    void weigh_bits(const burst_view& input, const int* /*symbols*/, float* llrs) override
+    {
+        weigh_matched(d_estimator, input.channels.noise_variance, d_soft_bits, llrs);
+    }
+
     burst_estimator d_estimator;
+    const float d_gain; //!< from the metrics' codewords to those sent
     std::vector<float> d_channel;
 };
 

@@ -22,16 +22,24 @@ class stomp_detector final : public detector
 {
 public:
     stomp_detector(const front_end& front, int burst, const detector_choice& choice);
-    void detect(const burst_view& input, int* symbols) override;
 
 private:
+    void find_symbols(const burst_view& input, int* symbols) override;
+    void weigh_bits(const burst_view& input, const int* symbols, float* llrs) override;
     void learn_channel(const burst_view& input);
     void add_training(const float* observations);
 
-    const front_end& d_front;
+    //! Sets d_scores for the data codeword that starts at `observations`.
+    void score(const float* observations);
+
+    //! Takes d_scores to log-likelihoods.
+    float likelihood_scale(const fading_model& model) const;
+    fading_model refit(const burst_view& input, const fading_model* model);
+
     const stomp_code& d_code;
     const bool d_knows_channel;
     const bool d_uses_training;
+    const float d_energy_weight;
     std::vector<float> d_reference; //!< T or H, as [transmit antenna][antenna][tap]
     std::vector<float> d_scores;
 };

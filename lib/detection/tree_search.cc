@@ -1,158 +1,131 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detection/tree_search.h"
 
+#include "detection/soft_output.h"
+
 #include <algorithm>
 #include <cstdlib>
 #include <limits>
-#include <numeric>
+#include <utility>
 
 namespace gr::uwbstc
 {
 namespace
 {
+
 constexpr double unreachable = std::numeric_limits<double>::infinity();
+
+//! The cheapest child, found without the branches that noise makes unpredictable.
+std::pair<int, double> cheapest(const double* costs, int children)
+{
+    int nearest = 0;
+    double least = costs[0];
+    for (int child = 1; child < children; ++child) {
+        nearest += (child - nearest) * static_cast<int>(costs[child] < least);
+        least = std::min(least, costs[child]);
+    }
+    return { nearest, least };
+}
+
 } // namespace
 
-tree_search::tree_search(const linear_code& code, int node_limit)
-    : d_points(code.points()),
-      d_symbols(code.symbols_per_codeword()),
-      d_node_limit(node_limit),
-      d_generator(code.generator()),
-      d_order(d_symbols),
-      d_own_costs(d_points.size(), d_symbols),
-      d_residuals(d_generator.cols(), d_symbols),
-      d_costs(d_points.size(), d_symbols),
-      d_path(d_symbols)
+void tree_search::start(const Eigen::VectorXd& matched)
 {
-    for (int row = 0; row < d_generator.rows(); ++row) {
-        d_generator.row(row) *= code.gain(row % code.slots() / code.positions());
-    }
-    for (int level = 0; level < d_points.levels; ++level) {
-        d_amplitudes.push_back(d_points.amplitude(level));
-    }
-}
-
-void tree_search::set_channel(const Eigen::MatrixXd& gram, double noise_variance)
-{
-    const int m = d_points.positions;
-    const Eigen::Index size = d_generator.cols();
-    d_scratch.noalias() = gram * d_generator;
-    d_form.noalias() = d_generator.transpose() * d_scratch;
-    const double scale = d_form.diagonal().mean();
-    d_is_blind = !std::isfinite(scale) || scale <= 0;
-    if (d_is_blind) {
-        return;
-    }
-    // Any ridge is exact. Half the MMSE weight visits the fewest nodes.
-    const double peak_energy = d_points.peak() * d_points.peak();
-    const double ridge = std::max(0.5 * noise_variance * m / peak_energy, 1e-7 * scale);
-    d_form.diagonal().array() += ridge;
-
-    // Plain PPM sums to 1 over its positions. Penalising any other sum costs a valid x
-    // nothing, and tells the upper levels that the lower ones have no freedom there.
-    const double sum_weight = d_points.levels == 1 ? 100 * (scale + ridge) : 0;
-    for (Eigen::Index first = 0; first < size; first += m) {
-        d_form.block(first, first, m, m).array() += sum_weight;
-    }
-
-    order_symbols();
-    d_to_target.resize(size, d_generator.rows());
-    for (int i = 0; i < d_symbols; ++i) {
-        d_to_target.middleRows(i * m, m) =
-            d_generator.middleCols(d_order[i] * m, m).transpose();
-        for (int j = 0; j < d_symbols; ++j) {
-            d_scratch.block(i * m, j * m, m, m) =
-                d_form.block(d_order[i] * m, d_order[j] * m, m, m);
-        }
-    }
-    d_triangle = d_cholesky.compute(d_scratch).matrixU();
-    d_cholesky.matrixL().solveInPlace(d_to_target);
-    d_target_bias.setConstant(size, 1, sum_weight);
-    d_cholesky.matrixL().solveInPlace(d_target_bias);
-
-    for (int level = 0; level < d_symbols; ++level) {
-        for (int position = 0, symbol = 0; position < m; ++position) {
-            const double column =
-                d_triangle.col(level * m + position).segment(level * m, m).squaredNorm();
-            for (const double a : d_amplitudes) {
-                d_own_costs(symbol++, level) =
-                    a * a * column + ridge * (peak_energy - a * a);
-            }
-        }
-    }
-}
-
-// As in V-BLAST: take the symbol with the least error variance, and condition on it.
-void tree_search::order_symbols()
-{
-    const int m = d_points.positions;
-    Eigen::MatrixXd& covariance = d_scratch.setIdentity(d_form.rows(), d_form.cols());
-    d_cholesky.compute(d_form).solveInPlace(covariance);
-    std::iota(d_order.begin(), d_order.end(), 0);
-    for (int level = d_symbols - 1; level > 0; --level) {
-        const auto variance = [&](int symbol) {
-            return covariance.diagonal().segment(symbol * m, m).sum();
-        };
-        const auto next = d_order.begin() + level;
-        std::iter_swap(next,
-                       std::min_element(d_order.begin(), next + 1, [&](int a, int b) {
-                           return variance(a) < variance(b);
-                       }));
-        for (int i = *next * m; i < (*next + 1) * m && level > 1; ++i) {
-            auto known = d_residuals.col(0);
-            known = covariance.col(i) / std::sqrt(covariance(i, i));
-            covariance.noalias() -= known.lazyProduct(known.transpose());
-        }
-    }
+    d_residuals.col(d_symbols - 1) = d_target_bias;
+    d_residuals.col(d_symbols - 1).noalias() += d_to_target * matched;
+    std::fill(d_best_path.begin(), d_best_path.end(), 0);
+    d_best_distance = unreachable;
+    d_nodes_left = d_node_limit;
 }
 
 void tree_search::decide(const Eigen::VectorXd& matched, int* symbols)
 {
-    std::fill_n(symbols, d_symbols, 0);
+    if (d_is_blind) {
+        std::fill_n(symbols, d_symbols, 0);
+        return;
+    }
+    start(matched);
+    visit(d_symbols - 1, 0, d_points.size());
+    d_limit_hits += d_nodes_left < 0 ? 1 : 0;
+    for (int level = 0; level < d_symbols; ++level) {
+        symbols[d_order[level]] = d_best_path[level];
+    }
+}
+
+void tree_search::weigh(const Eigen::VectorXd& matched,
+                        double noise_variance,
+                        float* llrs)
+{
+    const auto bits = static_cast<int>(d_rivals.rows());
+    std::fill_n(llrs, d_symbols * bits, 0.0F);
     if (d_is_blind) {
         return;
     }
-    d_residuals.col(d_symbols - 1) = d_target_bias;
-    d_residuals.col(d_symbols - 1).noalias() += d_to_target * matched;
-    d_best_symbols = symbols;
-    d_best_distance = unreachable;
-    d_nodes_left = d_node_limit;
-    visit(d_symbols - 1, 0);
+    start(matched);
+    visit(d_symbols - 1, 0, 1 << bits);
+    if (d_best_distance == unreachable) {
+        return;
+    }
+    const double horizon = d_best_distance + 2 * noise_variance * largest_llr;
+    d_rivals.setConstant(horizon);
+    visit_rivals(d_symbols - 1, 0, 0);
     d_limit_hits += d_nodes_left < 0 ? 1 : 0;
+    for (int level = 0; level < d_symbols; ++level) {
+        for (int bit = 0; bit < bits; ++bit) {
+            const double rival = d_rivals(bit, level);
+            const double size = rival < horizon
+                                    ? (rival - d_best_distance) / (2 * noise_variance)
+                                    : largest_llr;
+            llrs[(d_order[level] + 1) * bits - 1 - bit] =
+                static_cast<float>((d_best_path[level] >> bit & 1) != 0 ? size : -size);
+        }
+    }
 }
 
-void tree_search::visit(int level, double distance)
+inline double tree_search::price_children(int level)
+{
+    const int m = d_points.positions;
+    const int first = level * m;
+    const double* residual = &d_residuals(first, level);
+    const double* own_costs = &d_own_costs(0, level);
+    double* costs = &d_costs(0, level);
+    double shared = 0;
+    for (int position = 0; position < m; ++position) {
+        shared += residual[position] * residual[position];
+        const double* column = &d_triangle(first, first + position);
+        double overlap = 0;
+        for (int row = 0; row <= position; ++row) {
+            overlap += column[row] * residual[row];
+        }
+        for (const double amplitude : d_amplitudes) {
+            *costs++ = *own_costs++ - 2 * amplitude * overlap;
+        }
+    }
+    return shared;
+}
+
+inline void tree_search::descend(int level, int child)
+{
+    const int first = level * d_points.positions;
+    const auto [position, pam_level] = std::div(child, d_points.levels);
+    const double amplitude = d_amplitudes[pam_level];
+    const double* column = &d_triangle(0, first + position);
+    const double* residual = &d_residuals(0, level);
+    double* next = &d_residuals(0, level - 1);
+    for (int row = 0; row < first; ++row) {
+        next[row] = residual[row] - amplitude * column[row];
+    }
+}
+
+void tree_search::visit(int level, double distance, int children)
 {
     if (--d_nodes_left < 0) {
         return;
     }
-    const int m = d_points.positions;
-    const int first = level * m;
-    const double* residual = &d_residuals(0, level);
-    const double* own_costs = &d_own_costs(0, level);
+    distance += price_children(level);
     double* costs = &d_costs(0, level);
-
-    int children = 0;
-    for (int position = 0; position < m; ++position) {
-        distance += residual[first + position] * residual[first + position];
-        const double* column = &d_triangle(first, first + position);
-        double overlap = 0;
-        for (int row = 0; row <= position; ++row) {
-            overlap += column[row] * residual[first + row];
-        }
-        for (const double amplitude : d_amplitudes) {
-            costs[children] = own_costs[children] - 2 * amplitude * overlap;
-            ++children;
-        }
-    }
-
     while (d_nodes_left >= 0) {
-        int nearest = 0;
-        double least = costs[0];
-        for (int child = 1; child < children; ++child) {
-            nearest += (child - nearest) * static_cast<int>(costs[child] < least);
-            least = std::min(least, costs[child]);
-        }
+        const auto [nearest, least] = cheapest(costs, children);
         // Written so that a NaN ends the search.
         const bool is_promising = distance + least < d_best_distance;
         if (!is_promising) {
@@ -161,20 +134,59 @@ void tree_search::visit(int level, double distance)
         d_path[level] = nearest;
         if (level == 0) {
             d_best_distance = distance + least;
-            for (int i = 0; i < d_symbols; ++i) {
-                d_best_symbols[d_order[i]] = d_path[i];
-            }
+            std::copy(d_path.begin(), d_path.end(), d_best_path.begin());
             return;
         }
         costs[nearest] = unreachable;
-        const auto [position, pam_level] = std::div(nearest, d_points.levels);
-        const double amplitude = d_amplitudes[pam_level];
-        const double* column = &d_triangle(0, first + position);
-        double* next = &d_residuals(0, level - 1);
-        for (int row = 0; row < first; ++row) {
-            next[row] = residual[row] - amplitude * column[row];
+        descend(level, nearest);
+        visit(level - 1, distance + least, children);
+    }
+}
+
+double tree_search::rival_reach(int level, int mask) const
+{
+    double reach = 0;
+    for (int bit = 0; bit < d_rivals.rows(); ++bit) {
+        reach = std::max(reach, (mask >> bit & 1) != 0 ? d_rivals(bit, level) : 0);
+    }
+    return reach;
+}
+
+void tree_search::visit_rivals(int level, double distance, double reach)
+{
+    if (--d_nodes_left < 0) {
+        return;
+    }
+    distance += price_children(level);
+    double* costs = &d_costs(0, level);
+    while (d_nodes_left >= 0) {
+        const auto [nearest, least] = cheapest(costs, 1 << d_rivals.rows());
+        const double total = distance + least;
+        const double below = level > 0 ? d_rivals.leftCols(level).maxCoeff() : 0;
+        const bool is_promising =
+            total < std::max({ reach, below, rival_reach(level, ~0) });
+        if (!is_promising) {
+            return;
         }
-        visit(level - 1, distance + least);
+        costs[nearest] = unreachable;
+        d_path[level] = nearest;
+        const double own =
+            std::max(reach, rival_reach(level, nearest ^ d_best_path[level]));
+        if (total >= std::max(own, below)) {
+            continue;
+        }
+        if (level > 0) {
+            descend(level, nearest);
+            visit_rivals(level - 1, total, own);
+            continue;
+        }
+        for (int i = 0; i < d_symbols; ++i) {
+            for (int bit = 0; bit < d_rivals.rows(); ++bit) {
+                if (((d_path[i] ^ d_best_path[i]) >> bit & 1) != 0) {
+                    d_rivals(bit, i) = std::min(d_rivals(bit, i), total);
+                }
+            }
+        }
     }
 }
 

@@ -40,12 +40,34 @@ public:
     //! \param matched H'y
     void decide(const Eigen::VectorXd& matched, int* symbols);
 
-    //! Calls of decide() that stopped at the node limit.
+    /*!
+     * Writes the soft_bits() LLRs of each symbol. Each compares the nearest codeword in
+     * which the bit is 1 with the nearest in which it is 0 ("max-log").
+     */
+    void weigh(const Eigen::VectorXd& matched, double noise_variance, float* llrs);
+
+    //! Searches that stopped at the node limit.
     std::uint64_t limit_hits() const { return d_limit_hits; }
 
 private:
     void order_symbols();
-    void visit(int level, double distance);
+    void start(const Eigen::VectorXd& matched);
+
+    //! Sets the d_costs of a node's children, and returns the cost that they share.
+    double price_children(int level);
+
+    //! Sets the residual below a child.
+    void descend(int level, int child);
+
+    //! Looks for the nearest codeword among those with the first `children` symbols.
+    void visit(int level, double distance, int children);
+
+    //! Looks for codewords that lower d_rivals.
+    //! \param reach the highest d_rivals of the bits in which the path has left the best
+    void visit_rivals(int level, double distance, double reach);
+
+    //! The highest d_rivals of the bits of a level that are set in `mask`.
+    double rival_reach(int level, int mask) const;
 
     const constellation d_points;
     const int d_symbols;
@@ -68,7 +90,9 @@ private:
     Eigen::MatrixXd d_residuals; //!< z - R x over the levels above, one column per level
     Eigen::MatrixXd d_costs;     //!< (symbol, level)
     std::vector<int> d_path;
-    int* d_best_symbols = nullptr;
+    std::vector<int> d_best_path;
+    //! (bit, level): the least distance so far at which that bit differs from the best.
+    Eigen::MatrixXd d_rivals;
     double d_best_distance = 0;
     int d_nodes_left = 0;
     std::uint64_t d_limit_hits = 0;

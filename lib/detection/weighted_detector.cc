@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detection/weighted_detector.h"
 
+#include "detection/burst_weigher.h"
 #include "kernels/vector_kernels.h"
 
 #include <algorithm>
@@ -13,6 +14,9 @@ namespace gr::uwbstc
 {
 namespace
 {
+
+//! No sample is dropped outright, since its power is only an estimate.
+constexpr float least_weight = 0.1F;
 
 /*!
  * A zero-phase filter with power gain S / (S + knee), for a pulse whose energy spectrum S
@@ -52,9 +56,8 @@ std::vector<float> band_filter(const std::vector<float>& pulse)
 } // namespace
 
 weighted_detector::weighted_detector(const front_end& front, int burst)
-    : detector(burst),
-      d_front(front),
-      d_estimator(front, burst),
+    : detector(front, burst),
+      d_estimator(front.code(), front.slot_size()),
       d_band_filter(band_filter(front.timing().pulse(0))),
       d_padded(front.taps() + d_band_filter.size() - 1),
       d_power(front.slot_size()),
@@ -76,11 +79,16 @@ void weighted_detector::filter_windows(const float* observations)
     }
 }
 
+std::pair<int, int> weighted_detector::neighbours(int sample) const
+{
+    const int tap = sample % d_front.taps();
+    return { sample - std::min(reach(), tap),
+             sample + std::min(reach(), d_front.taps() - 1 - tap) };
+}
+
 void weighted_detector::estimate_weights()
 {
-    // No sample is dropped outright, since its power is only an estimate.
-    constexpr float least_weight = 0.1F;
-    const std::vector<float>& sum = d_estimator.sum_blocks(d_filtered.data());
+    const std::vector<float>& sum = d_sum = d_estimator.channel_template();
     const int row = d_front.slot_size();
     const int rows = d_front.code().antennas();
     const auto blocks = static_cast<float>(d_estimator.blocks());
@@ -97,12 +105,8 @@ void weighted_detector::estimate_weights()
     for (int i = 0; i < rows * row; ++i) {
         d_power[i % row] += sum[i] * sum[i];
     }
-    // Averaging over half a pulse steadies the estimate without blurring the echoes.
-    const int reach = static_cast<int>(d_band_filter.size()) / 4;
-    const int window = d_front.taps();
     for (int i = 0; i < row; ++i) {
-        const int first = i - std::min(reach, i % window);
-        const int last = i + std::min(reach, window - 1 - i % window);
+        const auto [first, last] = neighbours(i);
         const float power = std::accumulate(&d_power[first], &d_power[last] + 1, 0.0F) /
                             (last - first + 1);
         const float signal_share = power > noise_power ? 1 - noise_power / power : 0;
@@ -110,20 +114,57 @@ void weighted_detector::estimate_weights()
     }
 }
 
-void weighted_detector::detect(const burst_view& input, int* symbols)
+void weighted_detector::find_symbols(const burst_view& input, int* symbols)
 {
     d_estimator.start(input);
     filter_windows(input.observations);
-    d_estimator.search_sequence(d_filtered.data());
-    d_estimator.refine(d_filtered.data());
+    d_estimator.look_at(d_filtered.data());
+    d_estimator.search_sequence();
+    d_estimator.refine();
 
     estimate_weights();
     for (auto row = d_filtered.begin(); row != d_filtered.end();
          row += d_weights.size()) {
         std::transform(d_weights.begin(), d_weights.end(), row, row, std::multiplies<>());
     }
-    d_estimator.refine(d_filtered.data());
+    d_estimator.look_at(d_filtered.data());
+    d_estimator.refine();
     d_estimator.write_symbols(symbols);
+}
+
+// Noise in a block raises the weights where it agrees with T. This is the mean of what
+// that adds to the block's own correlation, from the slope of each weight.
+double weighted_detector::own_bias() const
+{
+    const int row = d_front.slot_size();
+    const int length = static_cast<int>(d_band_filter.size());
+    std::vector<float> covariance(reach() + 1);
+    for (int lag = 0; lag <= reach(); ++lag) {
+        covariance[lag] =
+            kernels::dot(d_band_filter.data(), &d_band_filter[lag], length - lag);
+    }
+    double bias = 0;
+    for (int i = 0; i < row; ++i) {
+        const float share = d_weights[i] * d_weights[i];
+        const auto [first, last] = neighbours(i);
+        float along = 0;
+        for (std::size_t at = 0;
+             d_weights[i] > std::sqrt(least_weight) && at < d_sum.size();
+             at += row) {
+            for (int j = first; j <= last; ++j) {
+                along += d_sum[at + i] * d_sum[at + j] * covariance[std::abs(i - j)];
+            }
+        }
+        bias += 2 * (1 - share) * (1 - share) * along / (last - first + 1);
+    }
+    return bias / covariance[0] / (d_estimator.blocks() * d_front.code().antennas());
+}
+
+void weighted_detector::weigh_bits(const burst_view& /*input*/,
+                                   const int* /*symbols*/,
+                                   float* llrs)
+{
+    weigh_refined(d_estimator, own_bias(), d_soft_bits, llrs);
 }
 
 } // namespace gr::uwbstc

@@ -4,6 +4,7 @@
 #include "detection/burst_estimator.h"
 #include "detection/detector.h"
 
+#include <utility>
 #include <vector>
 
 namespace gr::uwbstc
@@ -21,17 +22,25 @@ class weighted_detector final : public detector
 {
 public:
     weighted_detector(const front_end& front, int burst);
-    void detect(const burst_view& input, int* symbols) override;
 
 private:
+    void find_symbols(const burst_view& input, int* symbols) override;
+    void weigh_bits(const burst_view& input, const int* symbols, float* llrs) override;
     void filter_windows(const float* observations);
     void estimate_weights();
+    double own_bias() const;
 
-    const front_end& d_front;
+    //! Averaging over half a pulse steadies the power without blurring the echoes.
+    int reach() const { return static_cast<int>(d_band_filter.size()) / 4; }
+
+    //! The first and last samples of a row over which one's power is averaged.
+    std::pair<int, int> neighbours(int sample) const;
+
     burst_estimator d_estimator;
     const std::vector<float> d_band_filter;
     std::vector<float> d_padded; //!< one window between two runs of zeros
     std::vector<float> d_filtered;
+    std::vector<float> d_sum;     //!< the template from which the weights come
     std::vector<float> d_power;   //!< [antenna][tap]
     std::vector<float> d_weights; //!< [antenna][tap]
 };

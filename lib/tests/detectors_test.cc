@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "detection/detector.h"
+#include "tests/random_bursts.h"
 #include "tests/test_support.h"
 
 #include <gnuradio/uwbstc/receivers.h>
@@ -9,48 +9,14 @@ namespace gr::uwbstc::test
 namespace
 {
 
-//! Random symbols through a short random channel, without training or noise.
-struct clean_stream {
-    clean_stream(const front_end& front, int codewords, std::mt19937& random)
-        : channel{ front.code().antennas(), front.antennas(), 0, {} },
-          knowledge{ &channel, {}, 0 },
-          symbols(uniform_symbols(random,
-                                  codewords * front.code().symbols_per_codeword(),
-                                  front.code().alphabet())),
-          observations(codewords * front.size())
-    {
-        const code_base& code = front.code();
-        for (int pair = 0; pair < channel.tx * channel.rx; ++pair) {
-            channel.responses.push_back(normal_values(random, 40));
-        }
-        std::vector<float> echo(front.slot_size());
-        for (int k = 0; k < codewords; ++k) {
-            const auto first = symbols.begin() + k * code.symbols_per_codeword();
-            const std::vector<double> codeword =
-                code.encode({ first, first + code.symbols_per_codeword() });
-            for (int at = 0; at < channel.tx * code.slots(); ++at) {
-                front.respond(channel, at / code.slots(), 0, echo.data());
-                float* out =
-                    &observations[k * front.size() + at % code.slots() * echo.size()];
-                for (const float value : echo) {
-                    *out++ += code.gain(0) * codeword[at] * value;
-                }
-            }
-        }
-    }
-
-    channel_state channel;
-    channel_knowledge knowledge;
-    std::vector<int> symbols;
-    std::vector<float> observations;
-};
+constexpr double no_noise = INFINITY;
 
 TEST(Detectors, DecideAnyPieceOfADifferentialStream)
 {
     constexpr int burst = 9;
-    std::mt19937 random(1);
     for (const auto& code : { code::unitary(2, 1), code::unitary(4, 3) }) {
-        const front_end front({ code, waveform::gaussian() }, 2, 3e-9, 0);
+        const front_end front({ code, waveform::gaussian() }, 2, 10e-9, 0);
+        random_bursts source(code, front, "cm1", no_noise, code->alphabet());
         for (const receiver_info& receiver : receivers()) {
             if (!receiver.differential ||
                 (receiver.name == "relative" && code->alphabet() > 4)) {
@@ -59,17 +25,10 @@ TEST(Detectors, DecideAnyPieceOfADifferentialStream)
             const auto detector =
                 make_detector(front, { front.code(), receiver.name, "auto" }, burst);
             for (const int codewords : { burst, 1, 4, 2, burst }) {
-                const clean_stream stream(front, codewords + 1, random);
-                std::vector<int> expected(burst, -1);
-                std::vector<int> decided = expected;
-                for (int k = 0; k < codewords; ++k) {
-                    const int step = stream.symbols[k + 1] - stream.symbols[k];
-                    expected[k] = (step + code->alphabet()) % code->alphabet();
-                }
-                detector->detect(
-                    { stream.observations.data(), codewords, false, stream.knowledge },
-                    decided.data());
-                EXPECT_EQ(decided, expected) << receiver.name;
+                std::vector<int> decided(burst, -1);
+                detector->detect(source.next(codewords, false), decided.data());
+                source.sent.resize(burst, -1);
+                EXPECT_EQ(decided, source.sent) << receiver.name;
             }
         }
     }
@@ -77,15 +36,13 @@ TEST(Detectors, DecideAnyPieceOfADifferentialStream)
 
 TEST(Detectors, DecideACoherentStreamWithoutItsTraining)
 {
-    std::mt19937 random(2);
     for (const auto& code : { code::real_golden(3, 2), code::stomp(4, 2, 3) }) {
-        const front_end front({ code, waveform::gaussian() }, 2, 0, 4);
+        const front_end front({ code, waveform::for_code(code) }, 2, 0, 4);
         const auto detector = make_detector(front, { front.code(), "ml", "perfect" }, 8);
-        const clean_stream stream(front, 5, random);
-        std::vector<int> decided(stream.symbols.size());
-        detector->detect({ stream.observations.data(), 5, false, stream.knowledge },
-                         decided.data());
-        EXPECT_EQ(decided, stream.symbols) << code->name();
+        random_bursts source(code, front, "cm1", no_noise, code->alphabet());
+        std::vector<int> decided(5 * code->symbols_per_codeword());
+        detector->detect(source.next(5, false), decided.data());
+        EXPECT_EQ(decided, source.sent) << code->name();
     }
 }
 

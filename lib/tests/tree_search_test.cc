@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "codes/codeword_encoder.h"
+#include "detection/soft_output.h"
 #include "detection/tree_search.h"
 #include "tests/test_support.h"
 
@@ -99,6 +100,50 @@ TEST_P(TreeSearch, DecidesAsExhaustiveSearchDoes)
         }
     }
     EXPECT_EQ(search.limit_hits(), 0);
+}
+
+TEST_P(TreeSearch, WeighsEachBitAsExhaustiveSearchDoes)
+{
+    const code::sptr& code = GetParam();
+    const Eigen::MatrixXd codewords = all_codewords(code);
+    const auto& linear = dynamic_cast<const linear_code&>(*code);
+    const int bits = soft_bits(linear);
+    const int count = code->symbols_per_codeword() * bits;
+    tree_search search(linear);
+    std::vector<float> llrs(count);
+    std::mt19937 random(6);
+    for (int trial = 0; trial < 40; ++trial) {
+        const Eigen::MatrixXd channel =
+            normal_matrix(random, 1 + trial % 13, codewords.rows());
+        const double variance = std::pow(3.0, 1 - trial % 5);
+        const Eigen::VectorXd received =
+            channel * codewords.col(0) +
+            std::sqrt(variance) * normal_matrix(random, channel.rows(), 1);
+        const Eigen::VectorXd distances =
+            ((channel * codewords).colwise() - received).colwise().squaredNorm();
+        Eigen::MatrixXd least = Eigen::MatrixXd::Constant(count, 2, INFINITY);
+        for (Eigen::Index number = 0; number < distances.size(); ++number) {
+            std::vector<int> values;
+            for (Eigen::Index rest = number; static_cast<int>(values.size()) < count;
+                 rest /= code->alphabet()) {
+                const auto symbol = static_cast<int>(rest % code->alphabet());
+                for (int bit = bits - 1; bit >= 0; --bit) {
+                    values.push_back(symbol >> bits != 0 ? -1 : symbol >> bit & 1);
+                }
+            }
+            const bool is_sent = std::count(values.begin(), values.end(), -1) == 0;
+            for (int i = 0; is_sent && i < count; ++i) {
+                least(i, values[i]) = std::min(least(i, values[i]), distances[number]);
+            }
+        }
+        search.set_channel(channel.transpose() * channel, variance);
+        search.weigh(channel.transpose() * received, variance, llrs.data());
+        for (int i = 0; i < count; ++i) {
+            const double llr = (least(i, 0) - least(i, 1)) / (2 * variance);
+            ASSERT_NEAR(llrs[i], std::clamp<double>(llr, -largest_llr, largest_llr), 1e-3)
+                << "trial " << trial;
+        }
+    }
 }
 
 TEST(TreeSearchLimit, IsCountedAndStillGivesACodeword)

@@ -8,6 +8,7 @@ import pytest
 from flowgraphs import chain, run_chain, run_to_the_end
 from gnuradio import blocks, gr, uwbstc
 from scipy.linalg import block_diag, fractional_matrix_power
+from scipy.ndimage import convolve1d
 
 BURST = 4
 WAVEFORM = uwbstc.waveform.gaussian()
@@ -55,18 +56,43 @@ def viterbi(words, blocks_):
     return np.diff(best_sequence(np.einsum("csp,ksn->kcpn", words, blocks_))) % len(words)
 
 
-def template(words, blocks_):
-    estimates = np.einsum("csp,ksn->kcpn", words, blocks_)
-    path = best_sequence(estimates)
+def refine(estimates, path):
     for _, k in itertools.product(range(5), range(1, BURST + 1)):
         others = sum(estimates[j, c] for j, c in enumerate(path) if j != k)
         path[k] = (2 * estimates[k] * others + estimates[k]**2).sum(axis=(1, 2)).argmax()
-    return np.diff(path) % len(words)
+    return path
+
+
+def template(words, blocks_):
+    estimates = np.einsum("csp,ksn->kcpn", words, blocks_)
+    return np.diff(refine(estimates, best_sequence(estimates))) % len(words)
+
+
+def along_windows(values, taps):
+    windows = values.reshape(*values.shape[:-1], 2, -1)
+    return convolve1d(windows, taps, mode="constant").reshape(values.shape)
+
+
+def weighted(words, blocks_):
+    pulse = WAVEFORM.pulse()
+    spectrum = np.abs(np.fft.rfft(pulse, 4096))**2
+    response = np.fft.irfft(np.sqrt(spectrum / (spectrum + 0.1 * spectrum.max())))
+    filtered = along_windows(blocks_, np.roll(response, len(pulse) // 2)[:len(pulse) + 1])
+    estimates = np.einsum("csp,ksn->kcpn", words, filtered)
+    path = refine(estimates, best_sequence(estimates))
+
+    channel = estimates[range(len(path)), path].mean(axis=0)
+    noise = ((filtered - words[path] @ channel)**2).sum() / (filtered.size - channel.size)
+    box = np.ones(len(pulse) // 2)
+    power = (channel**2).mean(axis=0)
+    power = along_windows(power, box) / along_windows(np.ones_like(power), box)
+    weights = np.sqrt(np.maximum(1 - noise / len(path) / power, 0.1))
+    return np.diff(refine(estimates * weights, path)) % len(words)
 
 
 @pytest.mark.parametrize("code", [uwbstc.code.differential_ppm(5), uwbstc.code.unitary(3, 1),
                                   uwbstc.code.unitary(3, 2)], ids=repr)
-@pytest.mark.parametrize("formula", [relative, pair, glrt, viterbi, template])
+@pytest.mark.parametrize("formula", [relative, pair, glrt, viterbi, template, weighted])
 def test_differential_receivers(code, formula):
     settings = dict(antennas=2, window=0.5e-9, receiver=formula.__name__, burst=BURST)
     if formula is relative and code.alphabet() == 12:
