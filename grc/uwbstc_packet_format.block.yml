@@ -13,18 +13,24 @@ parameters:
   label: Waveform
   dtype: raw
   default: uwbstc_sdr_waveform_0
+- id: fec
+  label: Error Correction
+  dtype: enum
+  default: none
+  options: [none, convolutional]
+  option_labels: [None (version 1), Convolutional (version 2)]
 
 value: >-
-  ${ uwbstc._companion.packet_format(code=code, waveform=waveform) }
+  ${ uwbstc._companion.packet_format(code=code, waveform=waveform, fec=fec) }
 
 asserts:
 - >-
-  ${ uwbstc._companion.accepts(uwbstc._companion.packet_format, code=code, waveform=waveform) }
+  ${ uwbstc._companion.accepts(uwbstc._companion.packet_format, code=code, waveform=waveform, fec=fec) }
 
 templates:
   imports: from gnuradio import uwbstc
   var_make: >-
-    self.${id} = ${id} = uwbstc.packet_format(code=${code}, waveform=${waveform})
+    self.${id} = ${id} = uwbstc.packet_format(code=${code}, waveform=${waveform}, fec='${fec}')
 
 documentation: |-
   How packets go over a radio, for the blocks under Radio Parts. The SDR transmitter and \
@@ -33,5 +39,7 @@ documentation: |-
   Parameters:
   Code: one with one or two antennas and no relays.
   Waveform: the ID of a UWB SDR Waveform variable.
+  Error Correction: for the sender; a receiver reads both. With it, packets take twice as long \
+  and bear more noise and interference.
 
 file_format: 1

@@ -2,7 +2,7 @@
 id: uwbstc_packet_sync
 label: UWB Packet Sync
 category: '[UWB Space-Time]/Radio Parts'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 - id: format
@@ -35,9 +35,16 @@ templates:
   make: >-
     uwbstc.packet_sync(format=${format}, antennas=${antennas})
 
+cpp_templates:
+  includes: ['#include <gnuradio/uwbstc/packet_sync.h>']
+  declarations: uwbstc::packet_sync::sptr ${id};
+  make: this->${id} = uwbstc::packet_sync::make(${format}, ${antennas});
+  packages: [gnuradio-uwbstc]
+  link: ['gnuradio::gnuradio-uwbstc']
+
 documentation: |-
-  The burst synchroniser: finds packets at any gain, removes DC and the carrier offset, and \
-  follows phase and clock drift.
+  The burst synchroniser: finds packets at any gain, removes tones, DC and the carrier \
+  offset, and follows phase and clock drift.
 
   Parameters:
   Packet Format: the ID of a UWB Packet Format variable.

@@ -2,7 +2,7 @@
 id: uwbstc_packet_to_symbols
 label: UWB Packet to Symbols
 category: '[UWB Space-Time]/Radio Parts'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 - id: format
@@ -26,6 +26,13 @@ templates:
   imports: from gnuradio import uwbstc
   make: >-
     uwbstc.packet_to_symbols(format=${format})
+
+cpp_templates:
+  includes: ['#include <gnuradio/uwbstc/packet_to_symbols.h>']
+  declarations: uwbstc::packet_to_symbols::sptr ${id};
+  make: this->${id} = uwbstc::packet_to_symbols::make(${format});
+  packages: [gnuradio-uwbstc]
+  link: ['gnuradio::gnuradio-uwbstc']
 
 documentation: |-
   Numbers PDUs, adds a CRC-32, whitens them and writes them as whole bursts of symbols. Any \

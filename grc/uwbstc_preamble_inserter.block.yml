@@ -2,7 +2,7 @@
 id: uwbstc_preamble_inserter
 label: UWB Preamble Inserter
 category: '[UWB Space-Time]/Radio Parts'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 - id: format
@@ -41,6 +41,13 @@ templates:
   imports: from gnuradio import uwbstc
   make: >-
     uwbstc.preamble_inserter(format=${format}, burst_tags='${burst_tags}', padding=${padding})
+
+cpp_templates:
+  includes: ['#include <gnuradio/uwbstc/preamble_inserter.h>']
+  declarations: uwbstc::preamble_inserter::sptr ${id};
+  make: this->${id} = uwbstc::preamble_inserter::make(${format}, "${burst_tags}", ${padding});
+  packages: [gnuradio-uwbstc]
+  link: ['gnuradio::gnuradio-uwbstc']
 
 documentation: |-
   Makes the modem's bursts into packets for a radio: adds preamble, header, pilots and \

@@ -25,6 +25,13 @@ parameters:
   options: [auto, relative, pair, glrt, viterbi, template, weighted]
   option_labels: [Auto (the best), Relative, Pair, GLRT, Viterbi, Template, Weighted template]
   hide: ${ 'none' if receiver != 'auto' else 'part' if not code or code.is_differential() else 'all' }
+- id: keep_damaged
+  label: Keep Damaged
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'none' if keep_damaged else 'part' }
 
 inputs:
 - label: rx
@@ -40,28 +47,31 @@ outputs:
 asserts:
 - >-
   ${ uwbstc._companion.accepts(uwbstc.sdr_receiver, code=code, waveform=waveform, antennas=antennas,
-  receiver=receiver) }
+  receiver=receiver, keep_damaged=keep_damaged) }
 
 templates:
   imports: from gnuradio import uwbstc
   make: >-
     uwbstc.sdr_receiver(code=${code}, waveform=${waveform}, antennas=${antennas},
-    receiver='${receiver}')
+    receiver='${receiver}', keep_damaged=${keep_damaged})
 
 documentation: |-
-  Finds packets in complex baseband at any gain, follows carrier and clock, and publishes \
-  those whose CRC holds. Its summary() gives the state of the link in one line; the \
+  Finds packets in complex baseband at any gain, cancels tones, follows carrier and clock, \
+  and publishes those whose CRC holds, with or without error correction. \
+  Its summary() gives the state of the link in one line; the \
   examples show it in a label.
 
   Parameters:
   Code, Waveform: those of the transmitter.
   RX Antennas: 1 or 2.
   Receiver: for differential codes. Auto is Template.
+  Keep Damaged: for measuring errors. Packets whose CRC fails are published too, and all have \
+  "crc_ok" and "symbols", the decisions before error correction.
 
   Ports:
   rx: complex, one for each antenna, at the waveform's sample rate. Switch the radio's AGC \
   off.
-  pdus: byte PDUs with "sequence", "snr_db" (peak power of a pulse over the noise), \
+  pdus: byte PDUs with "sequence", "version", "snr_db" (peak power of a pulse over the noise), \
   "frequency_offset" (Hz), "sample" and "rx_time".
 
   Tags:

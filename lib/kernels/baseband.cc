@@ -38,7 +38,7 @@ void copy_bounded(const sample* in, int count, float bound, sample* out)
     }
 }
 
-void remove_mean(const sample* in, int count, sample* out)
+float remove_mean(const sample* in, int count, sample* out)
 {
     const int lanes = hn::Lanes(d);
     const int whole = count - count % lanes;
@@ -57,9 +57,21 @@ void remove_mean(const sample* in, int count, sample* out)
         mean += in[n];
     }
     mean /= static_cast<float>(count);
-    for (int n = 0; n < count; ++n) { // The compiler vectorises this for the target.
-        out[n] = in[n] - mean;
+
+    auto squares = hn::Zero(d);
+    for (int n = 0; n < whole; n += lanes) {
+        hn::LoadInterleaved2(d, parts(in + n), re, im);
+        re = hn::Sub(re, hn::Set(d, mean.real()));
+        im = hn::Sub(im, hn::Set(d, mean.imag()));
+        hn::StoreInterleaved2(re, im, d, parts(out + n));
+        squares = hn::Add(squares, hn::MulAdd(re, re, hn::Mul(im, im)));
     }
+    float energy = hn::GetLane(hn::SumOfLanes(d, squares));
+    for (int n = whole; n < count; ++n) {
+        out[n] = in[n] - mean;
+        energy += out[n].real() * out[n].real() + out[n].imag() * out[n].imag();
+    }
+    return energy;
 }
 
 void add_conjugate_products(const sample* a, const sample* b, int count, sample* sums)
@@ -115,7 +127,8 @@ void downconvert(const sample* in,
                  sample first,
                  double step,
                  float* real,
-                 float* imag)
+                 float* imag,
+                 sample leak)
 {
     const int lanes = hn::Lanes(d);
     std::array<sample, most_lanes> turns;
@@ -127,6 +140,8 @@ void downconvert(const sample* in,
     }
     const auto step_re = hn::Set(d, static_cast<float>(lane_steps.real()));
     const auto step_im = hn::Set(d, static_cast<float>(lane_steps.imag()));
+    const auto leak_re = hn::Set(d, leak.real());
+    const auto leak_im = hn::Set(d, leak.imag());
     hn::Vec<decltype(d)> turn_re, turn_im, re, im;
     hn::LoadInterleaved2(d, parts(turns.data()), turn_re, turn_im);
 
@@ -135,15 +150,17 @@ void downconvert(const sample* in,
         hn::LoadInterleaved2(d, parts(in + n), re, im);
         re = hn::Sub(re, hn::Set(d, dc.real()));
         im = hn::Sub(im, hn::Set(d, dc.imag()));
-        hn::StoreU(hn::NegMulAdd(im, turn_im, hn::Mul(re, turn_re)), d, real + n);
-        hn::StoreU(hn::MulAdd(im, turn_re, hn::Mul(re, turn_im)), d, imag + n);
+        hn::StoreU(
+            hn::NegMulAdd(im, turn_im, hn::MulSub(re, turn_re, leak_re)), d, real + n);
+        hn::StoreU(
+            hn::MulAdd(im, turn_re, hn::MulSub(re, turn_im, leak_im)), d, imag + n);
         const auto next_re = hn::NegMulAdd(turn_im, step_im, hn::Mul(turn_re, step_re));
         turn_im = hn::MulAdd(turn_im, step_re, hn::Mul(turn_re, step_im));
         turn_re = next_re;
     }
     hn::StoreInterleaved2(turn_re, turn_im, d, parts(turns.data()));
     for (int lane = 0; n < count; ++n, ++lane) {
-        const sample turned = (in[n] - dc) * turns[lane];
+        const sample turned = (in[n] - dc) * turns[lane] - leak;
         real[n] = turned.real();
         imag[n] = turned.imag();
     }
@@ -170,9 +187,9 @@ void copy_bounded(const std::complex<float>* in,
     HWY_DYNAMIC_DISPATCH(copy_bounded)(in, count, bound, out);
 }
 
-void remove_mean(const std::complex<float>* in, int count, std::complex<float>* out)
+float remove_mean(const std::complex<float>* in, int count, std::complex<float>* out)
 {
-    HWY_DYNAMIC_DISPATCH(remove_mean)(in, count, out);
+    return HWY_DYNAMIC_DISPATCH(remove_mean)(in, count, out);
 }
 
 void add_conjugate_products(const std::complex<float>* a,
@@ -195,9 +212,10 @@ void downconvert(const std::complex<float>* in,
                  std::complex<float> first,
                  double step,
                  float* real,
-                 float* imag)
+                 float* imag,
+                 std::complex<float> leak)
 {
-    HWY_DYNAMIC_DISPATCH(downconvert)(in, count, dc, first, step, real, imag);
+    HWY_DYNAMIC_DISPATCH(downconvert)(in, count, dc, first, step, real, imag, leak);
 }
 
 } // namespace gr::uwbstc::kernels

@@ -13,8 +13,8 @@ void copy_bounded(const std::complex<float>* in,
                   float bound,
                   std::complex<float>* out);
 
-//! out[n] = in[n] - mean(in)
-void remove_mean(const std::complex<float>* in, int count, std::complex<float>* out);
+//! out[n] = in[n] - mean(in). Returns the energy of that.
+float remove_mean(const std::complex<float>* in, int count, std::complex<float>* out);
 
 //! sums[n] += a[n] conj(b[n])
 void add_conjugate_products(const std::complex<float>* a,
@@ -30,13 +30,14 @@ void comb(const float* in,
           int count,
           float* out);
 
-//! real[n] + j imag[n] = (in[n] - dc) first exp(j step n)
+//! real[n] + j imag[n] = (in[n] - dc) first exp(j step n) - leak
 void downconvert(const std::complex<float>* in,
                  int count,
                  std::complex<float> dc,
                  std::complex<float> first,
                  double step,
                  float* real,
-                 float* imag);
+                 float* imag,
+                 std::complex<float> leak = {});
 
 } // namespace gr::uwbstc::kernels

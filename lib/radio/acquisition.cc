@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radio/acquisition.h"
 
+#include "radio/phasors.h"
+
 #include <gnuradio/math.h>
 
 namespace gr::uwbstc
@@ -8,34 +10,42 @@ namespace gr::uwbstc
 namespace
 {
 
-// In cycles per sample. Beyond it, much of the signal lies outside the receiver's band.
-constexpr double widest_carrier_offset = 0.2;
 // Among the slot timings that hold all echoes, this slight preference for the middle of
 // the slot leaves room for drift on both sides.
 constexpr float slot_edge_weight = 0.95F;
+// How much more energy the average of a true beacon keeps than that of noise would.
+constexpr float least_beacon_gain = 2.0F;
+// Markers over which the phase holds even with a poor oscillator.
+constexpr int coherent_markers = 16;
 
-Eigen::Map<const Eigen::ArrayXcf>
-samples_at(const channel_probe& probe, int antenna, int offset, int count)
+//! The detector compares neighbours alone. A true beacon also adds up as a whole.
+bool is_coherent(const channel_probe& probe, const markers& beacon)
 {
-    return { probe.history->at(antenna, probe.origin[antenna] + offset), count };
+    float incoherent = 0.0F;
+    for (const marker& each : beacon) {
+        incoherent += each.sign[0] * each.sign[0] * probe.energy(each);
+    }
+    // The timing is still rough, so take in twice the samples.
+    const pulse_responses mean = probe.measure(beacon, probe.slot / 2);
+    const auto count = static_cast<float>(beacon.size());
+    return mean.squaredNorm() * count * count / static_cast<float>(mean.rows()) >
+           least_beacon_gain * incoherent / static_cast<float>(probe.slot);
 }
 
-//! Moves each antenna's origin to the slot that holds the most of the signature's energy,
-//! and returns that energy.
-float align_slots(channel_probe& probe, const marker_plan& plan)
+//! Moves each antenna's origin to the slot that holds the most of `powers`, which has a
+//! margin on both sides, and returns that energy.
+float align_slots(channel_probe& probe, const Eigen::MatrixXf& powers)
 {
-    const int reach = plan.period();
-    const pulse_responses wide = probe.measure(plan.signature(), reach);
+    const auto reach = static_cast<int>(powers.rows() - probe.slot) / 2;
     const Eigen::ArrayXf weights =
         1 -
-        (1 - slot_edge_weight) * Eigen::ArrayXf::LinSpaced(plan.slot(), -1, 1).square();
+        (1 - slot_edge_weight) * Eigen::ArrayXf::LinSpaced(probe.slot, -1, 1).square();
     float total = 0.0F;
     for (int antenna = 0; antenna < probe.history->antennas(); ++antenna) {
-        const Eigen::ArrayXf power =
-            wide.middleCols(2 * antenna, 2).rowwise().squaredNorm();
+        const Eigen::ArrayXf power = powers.middleCols(2 * antenna, 2).rowwise().sum();
         Eigen::ArrayXf energies(2 * reach + 1);
         for (int shift = 0; shift < energies.size(); ++shift) {
-            energies[shift] = (power.segment(shift, plan.slot()) * weights).sum();
+            energies[shift] = (power.segment(shift, probe.slot) * weights).sum();
         }
         int best = 0;
         total += energies.maxCoeff(&best);
@@ -48,14 +58,15 @@ float align_slots(channel_probe& probe, const marker_plan& plan)
 channel_probe resolve_frequency_and_timing(const channel_probe& coarse,
                                            const marker_plan& plan)
 {
-    const int turns =
-        static_cast<int>(std::lround(widest_carrier_offset * plan.period()));
+    const markers signature = coarse.weighted(plan.signature());
     channel_probe best = coarse;
     float most = 0.0F;
-    for (int turn = -turns; turn <= turns; ++turn) {
+    for (int turn = 0; turn < plan.period(); ++turn) {
         channel_probe trial = coarse;
-        trial.frequency += 2 * GR_M_PI * turn / plan.period();
-        const float energy = align_slots(trial, plan);
+        trial.frequency = std::remainder(
+            coarse.frequency + 2 * GR_M_PI * turn / plan.period(), 2 * GR_M_PI);
+        const float energy =
+            align_slots(trial, trial.measure(signature, plan.period()).cwiseAbs2());
         if (energy > most) {
             most = energy;
             best = trial;
@@ -64,23 +75,26 @@ channel_probe resolve_frequency_and_timing(const channel_probe& coarse,
     return best;
 }
 
-packet_header::bytes read_header(const channel_probe& probe, const marker_plan& plan)
+//! How surely the sign changes between successive markers, which must all be positive.
+std::vector<float>
+sign_changes(const channel_probe& probe, const marker_plan& plan, const markers& places)
 {
-    const pulse_responses responses = probe.measure(plan.preamble());
-    packet_header::bytes packed{};
-    const markers places = plan.header(packed); // No bit is set, so all are positive.
-    const auto match = [&](int k) {
-        return overlap(probe.measure(&places[k], 1), responses);
-    };
-    std::complex<double> previous = match(0);
-    for (int bit = 0; bit < 8 * packet_header::size; ++bit) {
-        const std::complex<double> current = match(bit + 1);
-        if ((current * std::conj(previous)).real() < 0) {
-            packed[bit / 8] |= 0x80 >> bit % 8;
+    const pulse_responses responses = probe.measure(probe.weighted(plan.preamble()));
+    std::vector<float> soft;
+    Eigen::Array2cf previous;
+    float previous_energy = 0.0F;
+    for (const marker& place : places) {
+        const pulse_responses heard = probe.measure(&place, 1);
+        const Eigen::Array2cf current = overlaps_by_sender(heard, responses);
+        if (&place != places.data()) {
+            // The energy is mostly noise whenever a bit is in doubt.
+            soft.push_back(-overlap(current, previous).real() /
+                           std::max(heard.squaredNorm(), previous_energy));
         }
         previous = current;
+        previous_energy = heard.squaredNorm();
     }
-    return packed;
+    return soft;
 }
 
 //! What two successive markers do not share is noise, even if the channel drifts.
@@ -96,36 +110,104 @@ double noise_power(const channel_probe& probe, const markers& section)
     return sum / (2.0 * (section.size() - 1));
 }
 
+std::vector<pulse_responses>
+measure_groups(const channel_probe& probe, const markers& section, int margin)
+{
+    std::vector<pulse_responses> groups;
+    for (std::size_t k = 0; k + coherent_markers <= section.size();
+         k += coherent_markers) {
+        groups.push_back(probe.measure(&section[k], coherent_markers, margin));
+    }
+    return groups;
+}
+
+//! The mean of groups whose phases wander, each transmit antenna's in its own way.
+pulse_responses aligned_mean(const std::vector<pulse_responses>& groups)
+{
+    pulse_responses sum = groups.front();
+    for (std::size_t index = 1; index < groups.size(); ++index) {
+        const Eigen::Array2cf gained = overlaps_by_sender(groups[index], sum);
+        for (int pair = 0; pair < sum.cols(); ++pair) {
+            sum.col(pair) *= direction(gained[pair % 2]);
+        }
+        sum += groups[index];
+    }
+    return sum / static_cast<float>(groups.size());
+}
+
+//! The variance of the phase's steps from group to group, less what noise explains.
+double phase_step_variance(const std::vector<pulse_responses>& groups,
+                           const channel_survey& channel)
+{
+    double squares = 0.0;
+    double weights = 0.0;
+    for (std::size_t index = 1; index < groups.size(); ++index) {
+        const std::complex<double> step =
+            overlap(overlaps_by_sender(groups[index], channel.responses),
+                    overlaps_by_sender(groups[index - 1], channel.responses));
+        squares += std::abs(step) * std::arg(step) * std::arg(step);
+        weights += std::abs(step);
+    }
+    const double excess = squares / weights - channel.noise_power / coherent_markers /
+                                                  channel.responses.squaredNorm();
+    return excess > 0 ? excess : 0.0;
+}
+
 } // namespace
 
 int acquisition_margin(const marker_plan& plan) { return 2 * plan.period(); }
 
-std::optional<acquisition>
-acquire(const marker_plan& plan, const sample_history& history, const beacon_hit& hit)
+std::optional<channel_probe>
+lock_on(const marker_plan& plan, const sample_history& history, const beacon_hit& hit)
 {
-    channel_probe probe{
-        &history, plan.slot(), { hit.start, hit.start }, {}, hit.frequency
-    };
+    channel_probe probe{ &history, plan.slot(), { hit.start, hit.start }, hit.frequency };
     // Markers have both signs, so unlike the payload they have no line at DC.
     for (int antenna = 0; antenna < history.antennas(); ++antenna) {
-        probe.dc[antenna] = samples_at(probe, antenna, 0, plan.opening_samples()).mean();
+        probe.dc[antenna] =
+            history.samples(antenna, hit.start, plan.opening_samples(plain_version))
+                .mean();
     }
-    for (const int group : { 4, 16, 32 }) {
-        probe.refine_frequency(plan.beacon(), group);
+    const markers beacon = probe.weighted(plan.beacon());
+    for (const int group : { 4, coherent_markers }) {
+        probe.refine_frequency(beacon, group);
     }
-    probe = resolve_frequency_and_timing(probe, plan);
-
-    const packet_header::bytes packed = read_header(probe, plan);
-    const std::optional<packet_header> header = packet_header::parse(packed);
-    if (!header) {
+    if (!is_coherent(probe, beacon)) {
         return std::nullopt;
     }
-    markers known = plan.header(packed);
-    known.insert(known.begin(), plan.preamble().begin(), plan.preamble().end());
-    probe.refine_frequency(known, static_cast<int>(known.size()) / 2);
-    return acquisition{
-        *header, probe, probe.measure(known), noise_power(probe, plan.beacon())
-    };
+    return resolve_frequency_and_timing(probe, plan);
+}
+
+std::optional<packet_header> read_plain_header(const channel_probe& probe,
+                                               const marker_plan& plan)
+{
+    const std::vector<std::uint8_t> zeros(packet_header::plain_size);
+    return packet_header::from_plain(sign_changes(probe, plan, plan.plain_header(zeros)));
+}
+
+std::optional<packet_header> read_coded_header(const channel_probe& probe,
+                                               const marker_plan& plan)
+{
+    const std::vector<std::uint8_t> zeros(packet_header::coded_size);
+    return packet_header::from_coded(sign_changes(probe, plan, plan.coded_header(zeros)));
+}
+
+channel_survey survey(channel_probe& probe, const marker_plan& plan, const markers& known)
+{
+    const markers trusted = probe.weighted(known);
+    for (const int group : { coherent_markers, 4 * coherent_markers }) {
+        probe.refine_frequency(trusted,
+                               std::min(group, static_cast<int>(known.size()) / 2));
+    }
+    // The signature alone is too short to show weak echoes.
+    align_slots(
+        probe, aligned_mean(measure_groups(probe, trusted, plan.slot() / 2)).cwiseAbs2());
+
+    const std::vector<pulse_responses> groups = measure_groups(probe, trusted, 0);
+    channel_survey channel{ aligned_mean(groups), noise_power(probe, plan.beacon()) };
+    // Averaging over a group hides a third of a random walk's step.
+    channel.phase_noise =
+        1.5 * phase_step_variance(groups, channel) / (coherent_markers * plan.period());
+    return channel;
 }
 
 } // namespace gr::uwbstc

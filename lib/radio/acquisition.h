@@ -4,23 +4,33 @@
 #include "radio/beacon_detector.h"
 #include "radio/channel_probe.h"
 
+// From a hit of the beacon detector to a header and a first picture of the channel.
 namespace gr::uwbstc
 {
 
-//! What the preamble and the header of a packet reveal.
-struct acquisition {
-    packet_header header;
-    channel_probe probe; //!< with its origin at the start of the preamble
-    pulse_responses responses;
-    double noise_power; //!< per sample, the mean of the receive antennas
-};
-
-//! Samples that acquire() may read before a hit, and after the header that follows it.
+//! Samples that these functions may read before a hit, and after the markers they use.
 int acquisition_margin(const marker_plan& plan);
 
-//! Locks on to the preamble at a hit and reads its header. Empty if the header's CRC
-//! fails.
-std::optional<acquisition>
-acquire(const marker_plan& plan, const sample_history& history, const beacon_hit& hit);
+//! Timing and carrier, with the origin at the start of the preamble. Empty if the hit was
+//! a false alarm.
+std::optional<channel_probe>
+lock_on(const marker_plan& plan, const sample_history& history, const beacon_hit& hit);
+
+//! Each is empty if the CRC fails.
+std::optional<packet_header> read_plain_header(const channel_probe& probe,
+                                               const marker_plan& plan);
+std::optional<packet_header> read_coded_header(const channel_probe& probe,
+                                               const marker_plan& plan);
+
+struct channel_survey {
+    pulse_responses responses; //!< with the phases of the last markers
+    double noise_power = 0.0;  //!< per sample, the mean of the receive antennas
+    double phase_noise = 0.0;  //!< variance that the phase gains in a sample
+};
+
+//! Measures the channel, and refines the probe's carrier and timing.
+//! \param known the preamble, and any headers that were read
+channel_survey
+survey(channel_probe& probe, const marker_plan& plan, const markers& known);
 
 } // namespace gr::uwbstc

@@ -13,8 +13,10 @@ namespace gr::uwbstc
 namespace
 {
 
-// Noise passes this about once in 1e10 tries, and the header's CRC then stops it.
-constexpr float beacon_threshold = 0.3F;
+// Noise passes the first once in 30,000 tries, and lock_on() then stops it. It passes the
+// second once in 1e10.
+constexpr float beacon_threshold = 0.15F;
+constexpr float certain_beacon = 0.3F;
 
 constexpr int steps_per_period = 4;
 // The mean is local, so that a loud signal does not mask a weak one that follows it.
@@ -39,6 +41,7 @@ float* as_floats(std::vector<std::complex<float>>& values)
 beacon_detector::beacon_detector(const marker_plan& plan)
     : d_period(plan.period()),
       d_ones(marker_plan::beacon_steps, 1.0F),
+      d_energies(span_periods / mean_periods),
       d_centred(span()),
       d_products(span() - d_period),
       d_steps(product_steps),
@@ -66,17 +69,24 @@ void beacon_detector::sum_products(const sample_history& history, std::int64_t f
 {
     const int block = mean_periods * d_period;
     std::fill(d_products.begin(), d_products.end(), sample{});
+    std::fill(d_energies.begin(), d_energies.end(), std::numeric_limits<float>::min());
     for (int antenna = 0; antenna < history.antennas(); ++antenna) {
         for (int at = 0; at < span(); at += block) {
-            kernels::remove_mean(history.at(antenna, from + at), block, &d_centred[at]);
+            d_energies[at / block] += kernels::remove_mean(
+                history.at(antenna, from + at), block, &d_centred[at]);
         }
         kernels::add_conjugate_products(
             &d_centred[d_period], d_centred.data(), span() - d_period, d_products.data());
     }
     for (int step = 0; step < product_steps; ++step) {
-        d_steps[step] = std::accumulate(d_products.data() + step_start(step),
-                                        d_products.data() + step_start(step + 1),
-                                        sample{});
+        constexpr int block_steps = mean_periods * steps_per_period;
+        const float energy =
+            std::max(d_energies[step / block_steps],
+                     d_energies[(step + steps_per_period) / block_steps]);
+        d_steps[step] =
+            (1 / energy) * std::accumulate(d_products.data() + step_start(step),
+                                           d_products.data() + step_start(step + 1),
+                                           sample{});
     }
     kernels::comb(as_floats(d_steps),
                   d_ones.data(),
@@ -114,9 +124,10 @@ std::optional<beacon_hit> beacon_detector::scan(const sample_history& history,
                 std::max_element(first, first + peak_steps, [&](sample a, sample b) {
                     return power(a) < power(b);
                 });
-            return beacon_hit{ from +
-                                   step_start(static_cast<int>(peak - d_matches.begin())),
-                               std::arg(*peak) / d_period };
+            const auto best = static_cast<int>(peak - d_matches.begin());
+            return beacon_hit{ from + step_start(best),
+                               std::arg(*peak) / d_period,
+                               power(*peak) > certain_beacon * taps * d_totals[best] };
         }
     }
     return std::nullopt;

@@ -12,6 +12,7 @@ namespace gr::uwbstc
 struct beacon_hit {
     std::int64_t start; //!< of the beacon, to within a period
     double frequency;   //!< radians per sample, up to whole turns per period
+    bool is_certain;    //!< whether noise all but never looks so like a beacon
 };
 
 /*!
@@ -26,6 +27,8 @@ struct beacon_hit {
  *
  * with a constant. The ratio lies between 0 and 1 whatever the gain. On noise it exceeds
  * r with a probability of about (1 - r)^(N - 1); a steady tone gives 0, as the p(k) do.
+ * Each c is divided by the local power first, so that a burst of noise does not drown the
+ * rest of a beacon.
  */
 class beacon_detector
 {
@@ -48,6 +51,7 @@ private:
     int d_period;
     std::vector<float> d_changes; //!< p
     std::vector<float> d_ones;
+    std::vector<float> d_energies;  //!< of y, over each span of the local mean
     std::vector<sample> d_centred;  //!< y
     std::vector<sample> d_products; //!< y(n + P) y*(n)
     std::vector<sample> d_steps;    //!< their sums over a quarter period

@@ -1,6 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radio/channel_probe.h"
 
+#include "radio/phasors.h"
+#include "radio/quantile.h"
+
+#include <gnuradio/math.h>
+
 namespace gr::uwbstc
 {
 namespace
@@ -25,11 +30,22 @@ void add_turned(const std::complex<float>* in,
 
 } // namespace
 
+Eigen::Array2cf overlaps_by_sender(const pulse_responses& a, const pulse_responses& b)
+{
+    Eigen::Array2cf sums = Eigen::Array2cf::Zero();
+    for (int pair = 0; pair < a.cols(); ++pair) {
+        sums[pair % 2] += overlap(a.col(pair), b.col(pair));
+    }
+    return sums;
+}
+
 pulse_responses channel_probe::measure(const marker* first, int count, int margin) const
 {
     const int rows = slot + 2 * margin;
     pulse_responses sum = pulse_responses::Zero(rows, 2 * history->antennas());
+    Eigen::Array2f signs = Eigen::Array2f::Zero();
     for (const marker* known = first; known != first + count; ++known) {
+        signs += Eigen::Array2f(known->sign.data());
         const std::complex<float> turn(
             std::polar(1.0 / count, -frequency * known->start));
         for (int rx = 0; rx < history->antennas(); ++rx) {
@@ -43,12 +59,51 @@ pulse_responses channel_probe::measure(const marker* first, int count, int margi
             }
         }
     }
+    const Eigen::ArrayXcf turns =
+        phasors(rows + slot, -frequency, frequency * margin - phase);
+    for (int pair = 0; pair < sum.cols(); ++pair) {
+        sum.col(pair) = sum.col(pair).array() * turns.segment(pair % 2 * slot, rows) -
+                        leak[pair / 2] * (signs[pair % 2] / static_cast<float>(count));
+    }
     return sum;
 }
 
 pulse_responses channel_probe::measure(const markers& section, int margin) const
 {
     return measure(section.data(), static_cast<int>(section.size()), margin);
+}
+
+float channel_probe::energy(const marker& place) const
+{
+    float sum = 0.0F;
+    for (int rx = 0; rx < history->antennas(); ++rx) {
+        sum += (history->samples(rx, origin[rx] + place.start, 2 * slot) - dc[rx])
+                   .abs2()
+                   .sum();
+    }
+    return sum;
+}
+
+markers channel_probe::weighted(markers section) const
+{
+    std::vector<float> weights(section.size());
+    std::transform(section.begin(),
+                   section.end(),
+                   weights.begin(),
+                   [this](const marker& each) { return energy(each); });
+    // Twice the quietest markers' energy is more than steady noise reaches.
+    const float usual = 2 * quantile(weights, 0.125);
+    float total = 0.0F;
+    for (float& weight : weights) {
+        weight = usual > 0 && weight > usual ? usual / weight : 1.0F;
+        total += weight;
+    }
+    for (std::size_t k = 0; k < section.size(); ++k) {
+        for (float& sign : section[k].sign) {
+            sign *= weights[k] * static_cast<float>(section.size()) / total;
+        }
+    }
+    return section;
 }
 
 void channel_probe::refine_frequency(const markers& section, int group)
@@ -73,6 +128,7 @@ void channel_probe::advance(int samples)
     for (auto& sample : origin) {
         sample += samples;
     }
+    phase = std::remainder(phase + frequency * samples, 2 * GR_M_PI);
 }
 
 } // namespace gr::uwbstc

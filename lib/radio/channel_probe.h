@@ -9,9 +9,6 @@
 namespace gr::uwbstc
 {
 
-//! Receive antennas of an SDR receiver.
-constexpr int most_sdr_antennas = 2;
-
 //! The received pulse of each antenna pair: a row per sample, and the column
 //! 2 * receive antenna + transmit antenna.
 using pulse_responses = Eigen::MatrixXcf;
@@ -23,22 +20,34 @@ std::complex<float> overlap(const A& a, const B& b)
     return (a.array() * b.array().conjugate()).sum();
 }
 
-//! What the receiver believes of a transmitter's timing and carrier, and its own DC.
+//! The same for each transmit antenna, whose carriers may drift apart.
+Eigen::Array2cf overlaps_by_sender(const pulse_responses& a, const pulse_responses& b);
+
+//! What the receiver believes of a transmitter's timing and carrier, and of what either
+//! radio adds to the signal.
 struct channel_probe {
     const sample_history* history;
     int slot;
     //! Per receive antenna: the sample at which the current section's first slot starts.
     std::array<std::int64_t, most_sdr_antennas> origin;
-    std::array<std::complex<float>, most_sdr_antennas> dc;
-    double frequency; //!< radians per sample
+    double frequency;   //!< radians per sample
+    double phase = 0.0; //!< of the carrier at the origin
+    per_antenna dc{};   //!< the receiver's offset
+    per_antenna leak{}; //!< of the sender's oscillator, which turns with the carrier
 
     /*!
-     * \brief Averages known markers, with their signs and the carrier's turn since the
-     * origin undone.
+     * \brief Averages known markers, with their signs and the carrier undone.
      * \param margin samples to take in before and after the slot
      */
     pulse_responses measure(const marker* first, int count, int margin = 0) const;
     pulse_responses measure(const markers& section, int margin = 0) const;
+
+    //! Of all samples of a marker but for DC, summed over the antennas.
+    float energy(const marker& place) const;
+
+    //! The markers with their signs scaled by weights of mean 1, so that those in a burst
+    //! of noise count for little.
+    markers weighted(markers section) const;
 
     //! Corrects `frequency` by the phase that builds up between successive groups of
     //! markers. It must be right to within half a turn per group.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radio/markers.h"
 
+#include "radio/bits.h"
 #include "radio/whitening.h"
 
 namespace gr::uwbstc
@@ -19,15 +20,12 @@ constexpr int pilot_markers = 12;
 
 float sign_of(std::uint64_t bits) { return (bits & 1) != 0 ? -1.0F : 1.0F; }
 
-template <typename Bytes>
-markers differential_markers(const Bytes& bytes, int start, int period)
+markers differential_markers(const std::vector<std::uint8_t>& bits, int start, int period)
 {
     markers section{ { start, { 1.0F, 1.0F } } };
-    for (const std::uint8_t byte : bytes) {
-        for (int bit = 7; bit >= 0; --bit) {
-            const float sign = section.back().sign[0] * sign_of(byte >> bit);
-            section.push_back({ section.back().start + period, { sign, sign } });
-        }
+    for (const std::uint8_t bit : bits) {
+        const float sign = section.back().sign[0] * sign_of(bit);
+        section.push_back({ section.back().start + period, { sign, sign } });
     }
     return section;
 }
@@ -35,7 +33,7 @@ markers differential_markers(const Bytes& bytes, int start, int period)
 } // namespace
 
 marker_plan::marker_plan(int slot)
-    : d_slot(slot), d_beacon(differential_markers(beacon_word, 0, period()))
+    : d_slot(slot), d_beacon(differential_markers(bits_of(beacon_word), 0, period()))
 {
     auto gaps = format_generator(0);
     int start = d_beacon.back().start + period();
@@ -51,14 +49,33 @@ marker_plan::marker_plan(int slot)
     d_preamble.insert(d_preamble.end(), d_signature.begin(), d_signature.end());
 }
 
-markers marker_plan::header(const packet_header::bytes& packed) const
+markers marker_plan::plain_header(const std::vector<std::uint8_t>& bits) const
 {
-    return differential_markers(packed, d_header_start, period());
+    return differential_markers(bits, d_header_start, period());
 }
 
-int marker_plan::opening_samples() const
+markers marker_plan::coded_header(const std::vector<std::uint8_t>& bits) const
 {
-    return d_header_start + (1 + 8 * packet_header::size) * period();
+    return differential_markers(bits, opening_samples(plain_version), period());
+}
+
+markers marker_plan::opening(const packet_header& header) const
+{
+    markers all = d_preamble;
+    const auto append = [&all](const markers& section) {
+        all.insert(all.end(), section.begin(), section.end());
+    };
+    append(plain_header(header.plain_bits()));
+    if (header.is_coded()) {
+        append(coded_header(header.coded_bits()));
+    }
+    return all;
+}
+
+int marker_plan::opening_samples(int version) const
+{
+    const int coded = version == coded_version ? 1 + packet_header::coded_size : 0;
+    return d_header_start + (1 + packet_header::plain_size + coded) * period();
 }
 
 markers marker_plan::pilot(std::uint32_t sequence, int index) const

@@ -47,9 +47,12 @@ public:
 
     //! A reference marker, then a change of sign for each bit that is set. Positions
     //! count from the start of the preamble.
-    markers header(const packet_header::bytes& packed) const;
-    //! Samples of preamble and header.
-    int opening_samples() const;
+    markers plain_header(const std::vector<std::uint8_t>& bits) const;
+    //! Likewise, after the plain header.
+    markers coded_header(const std::vector<std::uint8_t>& bits) const;
+    //! The preamble, and the one or two headers of a packet's version.
+    markers opening(const packet_header& header) const;
+    int opening_samples(int version) const;
 
     //! The pilot before burst `index` of a packet. No two are alike, so that a receiver
     //! notices when samples were dropped.

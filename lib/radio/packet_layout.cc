@@ -2,10 +2,10 @@
 #include "radio/packet_layout.h"
 
 #include "codes/codeword_encoder.h"
+#include "radio/bits.h"
 #include "support/checks.h"
 
 #include <Eigen/Core>
-#include <boost/crc.hpp>
 
 #include <algorithm>
 
@@ -19,8 +19,6 @@ constexpr int shortest_slot = 4;
 constexpr int usual_burst_samples = 6400;
 // And over this one by less than the one sample that the receiver can follow.
 constexpr int longest_burst_samples = 16384;
-
-int divide_up(int value, int divisor) { return (value + divisor - 1) / divisor; }
 
 slot_timing radio_timing(const code::sptr& handle, const waveform::sptr& waveform)
 {
@@ -94,31 +92,19 @@ float largest_amplitude(const code::sptr& handle)
     return largest;
 }
 
-std::uint16_t profile_of(const slot_timing& timing)
-{
-    const code_base& code = timing.code();
-    std::string text = fmt::format("{} {} {} {} {} {} {}",
-                                   code.name(),
-                                   code.antennas(),
-                                   code.positions(),
-                                   code.alphabet(),
-                                   code.training_codewords(),
-                                   timing.frame_samples(),
-                                   timing.waveform().frames());
-    for (int frame = 0; frame < 8; ++frame) {
-        text += fmt::format(" {}", timing.waveform().hop_offset(frame));
-    }
-    boost::crc_ccitt_false_t crc;
-    crc.process_bytes(text.data(), text.size());
-    return crc.checksum();
-}
-
 } // namespace
 
 packet_format::sptr packet_format::make(const code::sptr& code,
-                                        const waveform::sptr& waveform)
+                                        const waveform::sptr& waveform,
+                                        const std::string& fec)
 {
-    return std::make_shared<packet_layout>(code, waveform);
+    return std::make_shared<packet_layout>(code, waveform, fec);
+}
+
+std::string packet_format::fec_of(int packet_version)
+{
+    checked_count("version", packet_version, version, newest_version);
+    return packet_version == coded_version ? "convolutional" : "none";
 }
 
 waveform::sptr sdr_waveform(double sample_rate, int slot_samples)
@@ -135,11 +121,15 @@ packet_layout::pointer packet_layout::of(const packet_format::sptr& handle)
     return checked_object<packet_layout>("packet_format", handle);
 }
 
-packet_layout::packet_layout(const code::sptr& code, const waveform::sptr& waveform)
+packet_layout::packet_layout(const code::sptr& code,
+                             const waveform::sptr& waveform,
+                             const std::string& fec)
     : d_timing(radio_timing(code, waveform)),
+      d_code(code_base::of(code)),
       d_plan(waveform->slot_samples()),
-      d_packer(code->alphabet()),
+      d_version(version_of_fec(fec)),
       d_burst(burst_codewords(d_timing)),
+      d_payload(d_timing.code(), d_burst),
       d_marker_amplitude(largest_amplitude(code) * d_timing.frame_gain()),
       d_profile(profile_of(d_timing))
 {
@@ -147,26 +137,44 @@ packet_layout::packet_layout(const code::sptr& code, const waveform::sptr& wavef
 
 std::int64_t packet_layout::packet_samples(int payload_bytes) const
 {
-    checked_count("payload bytes", payload_bytes, 0, max_payload);
-    return std::int64_t{ bursts(payload_bytes) } * burst_period() + lead_samples +
-           d_plan.opening_samples() + d_plan.pilot_samples() + tail_samples;
+    return packet_samples(header(payload_bytes, 0));
+}
+
+std::int64_t packet_layout::packet_samples(const packet_header& header) const
+{
+    return std::int64_t{ d_payload.bursts(header) } * burst_period() + lead_samples +
+           d_plan.opening_samples(header.version) + d_plan.pilot_samples() + tail_samples;
+}
+
+double packet_layout::ebn0_db(double snr_db) const
+{
+    return snr_db - 20 * std::log10(d_marker_amplitude * pulse_peak());
+}
+
+std::vector<int> packet_layout::symbols(const std::vector<std::uint8_t>& payload,
+                                        std::uint32_t sequence) const
+{
+    if (payload.size() > max_payload) {
+        refuse("the payload has {} bytes, but a packet holds at most {}",
+               payload.size(),
+               max_payload);
+    }
+    return d_payload.encode(header(static_cast<int>(payload.size()), sequence), payload);
 }
 
 packet_header packet_layout::header(int payload_bytes, std::uint32_t sequence) const
 {
-    return { version, d_profile, static_cast<std::uint16_t>(payload_bytes), sequence };
+    checked_count("payload bytes", payload_bytes, 0, max_payload);
+    return { static_cast<std::uint8_t>(d_version),
+             d_profile,
+             static_cast<std::uint16_t>(payload_bytes),
+             sequence };
 }
 
 bool packet_layout::accepts(const packet_header& header) const
 {
-    return header.version == version && header.profile == d_profile &&
-           header.length <= max_payload;
-}
-
-int packet_layout::bursts(int payload_bytes) const
-{
-    const int groups = divide_up(payload_bytes + crc_bytes, d_packer.group_bytes());
-    return divide_up(groups * d_packer.group_symbols(), burst_symbols());
+    return (header.version == plain_version || header.is_coded()) &&
+           header.profile == d_profile && header.length <= max_payload;
 }
 
 int packet_layout::training_symbols() const

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "codes/symbol_packer.h"
 #include "radio/markers.h"
+#include "radio/payload.h"
 #include "waveform/slot_timing.h"
 
 #include <gnuradio/uwbstc/packet_format.h>
@@ -24,28 +24,38 @@ public:
     static constexpr int lead_samples = 512;
     //! For the echoes and the filters on the way.
     static constexpr int tail_samples = 128;
-    static constexpr int crc_bytes = 4;
 
     //! The layout behind a handle; refuses a null one.
     static pointer of(const packet_format::sptr& handle);
 
-    packet_layout(const code::sptr& code, const waveform::sptr& waveform);
+    packet_layout(const code::sptr& code,
+                  const waveform::sptr& waveform,
+                  const std::string& fec = "none");
 
     int antennas() const override { return code().antennas(); }
     int burst() const override { return d_burst; }
+    int soft_bits() const override { return d_payload.soft_bits(); }
     std::int64_t packet_samples(int payload_bytes) const override;
+    double ebn0_db(double snr_db) const override;
+    std::string fec() const override { return fec_of(d_version); }
+    int sent_version() const override { return d_version; }
+    std::vector<int> symbols(const std::vector<std::uint8_t>& payload,
+                             std::uint32_t sequence) const override;
 
     const code_base& code() const { return d_timing.code(); }
+    const code_base::pointer& shared_code() const { return d_code; }
     const marker_plan& plan() const { return d_plan; }
-    const symbol_packer& packer() const { return d_packer; }
+    const slot_timing& timing() const { return d_timing; }
+    const payload_coder& payload() const { return d_payload; }
     double sample_rate() const { return d_timing.waveform().sample_rate(); }
 
+    //! That of a packet that is sent with this format.
     packet_header header(int payload_bytes, std::uint32_t sequence) const;
     //! Whether a packet with this header can be decoded here.
     bool accepts(const packet_header& header) const;
 
-    int bursts(int payload_bytes) const;
-    int burst_symbols() const { return d_burst * code().symbols_per_codeword(); }
+    std::int64_t packet_samples(const packet_header& header) const;
+    int burst_symbols() const { return d_payload.burst_symbols(); }
     //! Placeholders before those, for the reference or training.
     int training_symbols() const;
     int burst_samples() const;
@@ -62,9 +72,11 @@ public:
 
 private:
     slot_timing d_timing;
+    code_base::pointer d_code;
     marker_plan d_plan;
-    symbol_packer d_packer;
+    int d_version;
     int d_burst;
+    payload_coder d_payload;
     float d_marker_amplitude;
     std::uint16_t d_profile;
 };

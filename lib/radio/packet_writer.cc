@@ -16,7 +16,8 @@ constexpr float rounding_margin = 1 - 1e-5F;
 packet_writer::packet_writer(const packet_layout& layout)
     : d_layout(layout),
       d_scale(peak * rounding_margin / (layout.marker_amplitude() * layout.pulse_peak())),
-      d_burst_start(packet_layout::lead_samples + layout.plan().opening_samples() +
+      d_burst_start(packet_layout::lead_samples +
+                    layout.plan().opening_samples(coded_version) +
                     layout.plan().pilot_samples()),
       d_samples(layout.antennas(),
                 std::vector<float>(d_burst_start + layout.burst_period()))
@@ -33,7 +34,6 @@ void packet_writer::push(const std::vector<const void*>& inputs, int count)
     d_filled += count;
 }
 
-// Markers always lie in the same places, so each overwrites the one before it.
 void packet_writer::write_markers(const markers& section, int start)
 {
     const std::vector<float>& pulse = d_layout.pulse();
@@ -52,18 +52,22 @@ void packet_writer::write_markers(const markers& section, int start)
 void packet_writer::open(const packet_header& header, int padding)
 {
     const marker_plan& plan = d_layout.plan();
-    write_markers(plan.preamble(), packet_layout::lead_samples);
-    write_markers(plan.header(header.pack()), packet_layout::lead_samples);
+    d_packet_start =
+        plan.opening_samples(coded_version) - plan.opening_samples(header.version);
+    for (std::vector<float>& samples : d_samples) {
+        std::fill_n(samples.begin(), d_burst_start, 0.0F);
+    }
+    write_markers(plan.opening(header), d_packet_start + packet_layout::lead_samples);
     write_markers(plan.pilot(header.sequence, 0), d_burst_start - plan.pilot_samples());
     d_header = header;
     d_padding = padding;
     d_bursts_done = 0;
-    d_bursts_left = d_layout.bursts(header.length);
+    d_bursts_left = d_layout.payload().bursts(header);
 }
 
 void packet_writer::seal()
 {
-    d_next = d_bursts_done == 0 ? 0 : d_burst_start;
+    d_next = d_bursts_done == 0 ? d_packet_start : d_burst_start;
     d_end = d_burst_start + d_layout.burst_period();
     write_markers(d_layout.plan().pilot(d_header.sequence, ++d_bursts_done),
                   d_burst_start + d_layout.burst_samples());

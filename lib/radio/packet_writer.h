@@ -53,6 +53,7 @@ private:
     int d_silence = 0;
 
     packet_header d_header;
+    int d_packet_start = 0; //!< later for a shorter header
     int d_padding = 0;
     int d_bursts_done = 0;
     int d_bursts_left = 0;

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cassert>
+#include <utility>
 
 namespace gr::uwbstc
 {
@@ -30,6 +31,18 @@ const sample_history::sample* sample_history::at(int antenna, std::int64_t numbe
 {
     assert(number >= end() - d_depth && number < end());
     return d_samples[antenna].data() + (number - d_first);
+}
+
+sample_history::sample* sample_history::at(int antenna, std::int64_t number)
+{
+    return const_cast<sample*>(std::as_const(*this).at(antenna, number));
+}
+
+Eigen::Map<const Eigen::ArrayXcf>
+sample_history::samples(int antenna, std::int64_t first, int count) const
+{
+    assert(first + count <= end());
+    return { at(antenna, first), count };
 }
 
 void sample_history::append(const sample* const* inputs, int count)

@@ -1,12 +1,19 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <Eigen/Core>
+
+#include <array>
 #include <complex>
 #include <cstdint>
 #include <vector>
 
 namespace gr::uwbstc
 {
+
+//! Receive antennas of an SDR receiver.
+constexpr int most_sdr_antennas = 2;
+using per_antenna = std::array<std::complex<float>, most_sdr_antennas>;
 
 //! The latest samples of every receive antenna, by their number in the stream.
 class sample_history
@@ -22,6 +29,9 @@ public:
     //! The number of the next sample to come.
     std::int64_t end() const { return d_first + d_size; }
     const sample* at(int antenna, std::int64_t number) const;
+    sample* at(int antenna, std::int64_t number);
+    Eigen::Map<const Eigen::ArrayXcf>
+    samples(int antenna, std::int64_t first, int count) const;
 
     //! Takes at most `depth` samples of each antenna. NaN and absurd values become zero.
     void append(const sample* const* inputs, int count);

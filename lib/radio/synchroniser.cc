@@ -12,19 +12,18 @@ namespace gr::uwbstc
 namespace
 {
 
-// Samples by which the timing can move from one pilot to the next.
-constexpr int largest_slip = 1;
-// A pilot counts as present if its level is within this factor of the last one's.
-constexpr float level_tolerance = 2.0F;
-// The share of a burst's frequency error that goes into the estimate for the next.
-constexpr double frequency_loop_gain = 0.25;
+// Pilots in a row that a packet with error correction may lack.
+constexpr int most_missing_pilots = 2;
+// Below this variance over a burst, a straight line between the pilots' phases is enough.
+constexpr double harmless_phase_noise = 0.1;
 // A clean recording has no noise to measure, and JSON has no infinity.
 constexpr double highest_snr = 1e10;
 
 int history_depth(const packet_layout& layout)
 {
     const marker_plan& plan = layout.plan();
-    return 2 * layout.burst_period() + plan.opening_samples() + 2 * plan.pilot_samples() +
+    return (most_missing_pilots + 2) * layout.burst_period() +
+           plan.opening_samples(coded_version) + 2 * plan.pilot_samples() +
            4 * acquisition_margin(plan);
 }
 
@@ -33,8 +32,10 @@ int history_depth(const packet_layout& layout)
 synchroniser::synchroniser(const packet_layout& layout, int antennas)
     : d_layout(layout),
       d_plan(layout.plan()),
+      d_history(antennas, history_depth(layout)),
+      d_canceller(d_plan.slot()),
       d_detector(d_plan),
-      d_history(antennas, history_depth(layout))
+      d_smoother(layout)
 {
 }
 
@@ -43,13 +44,15 @@ std::int64_t synchroniser::needed_end() const
     if (d_state == state::searching) {
         return d_cursor + d_detector.span();
     }
-    if (d_state == state::acquiring) {
-        return d_hit.start + d_plan.opening_samples() + d_plan.pilot_samples() +
+    if (d_state != state::tracking) {
+        const int version =
+            d_state == state::coded_header ? coded_version : plain_version;
+        return d_hit.start + d_plan.opening_samples(version) + d_plan.pilot_samples() +
                acquisition_margin(d_plan);
     }
-    const auto* origins = d_probe.origin.data();
+    const auto* origins = d_tracker->probe().origin.data();
     return *std::max_element(origins, origins + d_history.antennas()) +
-           d_layout.burst_period() + d_plan.pilot_samples() + largest_slip;
+           d_layout.burst_period() + d_plan.pilot_samples() + pilot_tracker::largest_slip;
 }
 
 int synchroniser::wanted() const
@@ -60,6 +63,7 @@ int synchroniser::wanted() const
 void synchroniser::push(const std::complex<float>* const* inputs, int count)
 {
     d_history.append(inputs, count);
+    d_meter.read(d_history);
 }
 
 std::int64_t synchroniser::horizon() const
@@ -67,128 +71,178 @@ std::int64_t synchroniser::horizon() const
     return d_cursor - acquisition_margin(d_plan);
 }
 
+air_observations synchroniser::observations() const
+{
+    air_observations seen;
+    seen.level_db = d_meter.power() > 0 ? 10 * std::log10(d_meter.power()) : NAN;
+    seen.peak = d_meter.peak();
+    seen.clipped = d_meter.clipped();
+    for (const tone_notch* tone : d_canceller.steady_tones()) {
+        seen.tones.push_back({ std::remainder(tone->frequency() / (2 * GR_M_PI), 1.0) *
+                                   d_layout.sample_rate(),
+                               10 * std::log10(tone->power()) });
+    }
+    seen.snr_db = d_report.snr_db;
+    seen.frequency_offset = d_report.frequency_offset;
+    seen.linewidth = d_report.linewidth;
+    seen.in_packet =
+        d_state == state::tracking || (d_state != state::searching && d_hit.is_certain);
+    return seen;
+}
+
 synchroniser::event synchroniser::step(float* const* rails)
 {
-    if (d_state == state::searching) {
+    // Here and not in push(), so that it does not matter how the stream is cut.
+    const std::int64_t from = std::exchange(d_cleaned, d_history.end());
+    d_canceller.clean(d_history, static_cast<int>(d_cleaned - from));
+
+    switch (d_state) {
+    case state::searching:
         return search();
+    case state::plain_header:
+        return try_plain_header();
+    case state::coded_header:
+        return try_coded_header();
+    default:
+        return follow_burst({ rails, d_history.antennas(), d_layout.burst_samples() });
     }
-    return d_state == state::acquiring ? open_packet() : follow_burst(rails);
 }
 
 synchroniser::event synchroniser::search()
 {
     if (const auto hit = d_detector.scan(d_history, d_cursor)) {
         d_hit = *hit;
-        d_cursor = hit->start;
-        d_state = state::acquiring;
+        d_cursor = hit->start + acquisition_margin(d_plan);
+        d_state = state::plain_header;
     } else {
         d_cursor += d_detector.stride();
     }
     return event::none;
 }
 
-synchroniser::event synchroniser::open_packet()
+synchroniser::event synchroniser::try_plain_header()
 {
     d_state = state::searching;
-    d_cursor = d_hit.start + acquisition_margin(d_plan);
-    const std::optional<acquisition> found = acquire(d_plan, d_history, d_hit);
-    if (!found) {
-        return event::bad_header;
+    const std::optional<channel_probe> lock = lock_on(d_plan, d_history, d_hit);
+    if (!lock) {
+        return event::none;
     }
-    const int antennas = d_history.antennas();
-    const double energy = found->responses.squaredNorm();
-    const double pair_energy = energy / found->responses.cols();
-    const double peak = d_layout.pulse_peak();
-    const double snr = pair_energy * peak * peak / found->noise_power;
+    d_lock = *lock;
+    d_header = read_plain_header(d_lock, d_plan);
+    if (d_header && !d_header->is_coded()) {
+        return open_packet();
+    }
+    d_state = state::coded_header;
+    return event::none;
+}
 
+synchroniser::event synchroniser::try_coded_header()
+{
+    d_state = state::searching;
+    if (!d_header) {
+        d_header = read_coded_header(d_lock, d_plan);
+    }
+    if (d_header && d_header->is_coded()) {
+        return open_packet();
+    }
+    if (!d_hit.is_certain) {
+        return event::none;
+    }
+    measure_opening(d_plan.preamble());
+    return event::bad_header;
+}
+
+channel_survey synchroniser::measure_opening(const markers& known)
+{
+    channel_survey channel = survey(d_lock, d_plan, known);
+    const double energy = channel.responses.squaredNorm();
+    const double peak = d_layout.pulse_peak();
+    const double snr =
+        energy / channel.responses.cols() * peak * peak / channel.noise_power;
     // The antenna that hears more has the better timing.
-    const int louder =
-        antennas > 1 && found->responses.rightCols(2).squaredNorm() > energy / 2;
-    d_report = { found->header,
-                 found->probe.origin[louder],
-                 found->probe.frequency / (2 * GR_M_PI) * d_layout.sample_rate(),
-                 10 * std::log10(snr < highest_snr ? snr : highest_snr) };
-    if (!d_layout.accepts(found->header)) {
+    const int louder = d_history.antennas() > 1 &&
+                       channel.responses.rightCols(2).squaredNorm() > energy / 2;
+    const double hertz = d_layout.sample_rate() / (2 * GR_M_PI);
+    d_report = { d_header.value_or(packet_header{}),
+                 d_lock.origin[louder],
+                 d_lock.frequency * hertz,
+                 10 * std::log10(snr < highest_snr ? snr : highest_snr),
+                 channel.phase_noise * hertz };
+    return channel;
+}
+
+synchroniser::event synchroniser::open_packet()
+{
+    const markers opening = d_plan.opening(*d_header);
+    const channel_survey channel = measure_opening(opening);
+    if (!d_layout.accepts(*d_header)) {
         return event::foreign_packet;
     }
-
-    d_probe = found->probe;
-    d_probe.advance(d_plan.opening_samples());
-    d_profile = found->responses.cwiseAbs2();
-    d_previous = d_probe.measure(d_plan.pilot(found->header.sequence, 0));
-    d_level = static_cast<float>(energy);
-    d_phase = 0.0;
+    d_tracker.emplace(d_lock, channel, opening, d_plan.pilot(d_header->sequence, 0));
+    d_noise_power = static_cast<float>(channel.noise_power);
     // Each antenna pair gives the modem two channels, I and Q, of unit mean energy.
-    d_gain = static_cast<float>(d_layout.marker_amplitude() / std::sqrt(pair_energy / 2));
+    const auto channels = static_cast<float>(2 * channel.responses.cols());
+    d_gain = d_layout.marker_amplitude() * std::sqrt(channels) / channel.responses.norm();
     d_bursts_done = 0;
     d_state = state::tracking;
     return event::packet;
 }
 
-synchroniser::event synchroniser::follow_burst(float* const* rails)
+synchroniser::event synchroniser::follow_burst(const burst_rails& burst)
 {
-    const int period = d_layout.burst_period();
-    channel_probe next = d_probe;
-    next.advance(period);
-    const pulse_responses wide = next.measure(
-        d_plan.pilot(d_report.header.sequence, d_bursts_done + 1), largest_slip);
-    const std::complex<double> match =
-        overlap(wide.middleRows(largest_slip, d_plan.slot()), d_previous);
-    const auto level = static_cast<float>(std::abs(match));
-    if (!(level > d_level / level_tolerance && level < d_level * level_tolerance)) {
+    const packet_header& header = d_report.header;
+    const pilot_tracker::stretch stretch = d_tracker->follow(
+        d_plan.pilot(header.sequence, d_bursts_done + 1), d_layout.burst_period());
+    if (d_tracker->misses() > (header.is_coded() ? most_missing_pilots : 0)) {
         d_state = state::searching;
         return event::lost_packet;
     }
+    write_burst(stretch, burst);
 
-    const double error =
-        std::arg(match * std::polar(1.0, -d_probe.frequency * period)) / period;
-    const double frequency = d_probe.frequency + error;
-    write_rails(frequency, rails);
-
-    // Should the next pilot fail, this one may have passed by chance: search from before
-    // it.
-    d_cursor = d_probe.origin[0];
-    const int slip = best_slip(wide);
-    d_probe.advance(period + slip);
-    d_probe.frequency += frequency_loop_gain * error;
-    d_phase = std::remainder(d_phase + frequency * (period + slip), 2 * GR_M_PI);
-    d_previous = wide.middleRows(largest_slip + slip, d_plan.slot());
-    d_level = level;
-
-    if (++d_bursts_done == d_layout.bursts(d_report.header.length)) {
-        d_cursor = d_probe.origin[0];
+    if (stretch.ends_on_pilot) {
+        // Should the next pilots fail, this one may have passed by chance: search from
+        // before it.
+        d_cursor = stretch.probe.origin[0];
+    }
+    if (++d_bursts_done == d_layout.payload().bursts(header)) {
+        d_cursor = stretch.ends_on_pilot ? d_tracker->probe().origin[0] : d_cursor;
         d_state = state::searching;
     }
     return event::burst;
 }
 
-void synchroniser::write_rails(double frequency, float* const* rails) const
+void synchroniser::write_burst(const pilot_tracker::stretch& stretch,
+                               const burst_rails& burst)
 {
+    const channel_probe& probe = stretch.probe;
     const int lead = d_plan.pilot_samples();
     const std::complex<float> first(
-        std::polar<double>(d_gain, -d_phase - frequency * lead));
-    for (int antenna = 0; antenna < d_history.antennas(); ++antenna) {
-        kernels::downconvert(d_history.at(antenna, d_probe.origin[antenna] + lead),
-                             d_layout.burst_samples(),
-                             d_probe.dc[antenna],
+        std::polar<double>(d_gain, -probe.phase - probe.frequency * lead));
+    for (int antenna = 0; antenna < burst.antennas; ++antenna) {
+        kernels::downconvert(d_history.at(antenna, probe.origin[antenna] + lead),
+                             burst.samples,
+                             probe.dc[antenna],
                              first,
-                             -frequency,
-                             rails[2 * antenna],
-                             rails[2 * antenna + 1]);
+                             -probe.frequency,
+                             burst.real(antenna).data(),
+                             burst.imag(antenna).data(),
+                             d_gain * probe.leak[antenna]);
     }
-}
-
-int synchroniser::best_slip(const pulse_responses& wide) const
-{
-    // Powers, unlike phases, stay put while the channel changes slowly.
-    Eigen::Array<float, 2 * largest_slip + 1, 1> fits;
-    for (int row = 0; row < fits.size(); ++row) {
-        fits[row] =
-            wide.middleRows(row, d_plan.slot()).cwiseAbs2().cwiseProduct(d_profile).sum();
+    if (d_report.header.is_coded()) {
+        const float pilot_power = stretch.responses.squaredNorm() /
+                                  static_cast<float>(stretch.responses.size());
+        mute_noise_bursts(burst, d_smoother.window(), d_gain * d_gain * pilot_power);
     }
-    int best = 0;
-    fits.maxCoeff(&best);
-    return best - largest_slip;
+    const int period = d_layout.burst_period();
+    if (d_tracker->phase_noise() * period > harmless_phase_noise) {
+        const int turns = d_smoother.smooth(
+            burst,
+            { stretch.responses * (d_gain / d_layout.marker_amplitude()),
+              d_gain * d_gain * d_noise_power,
+              d_tracker->phase_noise(),
+              stretch.ends_on_pilot });
+        d_tracker->add_turns(turns, period);
+    }
 }
 
 } // namespace gr::uwbstc

@@ -1,29 +1,35 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "radio/acquisition.h"
+#include "radio/level_meter.h"
 #include "radio/packet_layout.h"
+#include "radio/phase_smoother.h"
+#include "radio/pilot_tracker.h"
+#include "radio/tone_canceller.h"
+
+#include <gnuradio/uwbstc/air_observations.h>
 
 namespace gr::uwbstc
 {
 
-//! What the synchroniser measured on a packet's preamble and header.
+//! What the synchroniser measured on the latest preamble, and on its header if it read
+//! it.
 struct packet_report {
     packet_header header;
     std::int64_t start = 0;        //!< sample at which the preamble begins
-    double frequency_offset = 0.0; //!< in Hz
-    double snr_db = 0.0; //!< peak power of a pulse over the noise, mean of antenna pairs
+    double frequency_offset = NAN; //!< in Hz
+    double snr_db = NAN; //!< peak power of a pulse over the noise, mean of antenna pairs
+    double linewidth = NAN; //!< of the carrier at half power, in Hz
 };
 
 /*!
  * \brief Finds packets in complex baseband and hands their bursts to the real-valued
- * modem, free of DC and carrier offset, and with the slots in place.
+ * modem, free of tones, DC and carrier offset, and with the slots in place.
  *
  * A pilot stands before and after every burst. The phase that builds up between the two
- * is spread evenly over the burst. Clock drift is followed in whole samples between
- * bursts: each burst has its own reference or training and is too short to drift by more
- * than a fraction of a sample, so nothing has to be interpolated. If a pilot is missing,
- * the packet is given up and the search goes back over the latest samples.
+ * is spread evenly over the burst, or follows the data if the oscillators are noisy. A
+ * packet with error correction outlives a few missing pilots. When a packet is given up,
+ * the search goes back over the latest samples.
  *
  * The caller gives it the samples that it wants, and calls step() while it wants none.
  */
@@ -51,37 +57,43 @@ public:
     event step(float* const* rails);
 
     const packet_report& report() const { return d_report; }
+    air_observations observations() const;
     //! Bursts of the current packet that have come out.
     int bursts_done() const { return d_bursts_done; }
     //! No later report() starts before this sample.
     std::int64_t horizon() const;
 
 private:
-    enum class state { searching, acquiring, tracking };
+    enum class state { searching, plain_header, coded_header, tracking };
 
     std::int64_t needed_end() const;
     event search();
+    event try_plain_header();
+    event try_coded_header();
     event open_packet();
-    event follow_burst(float* const* rails);
-    void write_rails(double frequency, float* const* rails) const;
-    int best_slip(const pulse_responses& wide) const;
+    channel_survey measure_opening(const markers& known);
+    event follow_burst(const burst_rails& burst);
+    void write_burst(const pilot_tracker::stretch& stretch, const burst_rails& burst);
 
     const packet_layout& d_layout;
     const marker_plan& d_plan;
-    beacon_detector d_detector;
     sample_history d_history;
+    level_meter d_meter;
+    tone_canceller d_canceller;
+    std::int64_t d_cleaned = 0; //!< samples that have passed it
+    beacon_detector d_detector;
+    phase_smoother d_smoother;
 
     state d_state = state::searching;
     std::int64_t d_cursor = 0; //!< where the search goes on
     beacon_hit d_hit{};
+    channel_probe d_lock{}; //!< on that hit
+    std::optional<packet_header> d_header;
 
     packet_report d_report;
-    channel_probe d_probe{};    //!< with its origin at the latest pilot
-    Eigen::MatrixXf d_profile;  //!< power of the responses on the preamble
-    pulse_responses d_previous; //!< responses on the latest pilot
-    float d_level = 0.0F;       //!< their energy, without that of the noise
-    double d_phase = 0.0;       //!< of the carrier at the latest pilot
-    float d_gain = 1.0F;        //!< restores the modem's scale
+    std::optional<pilot_tracker> d_tracker;
+    float d_noise_power = 0.0F;
+    float d_gain = 1.0F; //!< restores the modem's scale
     int d_bursts_done = 0;
 };
 

@@ -10,6 +10,7 @@
 
 #include <atomic>
 #include <map>
+#include <mutex>
 
 namespace gr::uwbstc
 {
@@ -46,6 +47,12 @@ public:
     double snr_db() const override { return d_snr_db; }
     double frequency_offset() const override { return d_frequency_offset; }
 
+    air_observations observations() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_observations;
+    }
+
     void forecast(int /*room*/, gr_vector_int& required) override
     {
         std::fill(required.begin(), required.end(), 1);
@@ -76,6 +83,8 @@ public:
             taken += count;
         }
         consume_each(taken);
+        const std::lock_guard lock(d_mutex);
+        d_observations = d_sync->observations();
         return written;
     }
 
@@ -168,6 +177,8 @@ private:
     std::atomic<std::uint64_t> d_foreign_packets{};
     std::atomic<double> d_snr_db{ NAN };
     std::atomic<double> d_frequency_offset{ NAN };
+    mutable std::mutex d_mutex;
+    air_observations d_observations;
 };
 
 } // namespace

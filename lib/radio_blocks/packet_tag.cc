@@ -22,18 +22,27 @@ pmt::pmt_t pdu_port()
 
 pmt::pmt_t with_header(const pmt::pmt_t& fields, const packet_header& header)
 {
-    return pmt::dict_add(
-        pmt::dict_add(fields, pmt::mp("sequence"), pmt::from_uint64(header.sequence)),
-        pmt::mp("length"),
-        pmt::from_long(header.length));
+    pmt::pmt_t result = fields;
+    result = pmt::dict_add(result, pmt::mp("version"), pmt::from_long(header.version));
+    result =
+        pmt::dict_add(result, pmt::mp("sequence"), pmt::from_uint64(header.sequence));
+    return pmt::dict_add(result, pmt::mp("length"), pmt::from_long(header.length));
 }
 
 packet_header header_in(const pmt::pmt_t& fields, const packet_layout& layout)
 {
     const int length = tag_count("packet", fields, "length");
     const pmt::pmt_t sequence = tag_field("packet", fields, "sequence", pmt::is_uint64);
-    return layout.header(checked_count("length", length, 0, packet_format::max_payload),
-                         static_cast<std::uint32_t>(pmt::to_uint64(sequence)));
+    packet_header header =
+        layout.header(checked_count("length", length, 0, packet_format::max_payload),
+                      static_cast<std::uint32_t>(pmt::to_uint64(sequence)));
+    if (pmt::dict_has_key(fields, pmt::mp("version"))) {
+        header.version = checked_count("version",
+                                       tag_count("packet", fields, "version"),
+                                       plain_version,
+                                       coded_version);
+    }
+    return header;
 }
 
 std::optional<device_time> device_time::from_pmt(const pmt::pmt_t& value)

@@ -5,8 +5,8 @@
 
 #include <pmt/pmt.h>
 
-// The "packet" tag: a dictionary with the "sequence" and "length" of a packet, beside
-// whatever else the block that writes it knows.
+// The "packet" tag: a dictionary with the "version", "sequence" and "length" of a packet,
+// beside whatever else the block that writes it knows.
 namespace gr::uwbstc
 {
 
@@ -15,7 +15,7 @@ pmt::pmt_t pdu_port();
 
 //! Adds a header's fields to a dictionary.
 pmt::pmt_t with_header(const pmt::pmt_t& fields, const packet_header& header);
-//! Refuses a dictionary that lacks them.
+//! Refuses a dictionary that lacks them. Without a version, it is the layout's.
 packet_header header_in(const pmt::pmt_t& fields, const packet_layout& layout);
 
 //! The value of the tags "tx_time" and "rx_time".

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/ports.h"
-#include "radio/payload.h"
 #include "radio_blocks/packet_tag.h"
 #include "support/checks.h"
 
@@ -75,8 +74,8 @@ private:
             static_cast<int>(length), static_cast<std::uint32_t>(d_packets));
         add_item_tag(
             0, nitems_written(0), packet_key(), with_header(pmt::car(pdu), header));
-        d_symbols = encode_payload(
-            *d_layout, header.sequence, pmt::u8vector_elements(pmt::cdr(pdu)));
+        d_symbols =
+            d_layout->payload().encode(header, pmt::u8vector_elements(pmt::cdr(pdu)));
         d_next = 0;
         ++d_packets;
     }

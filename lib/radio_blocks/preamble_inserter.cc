@@ -103,7 +103,7 @@ private:
         if (d_burst_tags == "uhd") {
             tag_outputs(0, "tx_sob", pmt::PMT_T);
         } else if (d_burst_tags != "none") {
-            const long samples = d_layout->packet_samples(header.length) + padding;
+            const long samples = d_layout->packet_samples(header) + padding;
             tag_outputs(0, "packet_len", pmt::from_long(samples));
         }
         if (options.time) {

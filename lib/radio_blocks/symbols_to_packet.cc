@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/guarded.h"
 #include "blocks/ports.h"
-#include "radio/payload.h"
 #include "radio_blocks/packet_tag.h"
 
 #include <gnuradio/uwbstc/symbols_to_packet.h>
@@ -13,15 +12,21 @@ namespace gr::uwbstc
 namespace
 {
 
+gr::io_signature::sptr decision_ports(const packet_layout& layout)
+{
+    const int soft_size = layout.payload().soft_bits() * static_cast<int>(sizeof(float));
+    return gr::io_signature::makev(1, 2, { sizeof(int), soft_size });
+}
+
 class symbols_to_packet_impl final : public guarded<symbols_to_packet>
 {
 public:
-    explicit symbols_to_packet_impl(packet_layout::pointer layout)
-        : gr::sync_block("symbols_to_packet", ports<int>(), ports<int>(0)),
-          d_layout(std::move(layout))
+    symbols_to_packet_impl(packet_layout::pointer layout, bool keep_damaged)
+        : gr::sync_block("symbols_to_packet", decision_ports(*layout), ports<int>(0)),
+          d_layout(std::move(layout)),
+          d_keep_damaged(keep_damaged)
     {
         message_port_register_out(pdu_port());
-        d_symbols.reserve(symbols_of(packet_format::max_payload));
     }
 
     std::uint64_t packets() const override { return d_packets; }
@@ -32,17 +37,16 @@ public:
              gr_vector_void_star& /*outputs*/) override
     {
         return guard([&] {
-            const auto* symbols = static_cast<const int*>(inputs[0]);
-            d_layout->code().check_symbols(symbols, count);
+            d_layout->code().check_symbols(static_cast<const int*>(inputs[0]), count);
             get_tags_in_window(d_tags, 0, 0, count, packet_key());
             int next = 0;
             for (const gr::tag_t& tag : d_tags) {
                 const int start = static_cast<int>(tag.offset - nitems_read(0));
-                collect(symbols + next, start - next);
+                collect(inputs, next, start);
                 open(tag.value);
                 next = start;
             }
-            collect(symbols + next, count - next);
+            collect(inputs, next, count);
             return count;
         });
     }
@@ -50,53 +54,74 @@ public:
 private:
     void restart() override { d_wanted = 0; }
 
-    int symbols_of(int length) const
-    {
-        return d_layout->bursts(length) * d_layout->burst_symbols();
-    }
-
     //! This also drops a packet that broke off, which packet_sync has counted.
     void open(const pmt::pmt_t& fields)
     {
         d_header = header_in(fields, *d_layout);
         d_metadata = pmt::dict_delete(fields, pmt::mp("length"));
-        d_wanted = symbols_of(d_header.length);
+        d_wanted = d_layout->payload().symbols(d_header);
         d_symbols.clear();
+        d_soft.clear();
         d_place = 0;
     }
 
-    void collect(const int* symbols, int available)
+    void collect(const gr_vector_const_void_star& inputs, int first, int last)
     {
         const int training = d_layout->training_symbols();
         const int burst = training + d_layout->burst_symbols();
-        for (int n = 0; n < available && d_wanted > 0; ++n) {
-            if (d_place >= training) {
-                d_symbols.push_back(symbols[n]);
-                if (--d_wanted == 0) {
-                    publish();
-                }
+        while (first < last && d_wanted > 0) {
+            const bool is_data = d_place >= training;
+            const int count =
+                std::min(last - first, (is_data ? burst : training) - d_place);
+            if (is_data) {
+                keep(inputs, first, count);
             }
-            d_place = d_place + 1 == burst ? 0 : d_place + 1;
+            first += count;
+            d_place = (d_place + count) % burst;
+        }
+    }
+
+    void keep(const gr_vector_const_void_star& inputs, int first, int count)
+    {
+        const int* symbols = static_cast<const int*>(inputs[0]) + first;
+        d_symbols.insert(d_symbols.end(), symbols, symbols + count);
+        if (inputs.size() > 1 && d_header.is_coded()) {
+            const int bits = d_layout->payload().soft_bits();
+            const float* soft = static_cast<const float*>(inputs[1]) + first * bits;
+            d_soft.insert(d_soft.end(), soft, soft + count * bits);
+        }
+        d_wanted -= count;
+        if (d_wanted == 0) {
+            publish();
         }
     }
 
     void publish()
     {
-        if (const auto payload = decode_payload(*d_layout, d_header, d_symbols)) {
-            ++d_packets;
+        const auto [bytes, is_intact] =
+            d_layout->payload().decode(d_header, d_symbols, d_soft);
+        ++(is_intact ? d_packets : d_crc_errors);
+        if (d_keep_damaged) {
+            d_metadata =
+                pmt::dict_add(d_metadata, pmt::mp("crc_ok"), pmt::from_bool(is_intact));
+            d_metadata = pmt::dict_add(d_metadata,
+                                       pmt::mp("symbols"),
+                                       pmt::init_s32vector(d_symbols.size(), d_symbols));
+        }
+        if (is_intact || d_keep_damaged) {
             message_port_pub(
                 pdu_port(),
-                pmt::cons(d_metadata, pmt::init_u8vector(payload->size(), *payload)));
-        } else {
-            ++d_crc_errors;
+                pmt::cons(d_metadata, pmt::init_u8vector(bytes.size(), bytes)));
         }
     }
 
     const packet_layout::pointer d_layout;
+    const bool d_keep_damaged;
     std::vector<gr::tag_t> d_tags;
     packet_header d_header;
     pmt::pmt_t d_metadata;
     std::vector<int> d_symbols;
+    std::vector<float> d_soft;
     int d_place = 0;  //!< in the current burst
     int d_wanted = 0; //!< symbols that the packet still lacks
     std::atomic<std::uint64_t> d_packets{};
@@ -105,9 +130,11 @@ private:
 
 } // namespace
 
-symbols_to_packet::sptr symbols_to_packet::make(const packet_format::sptr& format)
+symbols_to_packet::sptr symbols_to_packet::make(const packet_format::sptr& format,
+                                                bool keep_damaged)
 {
-    return gnuradio::make_block_sptr<symbols_to_packet_impl>(packet_layout::of(format));
+    return gnuradio::make_block_sptr<symbols_to_packet_impl>(packet_layout::of(format),
+                                                             keep_damaged);
 }
 
 } // namespace gr::uwbstc

@@ -63,57 +63,106 @@ std::map<sync_event, int> synchronise(const packet_layout& layout,
     return events;
 }
 
+std::vector<float> soft_of(const std::vector<std::uint8_t>& bits)
+{
+    std::vector<float> soft(bits.size());
+    std::transform(
+        bits.begin(), bits.end(), soft.begin(), [](int bit) { return bit - 0.5F; });
+    return soft;
+}
+
+//! Flips from one to `most` of the values.
+void flip_some(std::vector<float>& soft, std::size_t most)
+{
+    for (const std::size_t place : *rc::gen::unique<std::vector<std::size_t>>(
+             *rc::gen::resize(100, rc::gen::inRange<std::size_t>(1, most + 1)),
+             rc::gen::resize(100, rc::gen::inRange<std::size_t>(0, soft.size())))) {
+        soft[place] *= -1;
+    }
+}
+
+bool operator==(const packet_header& a, const packet_header& b)
+{
+    return a.version == b.version && a.profile == b.profile && a.length == b.length &&
+           a.sequence == b.sequence;
+}
+
+std::string any_fec() { return *rc::gen::element<std::string>("none", "convolutional"); }
+
 RC_GTEST_PROP(PacketHeader, SurvivesPacking, ())
 {
     const packet_header header = any_header();
-    const auto parsed = packet_header::parse(header.pack());
-    RC_ASSERT(parsed && parsed->version == header.version &&
-              parsed->profile == header.profile);
-    RC_ASSERT(parsed->length == header.length && parsed->sequence == header.sequence);
+    const auto parsed = packet_header::from_plain(soft_of(header.plain_bits()));
+    RC_ASSERT(parsed && *parsed == header);
 }
 
 RC_GTEST_PROP(PacketHeader, UpToThreeWrongBitsAreNoticed, ())
 {
-    packet_header::bytes packed = any_header().pack();
-    const auto bits =
-        *rc::gen::unique<std::vector<int>>(*rc::gen::inRange<std::size_t>(1, 4),
-                                           rc::gen::resize(100, rc::gen::inRange(0, 88)));
-    for (const int bit : bits) {
-        packed[bit / 8] ^= 1 << bit % 8;
-    }
-    RC_ASSERT(!packet_header::parse(packed));
+    std::vector<float> soft = soft_of(any_header().plain_bits());
+    flip_some(soft, 3);
+    RC_ASSERT(!packet_header::from_plain(soft));
 }
 
-RC_GTEST_PROP(PacketPayload, SurvivesAnyAlphabetButNoWrongSymbol, ())
+// The code's free distance is 10.
+RC_GTEST_PROP(PacketHeader, UpToFourWrongCodedBitsAreCorrected, ())
+{
+    const packet_header header = any_header();
+    std::vector<float> soft = soft_of(header.coded_bits());
+    flip_some(soft, 4);
+    const auto parsed = packet_header::from_coded(soft);
+    RC_ASSERT(parsed && *parsed == header);
+}
+
+RC_GTEST_PROP(ErrorCorrection, BridgesAGapOfAFifthAtAnyScale, ())
+{
+    const auto bytes = *rc::gen::nonEmpty<std::vector<std::uint8_t>>();
+    const int size = static_cast<int>(bytes.size());
+    const int places = error_correction::coded_bits(size) + *rc::gen::inRange(0, 500);
+    std::vector<float> soft = soft_of(error_correction::encode(bytes, places));
+    const float scale = *rc::gen::element(1e-20F, 1.0F, 1e20F);
+    std::for_each(soft.begin(), soft.end(), [scale](float& value) { value *= scale; });
+    std::fill_n(soft.begin() + *rc::gen::resize(100, rc::gen::inRange(0, places * 4 / 5)),
+                places / 5,
+                *rc::gen::element(0.0F, std::nanf("")));
+    RC_ASSERT(error_correction::decode(soft, size) == bytes);
+}
+
+RC_GTEST_PROP(PacketPayload, SurvivesAnyAlphabetAndNoWrongSymbolGoesUnnoticed, ())
 {
     const int positions = *rc::gen::inRange(2, 24);
     const packet_layout layout(code::unitary(positions, *rc::gen::inRange(1, positions)),
-                               sdr_waveform());
+                               sdr_waveform(),
+                               any_fec());
+    const payload_coder& coder = layout.payload();
     const auto payload = *rc::gen::arbitrary<std::vector<std::uint8_t>>();
     const packet_header header = layout.header(static_cast<int>(payload.size()),
                                                *rc::gen::arbitrary<std::uint32_t>());
-    std::vector<int> symbols = encode_payload(layout, header.sequence, payload);
+    std::vector<int> symbols = coder.encode(header, payload);
     RC_ASSERT(static_cast<int>(symbols.size()) ==
-              layout.bursts(header.length) * layout.burst_symbols());
-    RC_ASSERT(decode_payload(layout, header, symbols) == payload);
+              coder.bursts(header) * layout.burst_symbols());
+    const received_payload clean = coder.decode(header, symbols);
+    RC_ASSERT(clean.is_intact && clean.bytes == payload);
 
-    // A group's first symbol is its most significant.
     symbols[0] = (symbols[0] + 1) % layout.code().alphabet();
-    RC_ASSERT(decode_payload(layout, header, symbols).value_or(payload) == payload);
+    const received_payload damaged = coder.decode(header, symbols);
+    RC_ASSERT(!damaged.is_intact || damaged.bytes == payload);
+    RC_ASSERT(damaged.is_intact || !header.is_coded());
 }
 
 RC_GTEST_PROP(Synchroniser, AnyHeaderWithAGoodCrcLeavesItReadyForTheNextPacket, ())
 {
-    const packet_layout layout(code::differential_ppm(),
-                               sdr_waveform(4e6, *rc::gen::inRange(4, 40)));
+    const packet_layout layout(
+        code::differential_ppm(), sdr_waveform(4e6, *rc::gen::inRange(4, 40)), any_fec());
     packet_header odd = any_header();
     if (*rc::gen::arbitrary<bool>()) {
-        odd = layout.header(*rc::gen::inRange(200, 65536), odd.sequence);
+        odd = layout.header(0, odd.sequence);
+        odd.length = *rc::gen::inRange(200, 65536);
     }
     baseband samples = empty_packet(layout, odd, 1);
-    const baseband good = empty_packet(layout, layout.header(0, 0), layout.bursts(0));
+    const baseband good = empty_packet(
+        layout, layout.header(0, 0), layout.payload().bursts(layout.header(0, 0)));
     samples.insert(samples.end(), good.begin(), good.end());
-    samples.resize(samples.size() + layout.burst_period());
+    samples.resize(samples.size() + 3 * layout.burst_period());
 
     auto events = synchronise(layout, samples);
     RC_ASSERT(events[sync_event::foreign_packet] + events[sync_event::lost_packet] == 1);
@@ -122,9 +171,10 @@ RC_GTEST_PROP(Synchroniser, AnyHeaderWithAGoodCrcLeavesItReadyForTheNextPacket, 
 
 RC_GTEST_PROP(Synchroniser, ThePacketAfterAnyDamageIsFound, ())
 {
-    const packet_layout layout(code::differential_ppm(),
-                               sdr_waveform(4e6, *rc::gen::inRange(4, 40)));
-    baseband samples = empty_packet(layout, layout.header(60, 0), layout.bursts(60));
+    const packet_layout layout(
+        code::differential_ppm(), sdr_waveform(4e6, *rc::gen::inRange(4, 40)), any_fec());
+    baseband samples = empty_packet(
+        layout, layout.header(60, 0), layout.payload().bursts(layout.header(60, 0)));
     const auto place = [&] {
         return samples.begin() +
                *rc::gen::resize(100, rc::gen::inRange<std::size_t>(0, samples.size()));
@@ -136,7 +186,8 @@ RC_GTEST_PROP(Synchroniser, ThePacketAfterAnyDamageIsFound, ())
     const auto [cut, rest] = std::minmax({ place(), place() });
     samples.erase(cut, rest);
 
-    const baseband good = empty_packet(layout, layout.header(0, 1), layout.bursts(0));
+    const baseband good = empty_packet(
+        layout, layout.header(0, 1), layout.payload().bursts(layout.header(0, 0)));
     samples.insert(samples.end(), good.begin(), good.end());
     samples.resize(samples.size() + layout.burst_period());
     auto before = synchronise(
@@ -144,7 +195,8 @@ RC_GTEST_PROP(Synchroniser, ThePacketAfterAnyDamageIsFound, ())
         { samples.begin(),
           samples.end() - layout.burst_period() - static_cast<long>(good.size()) });
     auto after = synchronise(layout, samples);
-    RC_ASSERT(after[sync_event::burst] >= before[sync_event::burst] + layout.bursts(0));
+    RC_ASSERT(after[sync_event::burst] >=
+              before[sync_event::burst] + layout.payload().bursts(layout.header(0, 0)));
 }
 
 } // namespace

@@ -5,6 +5,8 @@
 #include <gnuradio/uwbstc/waveform.h>
 
 #include <cstdint>
+#include <string>
+#include <vector>
 
 namespace gr::uwbstc
 {
@@ -14,13 +16,15 @@ namespace gr::uwbstc
  * of the modem with pilots between them.
  *
  * A format is immutable. Both ends must make theirs from the same code and waveform.
+ * `fec` matters to the sender alone: a receiver reads every version.
  */
 class UWBSTC_API packet_format
 {
 public:
     using sptr = std::shared_ptr<packet_format>;
 
-    static constexpr int version = 1;            //!< in the header of every packet
+    static constexpr int version = 1;            //!< of packets without error correction
+    static constexpr int newest_version = 2;     //!< that a receiver reads
     static constexpr int max_payload = 16384;    //!< bytes
     static constexpr int max_padding = 1 << 24;  //!< samples of silence after a packet
     static constexpr int max_slot_samples = 128; //!< longer slots drown the preamble
@@ -30,8 +34,15 @@ public:
      * \param code with one or two antennas and no relays; unless it is differential or
      *        STOMP, it needs pilots
      * \param waveform see sdr_waveform()
+     * \param fec "none" sends packets of version 1. "convolutional" sends version 2,
+     * which takes twice as long and bears more noise and interference.
      */
-    static sptr make(const code::sptr& code, const waveform::sptr& waveform);
+    static sptr make(const code::sptr& code,
+                     const waveform::sptr& waveform,
+                     const std::string& fec = "none");
+
+    //! The `fec` that sends a version.
+    static std::string fec_of(int packet_version);
 
     packet_format() = default;
     packet_format(const packet_format&) = delete;
@@ -41,8 +52,17 @@ public:
     virtual int antennas() const = 0; //!< transmit antennas
     //! Data codewords in a burst, for burst_framer and decoder.
     virtual int burst() const = 0;
+    //! Soft values for each symbol, on the second input of symbols_to_packet.
+    virtual int soft_bits() const = 0;
     //! Samples per antenna of a packet, with the silence that it always has around it.
     virtual std::int64_t packet_samples(int payload_bytes) const = 0;
+    //! Eb/N0 at a receive antenna, of the bits that the modem carries, at a packet's SNR.
+    virtual double ebn0_db(double snr_db) const = 0;
+    virtual std::string fec() const = 0;
+    virtual int sent_version() const = 0; //!< in the header of every packet
+    //! The data symbols of a packet, to count errors against.
+    virtual std::vector<int> symbols(const std::vector<std::uint8_t>& payload,
+                                     std::uint32_t sequence) const = 0;
 };
 
 /*!

@@ -2,14 +2,16 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/uwbstc/air_observations.h>
 #include <gnuradio/uwbstc/packet_format.h>
 
 namespace gr::uwbstc
 {
 
 /*!
- * \brief The burst synchroniser: finds packets, removes DC and the carrier offset, and
- * follows phase and clock drift. Its threshold does not depend on the gain.
+ * \brief The burst synchroniser: finds packets of every version, removes tones, DC, the
+ * leak of the sender's oscillator and the carrier offset, and follows phase and clock
+ * drift. Its threshold does not depend on the gain.
  *
  * - Inputs: one per receive antenna; complex baseband. NaN counts as zero.
  * - Outputs: I and Q of each antenna, which correlator_bank takes as two antennas; float,
@@ -39,6 +41,8 @@ public:
     virtual double snr_db() const = 0;
     //! Likewise, in Hz.
     virtual double frequency_offset() const = 0;
+
+    virtual air_observations observations() const = 0;
 };
 
 } // namespace gr::uwbstc

@@ -8,8 +8,8 @@ namespace gr::uwbstc
 {
 
 /*!
- * \brief Numbers PDUs, adds a CRC-32, whitens them and writes them as whole bursts of
- * symbols.
+ * \brief Numbers PDUs, adds a CRC-32 and the format's error correction, whitens them and
+ * writes them as whole bursts of symbols.
  *
  * - Message input "pdus": byte PDUs of at most packet_format::max_payload bytes. The
  *   metadata may hold "tx_time" (a tuple of uint64 seconds and a double fraction) and

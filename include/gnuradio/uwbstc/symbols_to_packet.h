@@ -11,13 +11,16 @@ namespace gr::uwbstc
 /*!
  * \brief Undoes packet_to_symbols, and publishes the packets whose CRC-32 holds.
  *
- * - Input: int, bursts from decoder. One outside the alphabet is an error().
+ * - Input 0: int, bursts from decoder. One outside the alphabet is an error().
+ * - Input 1, optional: the decoder's soft output, with which error correction bears more
+ *   noise.
  * - Tags: a packet starts at the tag "packet" of packet_sync.
  * - Message output "pdus": byte PDUs with this metadata:
  *
  * | key | type | value |
  * | --- | --- | --- |
  * | sequence | uint64 | the transmitter's count of packets |
+ * | version | long | 1, or 2 with error correction |
  * | snr_db | double | peak power of a pulse over the noise, mean of the antenna pairs |
  * | frequency_offset | double | of the carrier, in Hz |
  * | sample | uint64 | where the preamble starts in the receiver's input |
@@ -28,10 +31,15 @@ class UWBSTC_API symbols_to_packet : virtual public gr::sync_block, public falli
 public:
     using sptr = std::shared_ptr<symbols_to_packet>;
 
-    static sptr make(const packet_format::sptr& format);
+    /*!
+     * \param keep_damaged for measuring errors: publishes packets whose CRC fails too,
+     *        and gives every PDU "crc_ok" (bool) and "symbols" (s32vector), the decisions
+     *        to compare with packet_format::symbols()
+     */
+    static sptr make(const packet_format::sptr& format, bool keep_damaged = false);
 
-    virtual std::uint64_t packets() const = 0;    //!< published so far
-    virtual std::uint64_t crc_errors() const = 0; //!< dropped so far
+    virtual std::uint64_t packets() const = 0;    //!< intact so far
+    virtual std::uint64_t crc_errors() const = 0; //!< damaged so far
 };
 
 } // namespace gr::uwbstc

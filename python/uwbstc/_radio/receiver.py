@@ -12,16 +12,19 @@ class sdr_receiver(gr.hier_block2):
     """Finds packets in complex baseband, and publishes those whose CRC holds.
 
     There is an input per receive antenna. The message output "pdus" gives byte PDUs with
-    "sequence", "snr_db", "frequency_offset", "sample" and "rx_time" in their metadata.
+    "sequence", "version", "snr_db", "frequency_offset", "sample" and "rx_time" in their
+    metadata. It reads packets with and without error correction.
 
     Args:
         code, waveform: those of the transmitter.
         antennas: receive antennas, 1 or 2.
         receiver: how a differential code is decided, as for decoder; "auto" is "template".
+        keep_damaged: for measuring errors. Packets whose CRC fails are published too, and all
+            have "crc_ok" and "symbols", the decisions to compare with packet_format.symbols().
     """
 
     def __init__(self, code: Any = None, waveform: Any = None, antennas: int = 1,
-                 receiver: str = "auto") -> None:
+                 receiver: str = "auto", keep_damaged: bool = False) -> None:
         code = code or core.code.unitary()
         waveform = waveform or core.sdr_waveform()
         packets = core.packet_format(code, waveform)
@@ -39,14 +42,14 @@ class sdr_receiver(gr.hier_block2):
         bank.set_min_output_buffer(0, 8 * (packets.burst() + code.training_codewords()))
         csi = "auto" if code.training_codewords() else "none"
         decoder = core.decoder(*front, receiver, csi, packets.burst())
-        self._sink = core.symbols_to_packet(packets)
+        self._sink = core.symbols_to_packet(packets, keep_damaged)
 
         for antenna in range(antennas):
             self.connect((self, antenna), (self._sync, antenna))
         for rail in range(2 * antennas):
             self.connect((self._sync, rail), (bank, rail))
         self.connect(bank, decoder, self._sink)
-        core._export_pdus(self._impl, self._sink, is_input=False)
+        core._export_pdus(self.to_basic_block(), self._sink, is_input=False)
 
     def statistics(self) -> dict[str, int]:
         """Counts so far: `packets` published, and those dropped as `crc_errors`, `broken_off`
@@ -56,6 +59,17 @@ class sdr_receiver(gr.hier_block2):
                 "broken_off": self._sync.broken_off(),
                 "bad_headers": self._sync.bad_headers(),
                 "foreign_packets": self._sync.foreign_packets()}
+
+    def observations(self) -> dict[str, Any]:
+        """What the receiver has seen so far, to tell why packets fail; None where unknown.
+
+        From spot checks of all input: `level_db` (a tone of amplitude 1 has 0 dB), `peak` (the
+        largest I or Q) and `clipped` (the share of those at full scale). `tones` lists those
+        being cancelled as (Hz from the centre, dB), the strongest first. Of the latest preamble,
+        even with a damaged header: `snr_db`, `frequency_offset` and `linewidth` (phase noise),
+        both in Hz. `in_packet` tells whether the input so far stops inside a packet.
+        """
+        return self._sync.observations()
 
     def summary(self) -> str:
         """The state of the link in one line, for a label or a log."""

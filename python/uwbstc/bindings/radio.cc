@@ -18,8 +18,34 @@ void bind_packet_format(py::module_& module)
         module,
         "packet_format",
         "How packets go over a radio. Both ends make theirs from the same code and "
-        "waveform.");
-    format.def(py::init(&packet_format::make), "code"_a, "waveform"_a)
+        "waveform.\n\n"
+        "`fec` is 'none' (packets of version 1) or 'convolutional' (version 2). It "
+        "matters\n"
+        "to the sender alone: a receiver reads both.");
+    format.def(py::init(&packet_format::make), "code"_a, "waveform"_a, "fec"_a = "none")
+        .def("ebn0_db",
+             &packet_format::ebn0_db,
+             "snr_db"_a,
+             "Eb/N0 at a receive antenna, of the bits that the modem carries, at a "
+             "packet's SNR.")
+        .def("soft_bits", &packet_format::soft_bits, "Soft values for each symbol.")
+        .def("fec", &packet_format::fec, "The error correction that is sent.")
+        .def("sent_version", &packet_format::sent_version, "The version that is sent.")
+        .def_static("fec_of",
+                    &packet_format::fec_of,
+                    "version"_a,
+                    "The `fec` that sends a version.")
+        .def(
+            "symbols",
+            [](const packet_format& self,
+               const py::bytes& payload,
+               std::uint32_t sequence) {
+                const std::string bytes = payload;
+                return self.symbols({ bytes.begin(), bytes.end() }, sequence);
+            },
+            "payload"_a,
+            "sequence"_a,
+            "The data symbols of a packet, to count errors against.")
         .def("antennas", &packet_format::antennas, "Transmit antennas.")
         .def("burst", &packet_format::burst, "Data codewords in a burst of the modem.")
         .def("packet_samples",
@@ -28,9 +54,10 @@ void bind_packet_format(py::module_& module)
              "Samples per antenna of a packet, with the silence around it.")
         .def("__repr__", [](const packet_format& self) {
             return py::str("<packet_format version {}, bursts of {} codewords>")
-                .format(packet_format::version, self.burst());
+                .format(self.sent_version(), self.burst());
         });
     format.attr("version") = packet_format::version;
+    format.attr("newest_version") = packet_format::newest_version;
     format.attr("max_payload") = packet_format::max_payload;
     format.attr("max_padding") = packet_format::max_padding;
     format.attr("max_slot_samples") = packet_format::max_slot_samples;
@@ -43,6 +70,25 @@ void bind_packet_format(py::module_& module)
         "The waveform for radios, with 99% of its power within 80% of the sample "
         "rate.\n\nEchoes and skew between the channels may add up to slot_samples - 4 "
         "samples.");
+}
+
+py::dict to_dict(const air_observations& seen)
+{
+    const auto known = [](double value) {
+        return std::isfinite(value) ? std::optional(value) : std::nullopt;
+    };
+    py::list tones;
+    for (const auto& tone : seen.tones) {
+        tones.append(py::make_tuple(tone.frequency, tone.level_db));
+    }
+    return py::dict("level_db"_a = known(seen.level_db),
+                    "peak"_a = seen.peak,
+                    "clipped"_a = seen.clipped,
+                    "tones"_a = tones,
+                    "snr_db"_a = known(seen.snr_db),
+                    "frequency_offset"_a = known(seen.frequency_offset),
+                    "linewidth"_a = known(seen.linewidth),
+                    "in_packet"_a = seen.in_packet);
 }
 
 //! With a plain msg_connect() the outer block would own itself, and never free its
@@ -102,7 +148,8 @@ void bind_radio(py::module_& module)
     block_class<packet_sync>(
         module,
         "packet_sync",
-        "Finds packets in complex baseband, removes DC and the carrier offset, and "
+        "Finds packets in complex baseband, removes tones, DC and the carrier offset, "
+        "and "
         "follows\n"
         "phase and clock drift. The outputs are I and Q of each of 1 or 2 antennas.")
         .def(py::init(&packet_sync::make), "format"_a, "antennas"_a = 1)
@@ -116,16 +163,23 @@ void bind_radio(py::module_& module)
              "Packets of another code, waveform or version of the format.")
         .def(
             "snr_db", &packet_sync::snr_db, "Of the latest packet; NaN before the first.")
-        .def("frequency_offset", &packet_sync::frequency_offset, "Likewise, in Hz.");
+        .def("frequency_offset", &packet_sync::frequency_offset, "Likewise, in Hz.")
+        .def(
+            "observations",
+            [](const packet_sync& self) { return to_dict(self.observations()); },
+            "What it has seen so far; see sdr_receiver.observations().");
 
     block_class<symbols_to_packet, gr::sync_block>(
         module,
         "symbols_to_packet",
         "Undoes packet_to_symbols, and publishes on 'pdus' the packets whose CRC-32 "
-        "holds.")
-        .def(py::init(&symbols_to_packet::make), "format"_a)
-        .def("packets", &symbols_to_packet::packets, "Packets published so far.")
-        .def("crc_errors", &symbols_to_packet::crc_errors, "Packets dropped so far.");
+        "holds.\n\n"
+        "The optional second input takes the decoder's soft output. With "
+        "`keep_damaged`,\n"
+        "damaged packets are published too, and all have 'crc_ok' and 'symbols'.")
+        .def(py::init(&symbols_to_packet::make), "format"_a, "keep_damaged"_a = false)
+        .def("packets", &symbols_to_packet::packets, "Intact packets so far.")
+        .def("crc_errors", &symbols_to_packet::crc_errors, "Damaged packets so far.");
 }
 
 } // namespace gr::uwbstc

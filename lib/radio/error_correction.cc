@@ -1,0 +1,94 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "radio/error_correction.h"
+
+#include "radio/bits.h"
+#include "radio/quantile.h"
+
+#include <gnuradio/fec/cc_decoder.h>
+#include <gnuradio/fec/cc_encoder.h>
+
+#include <cmath>
+#include <numeric>
+
+namespace gr::uwbstc::error_correction
+{
+namespace
+{
+
+constexpr int inverse_rate = 2;
+std::vector<int> polynomials() { return { 109, 79 }; }
+
+// gr-fec takes bytes around 128, of which it uses the top five bits. Here the median
+// leaves room for values that are twice as sure.
+constexpr float soft_zero = 128.0F;
+constexpr float soft_median = 56.0F;
+
+//! Calls visit(coded bit, place) for every place.
+template <class Visit>
+void interleave(int bits, int places, Visit visit)
+{
+    auto stride = static_cast<int>(std::int64_t{ places } * 618034 / 1000000);
+    while (std::gcd(stride, places) != 1) {
+        ++stride;
+    }
+    for (int count = 0, bit = 0, place = 0; count < places; ++count) {
+        visit(bit, place);
+        bit = bit + 1 == bits ? 0 : bit + 1;
+        place += place + stride < places ? stride : stride - places;
+    }
+}
+
+std::vector<std::uint8_t> quantised(const std::vector<float>& soft)
+{
+    // The first coded bits come from all over the packet.
+    constexpr std::size_t enough_for_a_median = 255;
+    std::vector<float> sizes;
+    for (std::size_t n = 0; n < soft.size() && sizes.size() < enough_for_a_median; ++n) {
+        if (std::abs(soft[n]) > 0) {
+            sizes.push_back(std::abs(soft[n]));
+        }
+    }
+    const float scale = sizes.empty() ? 0 : soft_median / quantile(sizes, 0.5);
+    std::vector<std::uint8_t> levels(soft.size());
+    std::transform(soft.begin(), soft.end(), levels.begin(), [scale](float value) {
+        const float level = std::isnan(scale * value) ? 0 : scale * value;
+        return static_cast<std::uint8_t>(std::clamp(soft_zero + level, 0.0F, 255.0F));
+    });
+    return levels;
+}
+
+} // namespace
+
+std::vector<std::uint8_t> encode(const std::vector<std::uint8_t>& bytes, int places)
+{
+    std::vector<std::uint8_t> bits = bits_of(bytes);
+    std::vector<std::uint8_t> coded(coded_bits(static_cast<int>(bytes.size())));
+    fec::code::cc_encoder::make(static_cast<int>(bits.size()),
+                                constraint_length,
+                                inverse_rate,
+                                polynomials(),
+                                0,
+                                CC_TERMINATED)
+        ->generic_work(bits.data(), coded.data());
+
+    std::vector<std::uint8_t> sent(places);
+    interleave(static_cast<int>(coded.size()), places, [&](int bit, int place) {
+        sent[place] = coded[bit];
+    });
+    return sent;
+}
+
+std::vector<std::uint8_t> decode(const std::vector<float>& soft, int bytes)
+{
+    std::vector<float> sums(coded_bits(bytes));
+    interleave(coded_bits(bytes), static_cast<int>(soft.size()), [&](int bit, int place) {
+        sums[bit] += std::isnan(soft[place]) ? 0 : soft[place];
+    });
+    std::vector<std::uint8_t> bits(8 * bytes);
+    fec::code::cc_decoder::make(
+        8 * bytes, constraint_length, inverse_rate, polynomials(), 0, 0, CC_TERMINATED)
+        ->generic_work(quantised(sums).data(), bits.data());
+    return bytes_of(bits);
+}
+
+} // namespace gr::uwbstc::error_correction

@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+/*!
+ * The error correction of packets 2: gr-fec's convolutional code with K = 7 and rate 1/2,
+ * terminated, and an interleaver.
+ *
+ * Of N places, number (i s) mod N carries coded bit i. The stride s is near N over the
+ * golden ratio, so any run of coded bits is spread evenly over all places, and a run of
+ * bad places never hits neighbours. Spare places repeat the coded bits from the start.
+ */
+namespace gr::uwbstc::error_correction
+{
+
+constexpr int constraint_length = 7;
+
+//! The fewest places that hold so many bytes.
+constexpr int coded_bits(int bytes) { return 2 * (8 * bytes + constraint_length - 1); }
+
+//! A 0 or 1 for each of at least coded_bits() places.
+std::vector<std::uint8_t> encode(const std::vector<std::uint8_t>& bytes, int places);
+
+//! The most likely bytes.
+//! \param soft a log-likelihood ratio for each place, positive for 1, at any scale
+std::vector<std::uint8_t> decode(const std::vector<float>& soft, int bytes);
+
+} // namespace gr::uwbstc::error_correction
