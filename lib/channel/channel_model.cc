@@ -1,10 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The factories of channel_model, and the models that are simple enough to share a file.
-#include "channel/ieee_model.h"
+// The general factories of channel_model, and what a user's subclass gets from it.
 #include "channel/model_base.h"
-#include "channel/noise_source.h"
-#include "support/checks.h"
-#include "support/seeds.h"
 #include "waveform/waveform_impl.h"
 
 #include <gnuradio/uwbstc/limits.h>
@@ -17,153 +13,103 @@ namespace gr::uwbstc
 namespace
 {
 
-using response_list = std::vector<std::vector<float>>;
-
-class flat_model final : public model_base
+class users_model final : public model_base
 {
 public:
-    std::string name() const override { return "flat"; }
-    int longest_response(double /*sample_rate*/) const override { return 1; }
-
-    void draw(double /*sample_rate*/,
-              const response_id& id,
-              draw_scratch& /*scratch*/,
-              std::vector<float>& taps) const override
-    {
-        taps.resize(1);
-        noise_source(id.stream()).add(nullptr, 1, taps.data(), 1);
-    }
-};
-
-//! Checks stored responses, and returns the length of the longest.
-int longest_checked(const response_list& responses)
-{
-    // Anything larger overflows the receiver's products of two samples.
-    constexpr float largest_tap = 1e9F;
-    if (responses.empty()) {
-        refuse("the list of channel responses is empty, but needs at least one");
-    }
-    std::size_t longest = 0;
-    for (std::size_t i = 0; i < responses.size(); ++i) {
-        const std::size_t length = responses[i].size();
-        if (length == 0 || length > limits::response_samples) {
-            refuse("channel response {} has {} taps, but must have from 1 to {}",
-                   i,
-                   length,
-                   limits::response_samples);
-        }
-        for (const float tap : responses[i]) {
-            if (std::isnan(tap) || std::abs(tap) > largest_tap) {
-                refuse("channel response {0} has a tap of {1:g}, but taps must be from "
-                       "-{2:g} to {2:g}",
-                       i,
-                       tap,
-                       largest_tap);
-            }
-        }
-        longest = std::max(longest, length);
-    }
-    return static_cast<int>(longest);
-}
-
-class fixed_model final : public model_base
-{
-public:
-    fixed_model(std::string name, const response_list& taps)
-        : d_name(std::move(name)), d_longest(longest_checked(taps)), d_taps(taps)
+    explicit users_model(channel_model::sptr own)
+        : model_base({ own->name() }), d_own(std::move(own))
     {
     }
-
-    std::string name() const override { return d_name; }
-    int longest_response(double /*sample_rate*/) const override { return d_longest; }
-
-    void check_antennas(int tx, int rx) const override
-    {
-        if (d_taps.size() != 1 && static_cast<int>(d_taps.size()) != tx * rx) {
-            refuse(
-                "the channel has {} responses, but {} transmit and {} receive antennas "
-                "need {}, or 1 for all",
-                d_taps.size(),
-                tx,
-                rx,
-                tx * rx);
-        }
-    }
-
-    void draw(double /*sample_rate*/,
-              const response_id& id,
-              draw_scratch& /*scratch*/,
-              std::vector<float>& taps) const override
-    {
-        taps = d_taps[id.pair % d_taps.size()];
-    }
-
-private:
-    const std::string d_name;
-    const int d_longest;
-    const response_list d_taps;
-};
-
-class set_model final : public model_base
-{
-public:
-    set_model(const response_list& responses, double sample_rate)
-        : d_sample_rate(checked_sample_rate(sample_rate)),
-          d_longest(longest_checked(responses)),
-          d_responses(responses)
-    {
-    }
-
-    std::string name() const override { return "set"; }
 
     int longest_response(double sample_rate) const override
     {
-        if (std::abs(sample_rate / d_sample_rate - 1) > 1e-9) {
-            refuse("sample_rate is {}, but must be that of the channel's responses, {}",
-                   with_unit(sample_rate, "S/s"),
-                   with_unit(d_sample_rate, "S/s"));
-        }
-        return d_longest;
+        return checked_count("longest_response() of " + name(),
+                             d_own->longest_response(sample_rate),
+                             1,
+                             limits::response_samples);
     }
 
-    void draw(double /*sample_rate*/,
+    void draw(double sample_rate,
               const response_id& id,
               draw_scratch& /*scratch*/,
               std::vector<float>& taps) const override
     {
-        taps =
-            d_responses[random_choice(id.stream(), static_cast<int>(d_responses.size()))];
+        taps = d_own->response(sample_rate, id.seed, id.realisation, id.pair);
+        checked_count("the length of a response of " + name(),
+                      longest_checked({ taps }),
+                      1,
+                      longest_response(sample_rate));
     }
 
 private:
-    const double d_sample_rate;
-    const int d_longest;
-    const response_list d_responses;
+    const channel_model::sptr d_own;
 };
 
 } // namespace
 
+model_base::pointer model_base::of(const channel_model::sptr& handle)
+{
+    if (handle && !dynamic_cast<const model_base*>(handle.get())) {
+        return std::make_shared<users_model>(handle);
+    }
+    return checked_object<model_base>("channel_model", handle);
+}
+
+std::vector<part_family> channel_model::families()
+{
+    return family<channel_model>::list();
+}
+
+channel_model::sptr channel_model::from_recipe(part_recipe recipe)
+{
+    return family<channel_model>::make("channel", std::move(recipe));
+}
+
 channel_model::sptr channel_model::named(const std::string& name)
 {
-    checked_choice("channel", name, { "cm1", "cm2", "cm3", "cm4", "flat", "awgn" });
-    if (name == "flat") {
-        return std::make_shared<flat_model>();
-    }
-    if (name == "awgn") {
-        return std::make_shared<fixed_model>(name, response_list{ { 1.0F } });
-    }
-    return std::make_shared<ieee_model>(name.back() - '0');
+    return from_recipe({ name });
 }
 
-channel_model::sptr channel_model::from_taps(const response_list& taps)
+const part_recipe& channel_model::recipe() const
 {
-    return std::make_shared<fixed_model>("taps", taps);
+    static const part_recipe none;
+    return none;
 }
 
-channel_model::sptr channel_model::from_set(const response_list& responses,
-                                            double sample_rate)
+int channel_model::longest_response(double /*sample_rate*/) const { return 1 << 15; }
+
+std::vector<float> channel_model::response(double sample_rate,
+                                           std::uint64_t seed,
+                                           std::uint64_t realisation,
+                                           int pair) const
 {
-    return std::make_shared<set_model>(responses, sample_rate);
+    const auto [delays, gains] =
+        rays(checked_sample_rate(sample_rate), seed, realisation, pair);
+    if (delays.size() != gains.size() || gains.empty()) {
+        refuse("the channel {} gave {} delays and {} gains, but must give one or more of "
+               "both, and equally many",
+               name(),
+               delays.size(),
+               gains.size());
+    }
+    const double first = *std::min_element(delays.begin(), delays.end());
+    const int longest = longest_response(sample_rate);
+    std::vector<float> taps;
+    for (std::size_t ray = 0; ray < gains.size(); ++ray) {
+        const double nearest = std::round((delays[ray] - first) * sample_rate);
+        if (std::isnan(nearest) || nearest >= longest) {
+            refuse("the channel {} gave a ray {} after its first, but may last {} ({} "
+                   "samples); delays are in seconds",
+                   name(),
+                   with_unit(delays[ray] - first, "s"),
+                   with_unit(longest / sample_rate, "s"),
+                   longest);
+        }
+        const auto tap = static_cast<std::size_t>(nearest);
+        taps.resize(std::max(taps.size(), tap + 1));
+        taps[tap] += gains[ray];
+    }
+    return taps;
 }
 
 } // namespace gr::uwbstc

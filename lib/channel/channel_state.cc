@@ -39,7 +39,8 @@ void channel_sampler::draw(std::uint64_t seed, std::uint64_t realisation)
 {
     int pair = 0;
     for (std::vector<float>& taps : d_state.responses) {
-        d_model->draw(d_sample_rate, { seed, realisation, pair++ }, d_scratch, taps);
+        d_model->draw(
+            d_sample_rate, { seed, realisation, pair++, d_state.tx }, d_scratch, taps);
         if (d_amplitude != 1) {
             for (float& tap : taps) {
                 tap *= d_amplitude;

@@ -103,9 +103,26 @@ std::size_t add_cluster(const arrival_statistics& model,
     return count;
 }
 
+family<channel_model>
+ieee_family(const char* name, const char* label, const std::string& place)
+{
+    return { { name, label, "IEEE 802.15.3a, with shadowing: " + place + "." },
+             [](const part_recipe& recipe) {
+                 return std::make_shared<ieee_model>(recipe);
+             } };
+}
+
+const auto cm1_family = ieee_family("cm1", "CM1", "line of sight, up to 4 m");
+const auto cm2_family = ieee_family("cm2", "CM2", "no line of sight, up to 4 m");
+const auto cm3_family = ieee_family("cm3", "CM3", "no line of sight, 4 to 10 m");
+const auto cm4_family = ieee_family("cm4", "CM4", "extreme multipath");
+
 } // namespace
 
-ieee_model::ieee_model(int number) : d_number(number) {}
+ieee_model::ieee_model(const part_recipe& recipe)
+    : model_base(recipe), d_number(recipe.family.back() - '0')
+{
+}
 
 int ieee_model::longest_response(double sample_rate) const
 {

@@ -15,10 +15,9 @@ namespace gr::uwbstc
 class ieee_model final : public model_base
 {
 public:
-    //! \param number 1 to 4, for CM1 to CM4
-    explicit ieee_model(int number);
+    //! \param recipe of one of the families "cm1" to "cm4"
+    explicit ieee_model(const part_recipe& recipe);
 
-    std::string name() const override { return "cm" + std::to_string(d_number); }
     ray_set rays(double sample_rate,
                  std::uint64_t seed,
                  std::uint64_t realisation,

@@ -7,6 +7,9 @@
 
 #include <gnuradio/uwbstc/limits.h>
 
+#include <algorithm>
+#include <cmath>
+
 namespace gr::uwbstc
 {
 
@@ -15,9 +18,34 @@ std::uint64_t response_id::stream() const
     return random_word(stream_seed(seed, random_use::response, realisation), pair);
 }
 
-model_base::pointer model_base::of(const channel_model::sptr& handle)
+int longest_checked(const response_list& responses)
 {
-    return checked_object<model_base>("channel_model", handle);
+    // Anything larger overflows the receiver's products of two samples.
+    constexpr float largest_tap = 1e9F;
+    if (responses.empty()) {
+        refuse("the list of channel responses is empty, but needs at least one");
+    }
+    std::size_t longest = 0;
+    for (std::size_t i = 0; i < responses.size(); ++i) {
+        const std::size_t length = responses[i].size();
+        if (length == 0 || length > limits::response_samples) {
+            refuse("channel response {} has {} taps, but must have from 1 to {}",
+                   i,
+                   length,
+                   limits::response_samples);
+        }
+        for (const float tap : responses[i]) {
+            if (std::isnan(tap) || std::abs(tap) > largest_tap) {
+                refuse("channel response {0} has a tap of {1:g}, but taps must be from "
+                       "-{2:g} to {2:g}",
+                       i,
+                       tap,
+                       largest_tap);
+            }
+        }
+        longest = std::max(longest, length);
+    }
+    return static_cast<int>(longest);
 }
 
 void model_base::check_request(double sample_rate, int pair) const

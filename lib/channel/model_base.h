@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "support/families.h"
+
 #include <gnuradio/uwbstc/channel_model.h>
 
 #include <cstdint>
@@ -14,6 +16,7 @@ struct response_id {
     std::uint64_t seed;
     std::uint64_t realisation;
     int pair;
+    int tx_antennas = 0; //!< that `pair` counts with; 0 for those of the model
 
     //! The seed of this response's own random stream.
     std::uint64_t stream() const;
@@ -31,8 +34,11 @@ class model_base : public channel_model
 public:
     using pointer = std::shared_ptr<const model_base>;
 
-    //! The model behind a handle; refuses a null one.
+    //! The model behind a handle, or one that asks a user's subclass; refuses a null one.
     static pointer of(const channel_model::sptr& handle);
+
+    std::string name() const override { return d_recipe.family; }
+    const part_recipe& recipe() const final { return d_recipe; }
 
     ray_set rays(double sample_rate,
                  std::uint64_t seed,
@@ -42,9 +48,6 @@ public:
                                 std::uint64_t seed,
                                 std::uint64_t realisation,
                                 int pair) const final;
-
-    //! The most samples that a response can have. Refuses a rate that it cannot serve.
-    virtual int longest_response(double sample_rate) const = 0;
 
     //! Refuses antenna counts that the model cannot serve.
     virtual void check_antennas(int /*tx*/, int /*rx*/) const {}
@@ -56,8 +59,17 @@ public:
                       std::vector<float>& taps) const = 0;
 
 protected:
+    explicit model_base(part_recipe recipe) : d_recipe(std::move(recipe)) {}
+
     //! Refuses arguments of rays() and response() that the model cannot serve.
     void check_request(double sample_rate, int pair) const;
+
+private:
+    const part_recipe d_recipe;
 };
+
+//! Refuses taps that are not finite, or too many or large. Returns the most in a
+//! response.
+int longest_checked(const response_list& responses);
 
 } // namespace gr::uwbstc

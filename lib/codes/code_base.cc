@@ -12,7 +12,28 @@ namespace gr::uwbstc
 
 code_base::pointer code_base::of(const code::sptr& handle)
 {
+    if (handle && !dynamic_cast<const code_base*>(handle.get())) {
+        return { handle, &dynamic_cast<const code_base&>(handle->table()) };
+    }
     return checked_object<code_base>("code", handle);
+}
+
+std::vector<part_family> code::families() { return family<code>::list(); }
+
+code::sptr code::from_recipe(part_recipe recipe)
+{
+    return family<code>::make("code", std::move(recipe));
+}
+
+std::string code::digest() const
+{
+    part_recipe codewords{ recipe().family };
+    for (const auto& argument : recipe().arguments) {
+        if (argument.first != "pilots" && argument.first != "pilot_energy") {
+            codewords.arguments.push_back(argument);
+        }
+    }
+    return codewords.digest();
 }
 
 double code_base::bits_per_symbol_time() const
@@ -51,10 +72,26 @@ double code_base::gain(int /*symbol_time*/) const
     return std::sqrt(bits_per_symbol_time() * symbol_times() / d_shape.mean_energy);
 }
 
-void check_pilots(int pilots, double pilot_energy)
+setting positions_setting(int initial)
 {
-    checked_count("pilots", pilots, 0, limits::pilots);
-    checked_real("pilot_energy", pilot_energy, 1e-6, 1e6);
+    return { "positions", "Positions M", "PPM positions", initial, 2, limits::positions };
+}
+
+setting levels_setting(int initial)
+{
+    return { "levels", "Levels M'", "PAM levels", initial, 0, 0, "", { 1, 2, 4, 8 } };
+}
+
+setting pilots_setting(int initial)
+{
+    const char* help = "training pulses per antenna at the start of a burst";
+    return { "pilots", "Pilots", help, initial, 0, limits::pilots };
+}
+
+setting pilot_energy_setting()
+{
+    const char* help = "energy of the training in a symbol time over that of the data";
+    return { "pilot_energy", "Pilot Energy", help, 1.0, 1e-6, 1e6 };
 }
 
 } // namespace gr::uwbstc

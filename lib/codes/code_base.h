@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "support/families.h"
+
 #include <gnuradio/uwbstc/code.h>
 
 #include <memory>
@@ -11,8 +13,7 @@ namespace gr::uwbstc
 {
 
 struct code_shape {
-    std::string name;
-    std::string description;
+    part_recipe recipe;
     int antennas = 1;
     int symbol_times = 1;
     int positions = 2;
@@ -29,11 +30,12 @@ class code_base : public code
 public:
     using pointer = std::shared_ptr<const code_base>;
 
-    //! The code behind a handle; refuses a null one.
+    //! The code behind a handle, or the table of a user's subclass; refuses a null one.
     static pointer of(const code::sptr& handle);
 
-    std::string name() const final { return d_shape.name; }
-    std::string description() const final { return d_shape.description; }
+    std::string name() const final { return d_shape.recipe.family; }
+    std::string description() const final { return describe(d_shape.recipe); }
+    const part_recipe& recipe() const final { return d_shape.recipe; }
     int antennas() const final { return d_shape.antennas; }
     int symbol_times() const final { return d_shape.symbol_times; }
     int positions() const final { return d_shape.positions; }
@@ -71,7 +73,10 @@ private:
     const code_shape d_shape;
 };
 
-//! Checks the training settings that several codes share.
-void check_pilots(int pilots, double pilot_energy);
+// The settings that several families share.
+setting positions_setting(int initial);
+setting levels_setting(int initial);
+setting pilots_setting(int initial = 8);
+setting pilot_energy_setting();
 
 } // namespace gr::uwbstc

@@ -15,14 +15,17 @@ namespace gr::uwbstc
 differential_code::differential_code(code_shape shape, std::vector<pulse_group> pulses)
     : code_base(std::move(shape)), d_pulses(std::move(pulses))
 {
+    for (const pulse_group& group : d_pulses) {
+        d_theta = std::max(d_theta, static_cast<int>(group.slots.size()));
+    }
 }
 
 void differential_code::write(const int* symbols, double* codeword) const
 {
     for (int antenna = 0; antenna < antennas(); ++antenna) {
         const pulse_group& group = pulses(symbols[0], antenna);
-        for (const int slot : group.slots) {
-            codeword[antenna * data_slots() + slot] = group.amplitude;
+        for (std::size_t i = 0; i < group.slots.size(); ++i) {
+            codeword[antenna * data_slots() + group.slots[i]] = group.amplitudes[i];
         }
     }
 }
@@ -30,14 +33,16 @@ void differential_code::write(const int* symbols, double* codeword) const
 void differential_code::write_training(int /*index*/, float* amplitudes) const
 {
     for (int antenna = 0; antenna < antennas(); ++antenna) {
-        amplitudes[antenna * slots() + pulses(0, antenna).slots.front()] =
-            static_cast<float>(gain(0));
+        const pulse_group& group = pulses(0, antenna);
+        for (std::size_t i = 0; i < group.slots.size(); ++i) {
+            amplitudes[antenna * slots() + group.slots[i]] =
+                static_cast<float>(gain(0) * group.amplitudes[i]);
+        }
     }
 }
 
 code_distance differential_code::distance() const
 {
-    // Shifting every position by one maps the code onto itself.
     std::vector<int> unshifted;
     for (int index = 0; index < alphabet(); ++index) {
         if (pulses(index, 0).slots.front() % positions() == 0) {
@@ -50,90 +55,25 @@ code_distance differential_code::distance() const
 namespace
 {
 
-code_shape differential_shape(
-    std::string name, std::string description, int antennas, int positions, int alphabet)
+using pulse_list = std::vector<differential_code::pulse_group>;
+
+//! A code with as many symbol times as antennas.
+code::sptr square_code(part_recipe recipe, int antennas, pulse_list pulses)
 {
-    code_shape shape{ std::move(name), std::move(description) };
-    shape.antennas = antennas;
-    shape.symbol_times = antennas;
-    shape.positions = positions;
-    shape.alphabet = alphabet;
+    const int positions = recipe.get<int>("positions");
+    const int alphabet = static_cast<int>(pulses.size()) / antennas;
+    code_shape shape{ std::move(recipe), antennas, antennas, positions, alphabet };
     shape.training_codewords = 1;
     shape.mean_energy = antennas;
-    return shape;
+    return std::make_shared<differential_code>(std::move(shape), std::move(pulses));
 }
 
 //! Equations (4) to (7) of "A Scalable Family of Unitary and Differential Space-Time
 //! Codes for UWB Communications" by Abou-Rjeily and Fayad.
-class unitary_code final : public differential_code
+code::sptr build_unitary(part_recipe recipe)
 {
-public:
-    unitary_code(int positions, int theta)
-        : differential_code(
-              differential_shape(
-                  "unitary",
-                  fmt::format("unitary(positions={}, theta={})", positions, theta),
-                  2,
-                  positions,
-                  2 * positions * theta),
-              codebook(positions, theta))
-    {
-    }
-
-private:
-    static std::vector<pulse_group> codebook(int positions, int theta)
-    {
-        std::vector<pulse_group> groups;
-        for (int count = 1; count <= theta; ++count) {
-            const auto add = [&](int symbol_time, int first) {
-                pulse_group group{ {}, 1 / std::sqrt(count) };
-                for (int i = 0; i < count; ++i) {
-                    group.slots.push_back(symbol_time * positions +
-                                          (first + i) % positions);
-                }
-                groups.push_back(group);
-            };
-            for (int m = 0; m < positions; ++m) {
-                add(0, m); // even index: each antenna in its own symbol time
-                add(1, m);
-                add(1, m); // odd index: they swap, and the second moves on a position
-                add(0, m + 1);
-            }
-        }
-        return groups;
-    }
-};
-
-class differential_ppm_code final : public differential_code
-{
-public:
-    explicit differential_ppm_code(int positions)
-        : differential_code(
-              differential_shape("differential-ppm",
-                                 fmt::format("differential_ppm(positions={})", positions),
-                                 1,
-                                 positions,
-                                 positions),
-              codebook(positions))
-    {
-    }
-
-private:
-    static std::vector<pulse_group> codebook(int positions)
-    {
-        std::vector<pulse_group> groups(positions);
-        for (int m = 0; m < positions; ++m) {
-            groups[m] = { { m }, 1.0 };
-        }
-        return groups;
-    }
-};
-
-} // namespace
-
-code::sptr code::unitary(int positions, int theta)
-{
-    checked_count("positions", positions, 2, limits::positions);
+    const int positions = recipe.get<int>("positions");
+    const int theta = recipe.get<int>("theta");
     if (theta < 1 || theta >= positions) {
         refuse("theta is {}, but must be from 1 to {}, below positions = {}",
                theta,
@@ -148,13 +88,57 @@ code::sptr code::unitary(int positions, int theta)
                limits::alphabet / (2 * positions),
                limits::alphabet);
     }
-    return std::make_shared<unitary_code>(positions, theta);
+    pulse_list groups;
+    for (int count = 1; count <= theta; ++count) {
+        const auto add = [&](int symbol_time, int first) {
+            auto& group = groups.emplace_back();
+            group.amplitude = 1 / std::sqrt(count);
+            group.amplitudes.assign(count, 1 / std::sqrt(count));
+            for (int i = 0; i < count; ++i) {
+                group.slots.push_back(symbol_time * positions + (first + i) % positions);
+            }
+        };
+        for (int m = 0; m < positions; ++m) {
+            add(0, m); // even index: each antenna in its own symbol time
+            add(1, m);
+            add(1, m); // odd index: they swap, and the second moves on a position
+            add(0, m + 1);
+        }
+    }
+    return square_code(std::move(recipe), 2, std::move(groups));
+}
+
+const family<code> unitary_family(
+    { "unitary",
+      "Unitary differential",
+      "The unitary differential code for two antennas, with 2 M theta codewords.",
+      { positions_setting(4),
+        { "theta", "Theta", "most pulses in a symbol time, from 1 to M - 1", 1 } } },
+    build_unitary);
+
+const family<code> differential_ppm_family(
+    { "differential-ppm",
+      "Differential PPM",
+      "Differential PPM from one antenna: the baseline of the unitary code.",
+      { positions_setting(4) } },
+    [](part_recipe recipe) {
+        pulse_list groups(recipe.get<int>("positions"));
+        for (int m = 0; m < static_cast<int>(groups.size()); ++m) {
+            groups[m] = { { m }, 1.0, { 1.0 } };
+        }
+        return square_code(std::move(recipe), 1, std::move(groups));
+    });
+
+} // namespace
+
+code::sptr code::unitary(int positions, int theta)
+{
+    return unitary_family(positions, theta);
 }
 
 code::sptr code::differential_ppm(int positions)
 {
-    checked_count("positions", positions, 2, limits::positions);
-    return std::make_shared<differential_ppm_code>(positions);
+    return differential_ppm_family(positions);
 }
 
 } // namespace gr::uwbstc

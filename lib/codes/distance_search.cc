@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "codes/distance_search.h"
 
-#include <Eigen/LU>
+#include <Eigen/Cholesky>
 
 #include <algorithm>
 #include <cmath>
 #include <iterator>
 #include <limits>
+#include <numeric>
 
 namespace gr::uwbstc
 {
@@ -161,30 +162,105 @@ private:
     double d_least = std::numeric_limits<double>::infinity();
 };
 
+//! The least rank and determinant of D'D over the differences D that it is shown.
+class worst_difference
+{
+public:
+    explicit worst_difference(const code_base& code)
+        : d_slots(code.data_slots()), d_rank(code.antennas()), d_gram(d_rank, d_rank)
+    {
+    }
+
+    //! Whether this many take no more than some seconds.
+    bool can_take(double differences) const
+    {
+        return differences * (d_slots * d_gram.size() + 400) <= 2e10;
+    }
+
+    void take(const Eigen::VectorXd& difference)
+    {
+        const auto matrix = difference.reshaped(d_slots, d_gram.rows());
+        d_gram.noalias() = matrix.transpose().lazyProduct(matrix);
+        const auto pivots = d_factors.compute(d_gram).vectorD();
+        const auto rank = (pivots.array() > singular * pivots.maxCoeff()).count();
+        d_rank = std::min(d_rank, static_cast<int>(rank));
+        d_least = std::min(d_least, pivots.prod());
+    }
+
+    code_distance result() const
+    {
+        return { d_rank, d_rank < d_gram.rows() ? 0.0 : std::sqrt(d_least) };
+    }
+
+private:
+    const int d_slots;
+    int d_rank;
+    double d_least = std::numeric_limits<double>::infinity();
+    Eigen::MatrixXd d_gram;
+    Eigen::LDLT<Eigen::MatrixXd> d_factors;
+};
+
 } // namespace
 
-code_distance codebook_distance(const code_base& code,
-                                const std::vector<int>& representatives)
+code_distance codebook_distance(const code_base& code, std::vector<int> representatives)
 {
-    Eigen::MatrixXd first(code.data_slots(), code.antennas());
-    Eigen::MatrixXd difference(code.data_slots(), code.antennas());
-    Eigen::FullPivLU<Eigen::MatrixXd> gram;
-    gram.setThreshold(singular);
-    int rank = code.antennas();
-    double least = std::numeric_limits<double>::infinity();
+    worst_difference worst(code);
+    const bool is_symmetric = !representatives.empty();
+    if (!is_symmetric) {
+        if (!worst.can_take(0.5 * code.alphabet() * code.alphabet())) {
+            return {};
+        }
+        representatives.resize(code.alphabet());
+        std::iota(representatives.begin(), representatives.end(), 0);
+    }
+    Eigen::VectorXd first(code.data_slots() * code.antennas());
+    Eigen::VectorXd difference(first.size());
     for (const int symbol : representatives) {
         code.write(&symbol, first.setZero().data());
-        for (int other = 0; other < code.alphabet(); ++other) {
+        for (int other = is_symmetric ? 0 : symbol; other < code.alphabet(); ++other) {
             if (other != symbol) {
                 code.write(&other, difference.setZero().data());
-                difference -= first;
-                gram.compute(difference.transpose().lazyProduct(difference));
-                rank = std::min(rank, static_cast<int>(gram.rank()));
-                least = std::min(least, gram.determinant());
+                worst.take(difference -= first);
             }
         }
     }
-    return { rank, rank < code.antennas() ? 0.0 : std::sqrt(least) };
+    return worst.result();
+}
+
+code_distance basis_distance(const linear_code& code)
+{
+    const Eigen::MatrixXd& generator = code.generator();
+    if (code.antennas() == 2) {
+        // The quicker search judges determinants on a fixed scale.
+        const double scale = generator.colwise().norm().maxCoeff();
+        const Eigen::MatrixXcd both = generator.cast<std::complex<double>>() / scale;
+        const codeword_block block{ both.topRows(code.data_slots()),
+                                    both.bottomRows(code.data_slots()) };
+        const auto [diversity, gain] = linear_distance({ block }, code.points(), false);
+        return gain ? code_distance{ diversity, *gain * scale * scale } : code_distance{};
+    }
+    const std::vector<symbol_difference> differences = nonzero_differences(code.points());
+    const int count = code.symbols_per_codeword();
+    worst_difference worst(code);
+    if (!worst.can_take(std::pow(differences.size() + 1, count))) {
+        return {};
+    }
+    // Each difference is met once, when its last symbol that is not zero is added.
+    std::vector<Eigen::VectorXd> sums(count + 1, Eigen::VectorXd::Zero(generator.rows()));
+    const std::function<void(int, int)> extend = [&](int from, int depth) {
+        for (int symbol = from; symbol < count; ++symbol) {
+            const auto columns =
+                generator.middleCols(symbol * code.positions(), code.positions());
+            for (const auto& [first, a, second, b] : differences) {
+                sums[depth + 1] =
+                    sums[depth] + a * columns.col(first) + b * columns.col(second);
+                worst.take(sums[depth + 1]);
+                extend(symbol + 1, depth + 1);
+            }
+        }
+    };
+    extend(0, 0);
+    return worst.result();
 }
 
 code_distance linear_distance(const std::vector<codeword_block>& blocks,

@@ -16,10 +16,14 @@ namespace gr::uwbstc
  * Compares the codewords of a code that has one symbol per codeword, with its antennas as
  * columns.
  *
- * \param representatives symbols from which the code's symmetry gives all others
+ * \param representatives symbols from which the code's symmetry gives all others; none
+ *        for a code without one
  */
 code_distance codebook_distance(const code_base& code,
-                                const std::vector<int>& representatives);
+                                std::vector<int> representatives = {});
+
+//! Searches all differences of any linear code, with its antennas as columns.
+code_distance basis_distance(const linear_code& code);
 
 //! The two columns of a codeword matrix, each as a map from the stacked symbol vectors.
 using codeword_block = std::array<Eigen::MatrixXcd, 2>;

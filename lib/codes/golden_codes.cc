@@ -59,29 +59,6 @@ public:
     }
 };
 
-linear_code::definition define(const std::string& name,
-                               int antennas,
-                               const constellation& points,
-                               Eigen::MatrixXd generator,
-                               int pilots,
-                               double pilot_energy)
-{
-    std::string factory = name;
-    std::replace(factory.begin(), factory.end(), '-', '_');
-    return { name,
-             fmt::format("{}(positions={}, levels={}, pilots={}, pilot_energy={:g})",
-                         factory,
-                         points.positions,
-                         points.levels,
-                         pilots,
-                         pilot_energy),
-             antennas,
-             points,
-             std::move(generator),
-             pilots,
-             pilot_energy };
-}
-
 //! A cyclic shift; for two positions, where that has no diversity, a quarter turn.
 Eigen::MatrixXd position_rotation(int positions)
 {
@@ -113,40 +90,85 @@ Eigen::MatrixXd complex_golden_generator(int positions)
     return algebra::on_each_position(rails, positions);
 }
 
+using definer = code::sptr (*)(const part_recipe&, const constellation&);
+
+family<code>
+rake_family(const char* name, const char* label, const char* help, definer define)
+{
+    const std::vector<setting> settings{
+        positions_setting(2), levels_setting(2), pilots_setting(), pilot_energy_setting()
+    };
+    return { { name, label, help, settings }, [define](const part_recipe& recipe) {
+                return define(
+                    recipe, { recipe.get<int>("positions"), recipe.get<int>("levels") });
+            } };
+}
+
+code::sptr two_antennas(const linear_code::definition& code, bool cyclic = true)
+{
+    return std::make_shared<two_antenna_code>(code, cyclic);
+}
+
+const auto real_golden_family = rake_family(
+    "real-golden",
+    "Real Golden-like",
+    "The real Golden-like code: four symbols over two antennas and two symbol times.",
+    [](const part_recipe& recipe, const constellation& points) {
+        const Eigen::MatrixXd omega = position_rotation(points.positions);
+        return two_antennas({ recipe, 2, points, algebra::real_generator(omega) },
+                            points.positions > 2);
+    });
+
+const auto real_cda_family = rake_family(
+    "real-cda",
+    "Real CDA",
+    "A 2 x 2 baseline from a real cyclic division algebra.",
+    [](const part_recipe& recipe, const constellation& points) {
+        const auto generator = algebra::real_generator(
+            2 * Eigen::MatrixXd::Identity(points.positions, points.positions));
+        return two_antennas(
+            { recipe, 2, points, algebra::with_orthogonal_energy(generator, points) });
+    });
+
+const auto golden_family = rake_family(
+    "golden",
+    "Complex Golden",
+    "The complex Golden code: its I rail, then its Q rail. A baseline for simulations.",
+    [](const part_recipe& recipe, const constellation& points) {
+        return two_antennas(
+            { recipe, 2, points, complex_golden_generator(points.positions) });
+    });
+
+const auto uncoded_family =
+    rake_family("uncoded",
+                "Uncoded PPM-PAM",
+                "Plain PPM-PAM from one antenna.",
+                [](const part_recipe& recipe, const constellation& points) -> code::sptr {
+                    const int m = points.positions;
+                    return std::make_shared<uncoded_code>(linear_code::definition{
+                        recipe, 1, points, Eigen::MatrixXd::Identity(m, m) });
+                });
+
 } // namespace
 
 code::sptr code::real_golden(int positions, int levels, int pilots, double pilot_energy)
 {
-    const constellation points(positions, levels);
-    const auto generator = algebra::real_generator(position_rotation(positions));
-    return std::make_shared<two_antenna_code>(
-        define("real-golden", 2, points, generator, pilots, pilot_energy), positions > 2);
+    return real_golden_family(positions, levels, pilots, pilot_energy);
 }
 
 code::sptr code::real_cda(int positions, int levels, int pilots, double pilot_energy)
 {
-    const constellation points(positions, levels);
-    const auto generator = algebra::with_orthogonal_energy(
-        algebra::real_generator(2 * Eigen::MatrixXd::Identity(positions, positions)),
-        points);
-    return std::make_shared<two_antenna_code>(
-        define("real-cda", 2, points, generator, pilots, pilot_energy), true);
+    return real_cda_family(positions, levels, pilots, pilot_energy);
 }
 
 code::sptr code::golden(int positions, int levels, int pilots, double pilot_energy)
 {
-    const constellation points(positions, levels);
-    const auto generator = complex_golden_generator(positions);
-    return std::make_shared<two_antenna_code>(
-        define("golden", 2, points, generator, pilots, pilot_energy), true);
+    return golden_family(positions, levels, pilots, pilot_energy);
 }
 
 code::sptr code::uncoded(int positions, int levels, int pilots, double pilot_energy)
 {
-    const constellation points(positions, levels);
-    const Eigen::MatrixXd generator = Eigen::MatrixXd::Identity(positions, positions);
-    return std::make_shared<uncoded_code>(
-        define("uncoded", 1, points, generator, pilots, pilot_energy));
+    return uncoded_family(positions, levels, pilots, pilot_energy);
 }
 
 } // namespace gr::uwbstc

@@ -39,15 +39,12 @@ namespace
 
 code_shape linear_shape(const linear_code::definition& code)
 {
-    check_pilots(code.pilots, code.pilot_energy);
-    code_shape shape{ code.name, code.description };
+    code_shape shape{ code.recipe };
     shape.antennas = code.antennas;
     shape.positions = code.points.positions;
     shape.symbol_times = code.generator.rows() / (shape.antennas * shape.positions);
     shape.alphabet = code.points.size();
     shape.symbols_per_codeword = code.generator.cols() / shape.positions;
-    shape.training_codewords =
-        (code.pilots * shape.antennas + shape.symbol_times - 1) / shape.symbol_times;
     shape.mean_energy = mean_codeword_energy(code.generator, code.points);
     return shape;
 }
@@ -55,11 +52,7 @@ code_shape linear_shape(const linear_code::definition& code)
 } // namespace
 
 linear_code::linear_code(const definition& code)
-    : code_base(linear_shape(code)),
-      d_points(code.points),
-      d_generator(code.generator),
-      d_pilots(code.pilots),
-      d_training_amplitude(std::sqrt(code.pilot_energy * bits_per_symbol_time()))
+    : trained_code(linear_shape(code)), d_points(code.points), d_generator(code.generator)
 {
 }
 
@@ -69,17 +62,6 @@ void linear_code::write(const int* symbols, double* codeword) const
     for (int i = 0; i < symbols_per_codeword(); ++i) {
         const int column = i * positions() + d_points.position(symbols[i]);
         sum += d_points.amplitude(symbols[i]) * d_generator.col(column);
-    }
-}
-
-void linear_code::write_training(int index, float* amplitudes) const
-{
-    for (int time = 0; time < symbol_times(); ++time) {
-        const int turn = index * symbol_times() + time;
-        if (turn < d_pilots * antennas()) {
-            amplitudes[turn % antennas() * slots() + time * positions()] =
-                static_cast<float>(d_training_amplitude);
-        }
     }
 }
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "codes/code_base.h"
+#include "codes/trained_code.h"
 
 #include <Eigen/Core>
 
@@ -30,30 +30,21 @@ double mean_codeword_energy(const Eigen::MatrixXd& generator,
                             const constellation& points);
 
 //! A code whose codeword is a generator matrix times its stacked symbol vectors.
-class linear_code : public code_base
+class linear_code : public trained_code
 {
 public:
     struct definition {
-        std::string name;
-        std::string description;
+        part_recipe recipe;
         int antennas;
         constellation points;
         //! Rows are [antenna][symbol time][position], columns [symbol][position].
         Eigen::MatrixXd generator;
-        int pilots = 0;
-        double pilot_energy = 1.0;
     };
 
     const constellation& points() const { return d_points; }
     const Eigen::MatrixXd& generator() const { return d_generator; }
 
-    //! Training takes turns: in its symbol time t, antenna t mod antennas() sends one
-    //! pulse in the first position, until each has sent pilots().
-    int pilots() const { return d_pilots; }
-    double training_amplitude() const { return d_training_amplitude; }
-
     void write(const int* symbols, double* codeword) const final;
-    void write_training(int index, float* amplitudes) const final;
 
 protected:
     explicit linear_code(const definition& code);
@@ -61,8 +52,6 @@ protected:
 private:
     const constellation d_points;
     const Eigen::MatrixXd d_generator;
-    const int d_pilots;
-    const double d_training_amplitude;
 };
 
 } // namespace gr::uwbstc

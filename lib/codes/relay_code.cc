@@ -12,11 +12,6 @@
 namespace gr::uwbstc
 {
 
-relay_code::relay_code(const definition& code, double beta1, double beta2)
-    : linear_code(code), d_beta1(beta1), d_beta2(beta2)
-{
-}
-
 double relay_code::gain(int symbol_time) const
 {
     const double beta = symbol_time % period < half_period ? d_beta1 : d_beta2;
@@ -42,24 +37,18 @@ code_distance relay_code::distance() const
 namespace
 {
 
-code::sptr make_relay_code(const std::string& name,
-                           const std::string& factory,
-                           const Eigen::Matrix2d& omega,
-                           int relays,
-                           int levels,
-                           double beta1,
-                           double beta2)
+code::sptr make_relay_code(const part_recipe& recipe, const Eigen::Matrix2d& omega)
 {
-    checked_count("relays", relays, 1, limits::relays);
-    checked_real("beta1", beta1, 1e-3, 2);
-    checked_real("beta2", beta2, 1e-3, 1);
+    const int relays = recipe.get<int>("relays");
+    const double beta1 = recipe.get<double>("beta1");
+    const double beta2 = recipe.get<double>("beta2");
     // Loose enough for 0.667, tight enough to hold Eb within 0.01 dB.
     if (std::abs(beta1 + 2 * beta2 - 2) > 4e-3) {
         refuse("beta1 is {:g} and beta2 is {:g}, but beta1 + 2 beta2 must be 2",
                beta1,
                beta2);
     }
-    const constellation points(2, levels);
+    const constellation points(2, recipe.get<int>("levels"));
     const Eigen::MatrixXd period = algebra::real_generator(omega);
     const Eigen::MatrixXd bases = algebra::conjugate_bases(relays);
 
@@ -73,38 +62,62 @@ code::sptr make_relay_code(const std::string& name,
                 bases(k, symbol % relays) * period.middleCols(symbol / relays * m, m);
         }
     }
-    const linear_code::definition code{
-        name,
-        fmt::format("{}(relays={}, levels={}, beta1={:g}, beta2={:g})",
-                    factory,
-                    relays,
-                    levels,
-                    beta1,
-                    beta2),
-        1,
-        points,
-        algebra::with_orthogonal_energy(generator, points)
-    };
-    return std::make_shared<relay_code>(code, beta1, beta2);
+    return std::make_shared<relay_code>(linear_code::definition{
+        recipe, 1, points, algebra::with_orthogonal_energy(generator, points) });
 }
+
+const std::vector<setting> relay_settings{
+    { "relays", "Relays K", "relays", 1, 1, limits::relays },
+    levels_setting(1),
+    { "beta1",
+      "Listening Power beta1",
+      "the source's power while a relay listens",
+      2.0 / 3,
+      1e-3,
+      2 },
+    { "beta2",
+      "Speaking Power beta2",
+      "power of source and relay while both speak: 1 - beta1 / 2",
+      2.0 / 3,
+      1e-3,
+      1 },
+};
+
+const family<code>
+    relay_family({ "relay",
+                   "Relay",
+                   "The distributed code for amplify-and-forward relays, with 2-PPM.",
+                   relay_settings },
+                 [](const part_recipe& recipe) {
+                     const Eigen::Matrix2d quarter_turn{ { 0, 1 }, { -1, 0 } };
+                     return make_relay_code(recipe, quarter_turn);
+                 });
+
+const family<code> relay_cda_family(
+    { "relay-cda",
+      "Relay CDA",
+      "The baseline of the relay code, for an odd number of relays.",
+      relay_settings },
+    [](const part_recipe& recipe) {
+        if (recipe.get<int>("relays") % 2 == 0) {
+            refuse(
+                "relays is {}, but must be 1, 3, 5 or 7 for relay-cda, which loses its "
+                "diversity with an even number",
+                recipe.get<int>("relays"));
+        }
+        return make_relay_code(recipe, 2 * Eigen::Matrix2d::Identity());
+    });
 
 } // namespace
 
 code::sptr code::relay(int relays, int levels, double beta1, double beta2)
 {
-    const Eigen::Matrix2d quarter_turn{ { 0, 1 }, { -1, 0 } };
-    return make_relay_code("relay", "relay", quarter_turn, relays, levels, beta1, beta2);
+    return relay_family(relays, levels, beta1, beta2);
 }
 
 code::sptr code::relay_cda(int relays, int levels, double beta1, double beta2)
 {
-    if (relays % 2 == 0) {
-        refuse("relays is {}, but must be 1, 3, 5 or 7 for relay-cda, which loses its "
-               "diversity with an even number",
-               relays);
-    }
-    const Eigen::Matrix2d two = 2 * Eigen::Matrix2d::Identity();
-    return make_relay_code("relay-cda", "relay_cda", two, relays, levels, beta1, beta2);
+    return relay_cda_family(relays, levels, beta1, beta2);
 }
 
 } // namespace gr::uwbstc

@@ -20,7 +20,7 @@ public:
     static constexpr int half_period =
         2; //!< of which the relay listens for the first two
 
-    relay_code(const definition& code, double beta1, double beta2);
+    explicit relay_code(const definition& code) : linear_code(code) {}
 
     int relays() const override { return symbol_times() / period; }
     code_distance distance() const override;
@@ -30,8 +30,8 @@ public:
     double beta2() const { return d_beta2; }
 
 private:
-    const double d_beta1;
-    const double d_beta2;
+    const double d_beta1 = recipe().get<double>("beta1");
+    const double d_beta2 = recipe().get<double>("beta2");
 };
 
 } // namespace gr::uwbstc

@@ -13,38 +13,42 @@ namespace gr::uwbstc
 namespace
 {
 
-code_shape
-stomp_shape(int alphabet, int antennas, int pilots, double pilot_energy, bool overlay)
+code_shape stomp_shape(const part_recipe& recipe)
 {
-    checked_count("transmit antennas", antennas, 1, limits::stomp_antennas);
-    checked_count("alphabet", alphabet, 2, limits::alphabet);
-    check_pilots(pilots, pilot_energy);
+    const int alphabet = recipe.get<int>("alphabet");
+    const int antennas = recipe.get<int>("antennas");
+    const int pilots = recipe.get<int>("pilots");
+    const bool overlay = recipe.get<bool>("overlay");
     if (overlay && pilots != 1) {
         refuse("pilots is {}, but must be 1 with overlaid training", pilots);
     }
-    code_shape shape{ "stomp",
-                      fmt::format("stomp(alphabet={}, antennas={}, pilots={}, "
-                                  "pilot_energy={:g}, overlay={})",
-                                  alphabet,
-                                  antennas,
-                                  pilots,
-                                  pilot_energy,
-                                  overlay ? "True" : "False") };
-    shape.antennas = antennas;
-    shape.positions = alphabet * antennas;
-    shape.alphabet = alphabet;
+    code_shape shape{ recipe, antennas, 1, alphabet * antennas, alphabet };
     shape.training_codewords = overlay ? 0 : pilots;
     shape.overlay_slots = overlay ? antennas : 0;
     shape.mean_energy = antennas;
     return shape;
 }
 
+const family<code> stomp_family(
+    { "stomp",
+      "STOMP",
+      "Space-time orthogonal PPM, which gives each antenna its own slots.",
+      { { "alphabet", "Alphabet L", "symbols", 2, 2, limits::alphabet },
+        { "antennas", "TX Antennas", "transmit antennas", 2, 1, limits::stomp_antennas },
+        pilots_setting(1),
+        pilot_energy_setting(),
+        { "overlay",
+          "Overlaid Training",
+          "train in every codeword, with an orthogonal pulse; needs flat fading",
+          false } } },
+    [](const part_recipe& recipe) { return std::make_shared<stomp_code>(recipe); });
+
 } // namespace
 
-stomp_code::stomp_code(
-    int alphabet, int antennas, int pilots, double pilot_energy, bool overlay)
-    : code_base(stomp_shape(alphabet, antennas, pilots, pilot_energy, overlay)),
-      d_training_amplitude(std::sqrt(pilot_energy) * code_base::gain(0))
+stomp_code::stomp_code(const part_recipe& recipe)
+    : code_base(stomp_shape(recipe)),
+      d_training_amplitude(std::sqrt(recipe.get<double>("pilot_energy")) *
+                           code_base::gain(0))
 {
 }
 
@@ -75,8 +79,7 @@ void stomp_code::write_overlay(float* amplitudes) const
 code::sptr
 code::stomp(int alphabet, int antennas, int pilots, double pilot_energy, bool overlay)
 {
-    return std::make_shared<stomp_code>(
-        alphabet, antennas, pilots, pilot_energy, overlay);
+    return stomp_family(alphabet, antennas, pilots, pilot_energy, overlay);
 }
 
 } // namespace gr::uwbstc

@@ -11,7 +11,7 @@ namespace gr::uwbstc
 class stomp_code final : public code_base
 {
 public:
-    stomp_code(int alphabet, int antennas, int pilots, double pilot_energy, bool overlay);
+    explicit stomp_code(const part_recipe& recipe);
 
     code_distance distance() const override;
     void write(const int* symbols, double* codeword) const override;

@@ -13,6 +13,7 @@
 
 #include <bitset>
 #include <cmath>
+#include <deque>
 #include <optional>
 
 namespace gr::uwbstc
@@ -22,24 +23,6 @@ namespace
 
 constexpr int most_bursts = 1 << 24;
 constexpr int most_listed_symbols = 1 << 27;
-
-std::vector<double>
-hop_gains(std::string_view name, std::vector<double> gains, int relays)
-{
-    if (gains.empty()) {
-        gains.assign(relays, 1.0);
-    }
-    if (static_cast<int>(gains.size()) != relays) {
-        refuse("{} has {} values, but needs one for each of {} relays",
-               name,
-               gains.size(),
-               relays);
-    }
-    for (const double gain : gains) {
-        checked_real(name, gain, 0, 1e6);
-    }
-    return gains;
-}
 
 class simulator final : public fast_simulator
 {
@@ -54,17 +37,20 @@ public:
           d_detector(make_detector(d_front, d_choice, setup.burst)),
           d_codewords(d_code->training_codewords() + setup.burst),
           d_encoder(d_code),
-          d_direct(d_front, setup.channel, 1, d_codewords),
           d_sent(setup.burst * d_code->symbols_per_codeword()),
           d_decided(d_sent.size()),
           d_amplitudes(d_codewords * d_code->antennas() * d_code->slots()),
           d_observations(d_codewords * d_front.size())
     {
-        add_relays(setup);
-        d_knowledge.direct = &d_direct.state();
-        for (const relay_path& path : d_relays) {
-            d_knowledge.relays.push_back(
-                { &path.uplink.state(), &path.downlink.state() });
+        if (d_code->relays() > 0) {
+            d_relay_front.emplace(d_front.timing(), 1, setup.window, setup.fingers);
+            d_amplifier.emplace(*d_relay_front);
+            d_overheard.resize(d_codewords * d_relay_front->size());
+            d_forwarded.resize(d_amplitudes.size());
+        }
+        d_knowledge.relays.resize(d_code->relays());
+        for (const link_path& path : setup.paths()) {
+            add_path(path, setup.channel);
         }
     }
 
@@ -73,22 +59,33 @@ public:
 
     burst_errors run(double ebn0_db, int bursts, std::uint64_t seed) override
     {
+        const std::uint64_t earlier_hits = d_detector->search_limit_hits();
+        burst_errors errors;
+        observe(ebn0_db, bursts, seed, [&](const observed_burst& burst) {
+            d_detector->decide(burst.observations, d_knowledge, d_decided.data());
+            count(errors);
+        });
+        errors.search_limit_hits = d_detector->search_limit_hits() - earlier_hits;
+        return errors;
+    }
+
+    void observe(double ebn0_db,
+                 int bursts,
+                 std::uint64_t seed,
+                 const std::function<void(const observed_burst&)>& take) override
+    {
         checked_count("bursts", bursts, 0, most_bursts);
         restart(noise_variance_at(ebn0_db), seed);
         noise_source noise(stream_seed(seed, random_use::noise));
-        const std::uint64_t earlier_hits = d_detector->search_limit_hits();
-        burst_errors errors;
-        errors.symbol_errors.reserve(bursts);
-        errors.bit_errors.reserve(bursts);
         for (int burst = 0; burst < bursts; ++burst) {
             draw_symbols(seed, burst, d_sent.data());
             encode();
-            receive(noise);
-            d_detector->decide(d_observations.data(), d_knowledge, d_decided.data());
-            count(errors);
+            propagate(noise);
+            take({ d_sent,
+                   d_observations.data(),
+                   d_knowledge.direct->responses,
+                   d_knowledge.noise_variance });
         }
-        errors.search_limit_hits = d_detector->search_limit_hits() - earlier_hits;
-        return errors;
     }
 
     std::vector<int> symbols(int bursts, std::uint64_t seed) const override
@@ -103,37 +100,30 @@ public:
     }
 
 private:
-    struct relay_path {
-        observed_channel uplink;
-        observed_channel downlink;
+    struct running_path : link_path {
+        observed_channel channel;
     };
 
-    void add_relays(const link_setup& setup)
+    void add_path(const link_path& path, const channel_model::sptr& model)
     {
-        const int relays = d_code->relays();
-        const auto rho = hop_gains("uplink_gains (rho)", setup.uplink_gains, relays);
-        const auto lambda =
-            hop_gains("downlink_gains (lambda)", setup.downlink_gains, relays);
-        if (relays == 0) {
-            return;
-        }
-        d_relay_front.emplace(d_front.timing(), 1, setup.window, setup.fingers);
-        d_amplifier.emplace(*d_relay_front);
-        d_overheard.resize(d_codewords * d_relay_front->size());
-        d_forwarded.resize(d_amplitudes.size());
-        for (int k = 0; k < relays; ++k) {
-            d_relays.push_back({ { *d_relay_front, setup.channel, rho[k], d_codewords },
-                                 { d_front, setup.channel, lambda[k], d_codewords } });
-        }
+        const bool is_to_relay = path.receiver != link_path::destination;
+        d_paths.push_back({ path,
+                            { is_to_relay ? *d_relay_front : d_front,
+                              model,
+                              path.gain,
+                              d_codewords } });
+        const channel_state*& known =
+            is_to_relay                        ? d_knowledge.relays[path.receiver].uplink
+            : path.sender == link_path::source ? d_knowledge.direct
+                                               : d_knowledge.relays[path.sender].downlink;
+        known = &d_paths.back().channel.state();
     }
 
     void restart(double noise_variance, std::uint64_t seed)
     {
         d_knowledge.noise_variance = noise_variance;
-        d_direct.restart(seed, noise_variance);
-        for (relay_path& path : d_relays) {
-            path.uplink.restart(++seed, noise_variance);
-            path.downlink.restart(++seed, 0);
+        for (running_path& path : d_paths) {
+            path.channel.restart(seed++, path.adds_noise ? noise_variance : 0);
         }
     }
 
@@ -165,24 +155,32 @@ private:
         }
     }
 
-    // White noise on the samples is white noise of the same variance on the observations.
-    void receive(noise_source& noise)
+    void propagate(noise_source& noise)
     {
         const auto sigma = static_cast<float>(std::sqrt(d_knowledge.noise_variance));
-        noise.add(nullptr, sigma, d_observations.data(), d_observations.size());
-        d_direct.add_burst(d_amplitudes.data(), d_observations.data());
-        for (int index = 0; index < d_code->relays(); ++index) {
-            relay_path& path = d_relays[index];
-            noise.add(nullptr, sigma, d_overheard.data(), d_overheard.size());
-            path.uplink.add_burst(d_amplitudes.data(), d_overheard.data());
-            d_amplifier->set_uplink(path.uplink.state());
-            for (int k = 0; k < d_codewords; ++k) {
-                d_amplifier->forward(index,
-                                     &d_overheard[k * d_relay_front->size()],
-                                     &d_forwarded[k * d_code->slots()]);
+        for (running_path& path : d_paths) {
+            const float* sent = path.sender == link_path::source ? d_amplitudes.data()
+                                                                 : forward(path.sender);
+            auto& heard =
+                path.receiver == link_path::destination ? d_observations : d_overheard;
+            // White noise on the samples is white noise of the same variance here.
+            if (path.adds_noise) {
+                noise.add(nullptr, sigma, heard.data(), heard.size());
             }
-            path.downlink.add_burst(d_forwarded.data(), d_observations.data());
+            path.channel.add_burst(sent, heard.data());
         }
+    }
+
+    //! The amplitudes that a relay makes of what it has just heard.
+    const float* forward(int relay)
+    {
+        d_amplifier->set_uplink(*d_knowledge.relays[relay].uplink);
+        for (int k = 0; k < d_codewords; ++k) {
+            d_amplifier->forward(relay,
+                                 &d_overheard[k * d_relay_front->size()],
+                                 &d_forwarded[k * d_code->slots()]);
+        }
+        return d_forwarded.data();
     }
 
     void count(burst_errors& errors) const
@@ -205,7 +203,7 @@ private:
     const std::unique_ptr<detector> d_detector;
     const int d_codewords; //!< in a burst, training included
     codeword_encoder d_encoder;
-    observed_channel d_direct;
+    std::deque<running_path> d_paths;
     channel_knowledge d_knowledge;
     std::vector<int> d_sent;
     std::vector<int> d_decided;
@@ -214,8 +212,7 @@ private:
 
     std::optional<front_end> d_relay_front;
     std::optional<relay_amplifier> d_amplifier;
-    std::vector<relay_path> d_relays;
-    std::vector<float> d_overheard;
+    volk::vector<float> d_overheard;
     std::vector<float> d_forwarded;
 };
 

@@ -33,7 +33,6 @@ double energy_of(const std::vector<float>& taps)
 
 void check_gaussian_pulse(double sample_rate, double duration, int derivative)
 {
-    checked_count("derivative", derivative, 0, 7);
     if (!std::isfinite(duration) || duration <= 0) {
         refuse("pulse_duration is {}, but must be positive", with_unit(duration, "s"));
     }

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "waveform/waveform_impl.h"
 
-#include "codes/stomp_code.h"
+#include "codes/code_base.h"
 #include "support/checks.h"
-#include "waveform/pulse.h"
 
 #include <gnuradio/uwbstc/limits.h>
 
@@ -38,31 +37,70 @@ int checked_samples(std::string_view name, double seconds, double sample_rate)
     return static_cast<int>(samples);
 }
 
+setting sample_rate_setting()
+{
+    return { "sample_rate", "Sample Rate", "samples per second", 20e9, 1, 1e15, "S/s" };
+}
+
+std::vector<setting> with_timing(std::vector<setting> pulse, bool needs_slot)
+{
+    const auto time =
+        [](const char* name, const char* label, const char* help, double initial) {
+            return setting{ name, label, help, initial, 0, 0, "s" };
+        };
+    pulse.push_back(time("slot", "Slot", "distance between PPM positions", 100e-9));
+    pulse.back().required = needs_slot;
+    pulse.insert(
+        pulse.end(),
+        { time("frame", "Frame", "length of a frame; 0 for just its slots and hops", 0),
+          { "frames",
+            "Frames per Symbol",
+            "frames in a symbol time",
+            1,
+            1,
+            limits::frames },
+          { "hops", "Hop Offsets", "time-hopping offsets; 1 for no hopping", 1 },
+          time("chip", "Chip", "distance between those offsets; 0 for one slot", 0),
+          { "hop_seed",
+            "Hop Seed",
+            "chooses the hopping sequence: one per user",
+            std::uint64_t{ 0 } } });
+    return pulse;
+}
+
 waveform_impl::pointer waveform_impl::of(const waveform::sptr& handle)
 {
     return checked_object<waveform_impl>("waveform", handle);
 }
 
-waveform_impl::waveform_impl(double sample_rate,
+waveform_impl::waveform_impl(part_recipe recipe,
                              std::vector<float> pulse,
-                             std::vector<float> training_pulse,
-                             const spacing& times)
-    : d_sample_rate(sample_rate),
+                             std::vector<float> training_pulse)
+    : d_recipe(std::move(recipe)),
+      d_sample_rate(d_recipe.get<double>("sample_rate")),
       d_pulse(std::move(pulse)),
       d_training_pulse(std::move(training_pulse)),
-      d_slot(checked_samples("slot", times.slot, sample_rate)),
-      d_frame(checked_samples("frame", times.frame, sample_rate)),
-      d_frames(checked_count("frames", times.frames, 1, limits::frames)),
-      d_chip(times.chip == 0 ? d_slot : checked_samples("chip", times.chip, sample_rate)),
-      d_hops(checked_count(
-          "hops", times.hops, 1, limits::codeword_samples / std::max(d_chip, 1))),
-      d_hop_seed(stream_seed(times.hop_seed, random_use::hopping))
+      d_slot(samples_in("slot")),
+      d_frame(samples_in("frame")),
+      d_frames(d_recipe.get<int>("frames")),
+      d_chip(samples_in("chip") == 0 ? d_slot : samples_in("chip")),
+      d_hops(checked_count("hops",
+                           d_recipe.get<int>("hops"),
+                           1,
+                           limits::codeword_samples / std::max(d_chip, 1))),
+      d_hop_seed(
+          stream_seed(d_recipe.get<std::uint64_t>("hop_seed"), random_use::hopping))
 {
     if (d_slot < static_cast<int>(d_pulse.size())) {
         refuse("slot is {}, but must be at least the pulse's {}",
-               with_unit(times.slot, "s"),
+               with_unit(d_recipe.get<double>("slot"), "s"),
                duration_of(static_cast<double>(d_pulse.size())));
     }
+}
+
+int waveform_impl::samples_in(const char* setting) const
+{
+    return checked_samples(setting, d_recipe.get<double>(setting), d_sample_rate);
 }
 
 std::string waveform_impl::duration_of(double samples) const
@@ -103,60 +141,6 @@ int waveform_impl::codeword_samples(const code::sptr& code) const
 {
     const int frame = frame_samples(code);
     return frame * d_frames * code->symbol_times();
-}
-
-waveform::sptr waveform::gaussian(double sample_rate,
-                                  double pulse_duration,
-                                  int derivative,
-                                  double slot,
-                                  double frame,
-                                  int frames,
-                                  int hops,
-                                  double chip,
-                                  std::uint64_t hop_seed)
-{
-    check_gaussian_pulse(checked_sample_rate(sample_rate), pulse_duration, derivative);
-    // Neighbouring derivatives are even and odd, hence orthogonal.
-    const int neighbour = derivative == 0 ? 1 : derivative - 1;
-    return std::make_shared<waveform_impl>(
-        sample_rate,
-        gaussian_pulse(sample_rate, pulse_duration, derivative),
-        gaussian_pulse(sample_rate, pulse_duration, neighbour),
-        waveform_impl::spacing{ slot, frame, frames, hops, chip, hop_seed });
-}
-
-waveform::sptr waveform::from_taps(double sample_rate,
-                                   const std::vector<float>& taps,
-                                   double slot,
-                                   double frame,
-                                   int frames,
-                                   int hops,
-                                   double chip,
-                                   std::uint64_t hop_seed)
-{
-    const std::vector<float> pulse = unit_energy_pulse(taps);
-    return std::make_shared<waveform_impl>(
-        checked_sample_rate(sample_rate),
-        pulse,
-        orthogonal_pulse(pulse),
-        waveform_impl::spacing{ slot, frame, frames, hops, chip, hop_seed });
-}
-
-waveform::sptr waveform::for_code(const code::sptr& code, double sample_rate)
-{
-    constexpr double past_the_echoes = 100e-9;
-    const auto checked = code_base::of(code);
-    if (checked->is_differential()) {
-        return gaussian(sample_rate, 0.5e-9, 0, past_the_echoes);
-    }
-    if (dynamic_cast<const stomp_code*>(checked.get())) {
-        const double slot = checked->overlay_slots() > 0 ? 0.7e-9 : past_the_echoes;
-        return gaussian(sample_rate, 0.7e-9, 2, slot);
-    }
-    const double slot = std::round(0.5e-9 * sample_rate) / sample_rate;
-    const double five_fingers = 5 * checked->positions() * slot;
-    return gaussian(
-        sample_rate, 0.5e-9, 2, slot, std::max(past_the_echoes, five_fingers));
 }
 
 } // namespace gr::uwbstc

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "support/families.h"
 #include "support/seeds.h"
 
 #include <gnuradio/uwbstc/waveform.h>
@@ -16,29 +17,25 @@ double checked_sample_rate(double sample_rate);
 //! A time in whole samples; refuses one that is negative or longer than any codeword.
 int checked_samples(std::string_view name, double seconds, double sample_rate);
 
+setting sample_rate_setting();
+
+//! The settings of a pulse, followed by those from "slot" to "hop_seed".
+std::vector<setting> with_timing(std::vector<setting> pulse, bool needs_slot = false);
+
 class waveform_impl final : public waveform
 {
 public:
     using pointer = std::shared_ptr<const waveform_impl>;
 
-    //! The arguments of waveform::gaussian() that follow the pulse.
-    struct spacing {
-        double slot;
-        double frame;
-        int frames;
-        int hops;
-        double chip;
-        std::uint64_t hop_seed;
-    };
-
     //! The waveform behind a handle; refuses a null one.
     static pointer of(const waveform::sptr& handle);
 
-    waveform_impl(double sample_rate,
+    //! \param recipe with "sample_rate" and the settings of with_timing()
+    waveform_impl(part_recipe recipe,
                   std::vector<float> pulse,
-                  std::vector<float> training_pulse,
-                  const spacing& times);
+                  std::vector<float> training_pulse);
 
+    const part_recipe& recipe() const override { return d_recipe; }
     double sample_rate() const override { return d_sample_rate; }
     std::vector<float> pulse() const override { return d_pulse; }
     std::vector<float> training_pulse() const override { return d_training_pulse; }
@@ -63,6 +60,9 @@ public:
     std::string duration_of(double samples) const;
 
 private:
+    int samples_in(const char* setting) const;
+
+    const part_recipe d_recipe;
     const double d_sample_rate;
     const std::vector<float> d_pulse;
     const std::vector<float> d_training_pulse;

@@ -12,6 +12,7 @@ import re
 import sys
 import tempfile
 from pathlib import Path
+from types import WrapperDescriptorType
 
 import yaml
 from gnuradio import uwbstc
@@ -56,9 +57,11 @@ def python_names():
             for owner in getattr(member, "__mro__", ()):
                 for key in vars(owner) if "uwbstc" in owner.__module__ else ():
                     value = getattr(member, key)
-                    if key[0] != "_" or key == "__init__" and not inspect.ismethoddescriptor(value):
+                    is_constructor = key == "__init__" and type(value) is not WrapperDescriptorType
+                    if key[0] != "_" or is_constructor:
                         names[f"{name}.{key}"] = (
-                            parameters(value) if inspect.isroutine(value) else None)
+                            parameters(value) if inspect.isroutine(value) and callable(value)
+                            else None)
     return names
 
 

@@ -128,10 +128,10 @@ def test_the_call_that_left_a_sweep_unfinished_finishes_it(release, tmp_path):
     assert not uwbstc.SweepResult.load(out).complete
     link = uwbstc.Link("unitary", receiver="pair")
     options = {"errors": 20, "symbols": 200000, "seed": 5, "progress": False}
-    if uwbstc.SweepResult.load(out).settings["instruction_set"] != uwbstc.instruction_set():
-        options["overwrite"] = True
     assert uwbstc.sweep(link, [10, 22], out=out, **options) == uwbstc.sweep(
         link, [10, 22], **options)
+    assert (tmp_path / "unfinished.earlier-1.json").read_bytes() == (
+        release / "unfinished.json").read_bytes()
 
 
 def test_its_recording_gives_its_file(unpacked, cli):

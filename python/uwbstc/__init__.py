@@ -17,27 +17,25 @@ from .uwbstc_python import __version__ as __version__
 # Imported on first use, so that a flowgraph does not wait for them.
 _LAZY = {
     "._engines.flowgraph": ["flowgraph_simulator"],
-    "._engines.modem": ["receiver", "transmitter"],
     "._radio.receiver": ["sdr_receiver"],
     "._radio.transmitter": ["sdr_transmitter"],
     "._sweeps.plot": ["plot"],
     "._sweeps.result": ["SweepResult", "load_results", "save_results"],
     "._sweeps.sweep": ["compare", "sweep"],
-    ".link": ["Link"],
+    ".link": ["BurstBatch", "Link", "load_code"],
     ".measured": ["ResponseSet", "load_channel", "read_channel_file"],
 }
 
 if TYPE_CHECKING:
     from . import theory as theory
     from ._engines.flowgraph import flowgraph_simulator as flowgraph_simulator
-    from ._engines.modem import receiver as receiver, transmitter as transmitter
     from ._radio.receiver import sdr_receiver as sdr_receiver
     from ._radio.transmitter import sdr_transmitter as sdr_transmitter
     from ._sweeps.result import load_results as load_results, save_results as save_results
     from ._sweeps.plot import plot as plot
     from ._sweeps.result import SweepResult as SweepResult
     from ._sweeps.sweep import compare as compare, sweep as sweep
-    from .link import Link as Link
+    from .link import BurstBatch as BurstBatch, Link as Link, load_code as load_code
     from .measured import (ResponseSet as ResponseSet, load_channel as load_channel,
                            read_channel_file as read_channel_file)
 else:

@@ -14,6 +14,7 @@ from scipy import special
 
 from ._support.values import one_of, parse_named
 from ._support.units import parse_count, parse_number
+from .link._declared import OPTIONS
 
 if TYPE_CHECKING:
     from .link import Link
@@ -146,9 +147,14 @@ def ppm_ser(ebn0_db: ArrayLike, positions: int = 2, levels: int = 1, tx: int = 1
     return _zero_without_noise(rates, ebn0_db)
 
 
+def _is_plain(link: Link) -> bool:
+    """Whether it has no impairment and no receiver of the user's, which no formula knows."""
+    return not callable(link.receiver) and all(getattr(link, name) is None for name in OPTIONS)
+
+
 def _faded_stomp(link: Link) -> dict | None:
     """The arguments that STOMP's formulas share, if those hold for this link."""
-    if link.code != "stomp" or link.channel != "flat" or link.fingers != 1:
+    if link.code != "stomp" or link.channel != "flat" or link.fingers != 1 or not _is_plain(link):
         return None
     return {"tx": link.tx, "rx": link.rx, "csi": link.csi,
             "pilot_energy": (link.pilots or 0) * (link.pilot_energy or 0)}
@@ -162,10 +168,10 @@ def exact_ser(link: Link, ebn0_db: ArrayLike) -> np.ndarray | None:
     """
     if (stomp := _faded_stomp(link)) and link.alphabet == 2:
         return stomp_binary_ser(ebn0_db, **stomp)
-    if (link.code in ("stomp", "uncoded") and link.channel in ("awgn", "flat")
+    if (link.code in ("stomp", "uncoded") and link.channel in ("awgn", "flat") and _is_plain(link)
             and link.csi == "perfect" and link.fingers == 1 and (link.levels or 1) <= 2):
         return ppm_ser(ebn0_db, link.alphabet or link.positions or 2, link.levels or 1,
-                       link.tx or 1, link.rx, str(link.channel))
+                       link.tx or 1, link.rx or 1, str(link.channel))
     return None
 
 

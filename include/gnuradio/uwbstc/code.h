@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/uwbstc/api.h>
+#include <gnuradio/uwbstc/part.h>
 
 #include <memory>
+#include <mutex>
 #include <optional>
 #include <string>
 #include <vector>
@@ -16,7 +17,8 @@ struct code_distance {
     //! Transmit diversity order.
     int diversity = 0;
     //! min sqrt(det(D'D)) over all codeword differences D. Empty if the code is too large
-    //! to search; the diversity is then the order that its paper proves.
+    //! to search; the diversity is then the order that its paper proves, or 0 for a
+    //! user's.
     std::optional<double> coding_gain;
 };
 
@@ -25,7 +27,8 @@ struct code_distance {
  *
  * A code is immutable, so give the same one to the transmitter and the receiver. It also
  * defines the reference or training that opens each burst. The factories throw
- * std::invalid_argument for a setting that is not allowed.
+ * std::invalid_argument for a setting that is not allowed. For a code of your own, see
+ * from_basis(), from_codebook() and custom_code.
  *
  * Symbols of M-PPM-M'-PAM are numbered `position * levels + level`, with levels ascending
  * over -(M'-1), ..., -1, 1, ..., M'-1. With one level the amplitude is +1.
@@ -94,18 +97,50 @@ public:
                           double beta2 = 2.0 / 3);
 
     /*!
-     * \brief Space-time orthogonal PPM: antenna i sends symbol l in slot l * antennas +
-     * i. \param alphabet symbols L, at least 2 \param antennas transmit antennas, from 1
-     * to 8 \param pilots training codewords at the start of a burst; 0 for none \param
-     * pilot_energy energy of the training in a symbol time over that of the data \param
-     * overlay train as the paper does instead: in every codeword, with an orthogonal
-     * pulse in the data's slots. It needs flat fading and pilots = 1.
+     * \brief Space-time orthogonal PPM.
+     *
+     * Antenna i sends symbol l in slot `l * antennas + i`.
+     *
+     * \param alphabet symbols L, at least 2
+     * \param antennas transmit antennas, from 1 to 8
+     * \param pilots training codewords at the start of a burst; 0 for none
+     * \param pilot_energy energy of training in a symbol time over that of data
+     * \param overlay train as the paper does instead: in every codeword, with an
+     *        orthogonal pulse in the data's slots. It needs flat fading and pilots = 1.
      */
     static sptr stomp(int alphabet = 2,
                       int antennas = 2,
                       int pilots = 1,
                       double pilot_energy = 1.0,
                       bool overlay = false);
+
+    /*!
+     * \brief Your own code, linear in PPM-PAM symbols. It is received as real_golden()
+     * is. \param basis `basis[i][m]` is the codeword [antenna][symbol time][position]
+     * when symbol i is a unit pulse at position m and the others are zero; any scale
+     * \param levels, pilots, pilot_energy as for real_golden()
+     */
+    static sptr from_basis(real_array basis,
+                           int levels = 1,
+                           int pilots = 8,
+                           double pilot_energy = 1.0);
+
+    /*!
+     * \brief Any code of your own, from the list of its codewords.
+     * \param codebook as [index][antenna][symbol time][position]; any scale
+     * \param differential if so, a symbol is added to the last index, modulo the size,
+     *        and the receivers are those of unitary(); if not, a Rake tries every
+     * codeword \param pilots, pilot_energy as for real_golden(); unused if differential
+     */
+    static sptr from_codebook(real_array codebook,
+                              bool differential = false,
+                              int pilots = 8,
+                              double pilot_energy = 1.0);
+
+    //! The factories above, with their settings.
+    static std::vector<part_family> families();
+    //! The code of one of families(). Settings that are left out get their defaults.
+    static std::shared_ptr<code> from_recipe(part_recipe recipe);
 
     code() = default;
     code(const code&) = delete;
@@ -116,6 +151,10 @@ public:
     virtual std::string name() const = 0;
     //! The factory call that makes this code, such as "unitary(positions=4, theta=1)".
     virtual std::string description() const = 0;
+    //! The same call with its exact arguments, for from_recipe().
+    virtual const part_recipe& recipe() const { return table().recipe(); }
+    //! Identifies the codewords of a user's code, whatever its pilots; else empty.
+    std::string digest() const;
 
     virtual int antennas() const = 0;     //!< transmit antennas
     virtual int symbol_times() const = 0; //!< symbol times in a codeword
@@ -142,6 +181,15 @@ public:
 
     //! Diversity and coding gain, by a search that can take a few seconds.
     virtual code_distance distance() const = 0;
+
+protected:
+    //! For a class that a user has derived: the same code from a basis or a codebook.
+    const code& table() const;
+
+private:
+    friend class code_base;
+    mutable std::mutex d_table_mutex;
+    mutable sptr d_table;
 };
 
 } // namespace gr::uwbstc

@@ -1,12 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/uwbstc/api.h>
-#include <gnuradio/uwbstc/channel_model.h>
-#include <gnuradio/uwbstc/code.h>
-#include <gnuradio/uwbstc/waveform.h>
+#include <gnuradio/uwbstc/link_setup.h>
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
@@ -14,21 +12,13 @@
 namespace gr::uwbstc
 {
 
-//! A whole simulated link. The receiver's settings are those of the decoder block.
-struct link_setup {
-    uwbstc::code::sptr code;
-    uwbstc::waveform::sptr waveform;
-    channel_model::sptr channel;
-    int antennas = 1; //!< receive antennas
-    double window = 10e-9;
-    int fingers = 5;
-    std::string receiver = "auto";
-    std::string csi = "auto";
-    int burst = 64; //!< data codewords per channel realisation
-    //! Power gain from the source to each relay (rho); empty for 1.
-    std::vector<double> uplink_gains;
-    //! Power gain from each relay to the destination (lambda); empty for 1.
-    std::vector<double> downlink_gains;
+//! What the receiver gets of one burst. It is valid during the call that is given it.
+struct observed_burst {
+    const std::vector<int>& symbols; //!< that were sent
+    //! The output of correlator_bank for each codeword, reference or training first.
+    const float* observations;
+    const response_list& responses; //!< of the direct path, as in a "channel" tag
+    double noise_variance;
 };
 
 //! The errors of a run, burst by burst: a burst shares one channel, so they cluster.
@@ -66,14 +56,19 @@ public:
     /*!
      * \brief Sends bursts back to back. The result depends on the arguments alone.
      *
-     * The channels are those of multipath_channel blocks seeded with `seed` (direct
-     * path), `seed + 2k + 1` (to relay k) and `seed + 2k + 2` (from relay k). Give
-     * independent runs seeds that are far apart.
+     * The channels of path i are those of a multipath_channel block seeded with
+     * `seed + i`. Give independent runs seeds that are far apart.
      *
      * \param ebn0_db Eb/N0 in dB; infinity for no noise
      * \param bursts up to 2^24
      */
     virtual burst_errors run(double ebn0_db, int bursts, std::uint64_t seed) = 0;
+
+    //! As run(), with the same symbols, channels and noise, for a receiver of your own.
+    virtual void observe(double ebn0_db,
+                         int bursts,
+                         std::uint64_t seed,
+                         const std::function<void(const observed_burst&)>& receive) = 0;
 
     //! The symbols that run() sends with these arguments, up to 2^27 of them.
     virtual std::vector<int> symbols(int bursts, std::uint64_t seed) const = 0;

@@ -19,6 +19,10 @@ constexpr int frames = 1024;      //!< frames per symbol time N_f
 constexpr int pilots = 1024;      //!< training pulses per antenna and burst
 constexpr int burst = 100000;     //!< data codewords in a burst
 
+constexpr int symbol_times = 256;    //!< in a codeword of a user's code
+constexpr int code_values = 1 << 22; //!< in a user's basis or codebook
+constexpr int basis_size = 2048; //!< amplitudes in a codeword; twice a basis's codewords
+
 constexpr int pulse_samples = 4096;       //!< samples of one pulse
 constexpr int response_samples = 1 << 17; //!< samples of one channel response
 constexpr int channel_samples = 1 << 23;  //!< of all responses, or channel matrix entries

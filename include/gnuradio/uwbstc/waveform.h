@@ -62,18 +62,25 @@ public:
     /*!
      * \brief The pulse and timing of a code's paper.
      *
-     * | code | pulse | slot | frame |
-     * | --- | --- | --- | --- |
-     * | differential | Gaussian, 0.5 ns | 100 ns | its slots |
-     * | Golden-like, relay | 2nd derivative, 0.5 ns | 0.5 ns | 100 ns (M > 40: 2.5 M ns)
-     * | | STOMP | 2nd derivative, 0.7 ns | 100 ns (overlay: 0.7 ns) | its slots |
+     * - Differential: a Gaussian of 0.5 ns, in slots of 100 ns.
+     * - STOMP: a 2nd derivative of 0.7 ns, in slots of 100 ns (overlay: 0.7 ns).
+     * - Others: a 2nd derivative of 0.5 ns, in slots of 0.5 ns and frames of 100 ns (for
+     *   M above 40, of 2.5 M ns).
      */
     static sptr for_code(const code::sptr& code, double sample_rate = 20e9);
+
+    //! The factories of pulses, with their settings.
+    static std::vector<part_family> families();
+    //! The waveform of one of families(). Settings that are left out get their defaults.
+    static std::shared_ptr<waveform> from_recipe(part_recipe recipe);
 
     waveform() = default;
     waveform(const waveform&) = delete;
     waveform& operator=(const waveform&) = delete;
     virtual ~waveform() = default;
+
+    //! The call that makes this waveform, for from_recipe().
+    virtual const part_recipe& recipe() const = 0;
 
     virtual double sample_rate() const = 0;
     //! The pulse, with unit energy.

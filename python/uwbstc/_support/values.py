@@ -5,6 +5,8 @@ import itertools
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple, TypeVar
 
+from .errors import BadFileError
+
 _Item = TypeVar("_Item")
 
 
@@ -51,4 +53,5 @@ def parse_named(name: str, parse: Callable[[Any], Any], value: object) -> Any:
     try:
         return parse(value)
     except ValueError as error:
-        raise ValueError(f"{name.rstrip('_')}: {error}") from None
+        kind = BadFileError if isinstance(error, BadFileError) else ValueError
+        raise kind(f"{name.rstrip('_')}: {error}") from None

@@ -5,8 +5,10 @@ A checkpoint is an ordinary result file in which some points are not complete.
 """
 
 import hashlib
+import itertools
 import logging
 import os
+import shutil
 import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -18,6 +20,7 @@ from .curve import Point
 from .files import holds_something
 from .result import SweepResult, load_results, save_results
 from .runner import RunningPoint
+from .schema import BUILD_KEYS
 
 Curves = Sequence[Sequence[RunningPoint]]
 
@@ -64,12 +67,27 @@ class Checkpoint:
     def _is_finished(self) -> bool:
         return all(point.finished for curve in self._curves for point in curve)
 
+    def _set_aside(self) -> None:
+        """The same sweep by another simulator: its counts are kept, but never added to."""
+        if self._overwrite:
+            return
+        kept = next(path for number in itertools.count(1) if not os.path.lexists(
+            path := self._path.with_stem(f"{self._path.stem}.earlier-{number}")))
+        shutil.copyfile(self._path, kept)
+        _log.warning("%s was counted by another version of the simulator, so the sweep starts "
+                     "anew. The earlier counts are kept in %s.", self._path, kept)
+
     def _resume(self) -> None:
         if not holds_something(self._path):
             return
         try:
             stored = load_results(self._path)
-            obstacle = _difference(stored, results_of(self._curves))
+            wanted = results_of(self._curves)
+            if not _difference(stored, wanted, BUILD_KEYS) and (
+                    {result.settings.get("simulator") for result in stored}
+                    != {wanted[0].settings["simulator"]}):
+                return self._set_aside()
+            obstacle = _difference(stored, wanted)
         except BadFileError as error:
             obstacle = str(error)
         if obstacle is None:
@@ -121,18 +139,18 @@ class CachedCheckpoint(Checkpoint):
 
 
 def _identity(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """A channel file may be renamed: its digest says whether it is the same."""
-    return {name: value for name, value in settings.items()
-            if name != "channel" or "channel_digest" not in settings}
+    """A user's part may be renamed: its digest says whether it is the same."""
+    return {name: value for name, value in settings.items() if f"{name}_digest" not in settings}
 
 
-def _difference(stored: Sequence[SweepResult], wanted: Sequence[SweepResult]) -> str | None:
+def _difference(stored: Sequence[SweepResult], wanted: Sequence[SweepResult],
+                apart_from: Sequence[str] = ()) -> str | None:
     if len(stored) != len(wanted):
         return f"its number of curves is {len(stored)}, not {len(wanted)}"
     for old, new in zip(stored, wanted):
         theirs, ours = _identity(old.settings), _identity(new.settings)
         for name in {**ours, **theirs}:
-            if theirs.get(name) != ours.get(name):
+            if name not in apart_from and theirs.get(name) != ours.get(name):
                 return f"its {name} is {theirs.get(name, 'unset')}, not {ours.get(name, 'unset')}"
         if old.ebn0_db.tolist() != new.ebn0_db.tolist():
             return "its Eb/N0 values are " + ",".join(f"{value:g}" for value in old.ebn0_db)

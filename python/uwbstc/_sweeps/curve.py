@@ -62,8 +62,9 @@ class Curve:
 
     @property
     def link(self) -> Link | None:
-        """The link, or None if its channel came from a file, which a result does not hold."""
-        if "channel_digest" in self.settings:
+        """The link; None if it was a radio, or had parts of which a result holds only digests."""
+        if self.settings["engine"] == "radio" or any(
+                name.endswith("_digest") for name in self.settings):
             return None
         values: dict[str, Any] = {name: self.settings.get(name.rstrip("_")) for name in SETTINGS}
         return Link(**values)

@@ -14,8 +14,9 @@ _MAIN = ("code", "positions", "theta", "levels", "relays", "alphabet", "tx", "ch
 # These follow from code, channel and csi unless they were set, so they are news only among
 # curves that agree on those three.
 _DETAILS = [name.rstrip("_") for name in SETTINGS if name not in _MAIN]
-_RUN = ("channel_digest", "engine", "seed", "target_errors", "max_symbols", "version",
-        "instruction_set")
+_RUN = ("code_digest", "channel_digest", "receiver_digest", "waveform_digest", "engine", "fec",
+        "packet_bytes", "seed", "target_errors", "max_symbols", "version", "instruction_set",
+        "simulator")
 
 
 def _varying(curves: Sequence[_Settings], names: Iterable[str]) -> list[str]:

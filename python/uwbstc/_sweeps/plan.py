@@ -8,12 +8,14 @@ the counts cannot depend on who ran a batch, or when.
 import functools
 import hashlib
 import math
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .. import uwbstc_python as core
 from .._engines.flowgraph import flowgraph_simulator
+from .._engines.own_receiver import WithOwnReceiver
 from ..link import Link
 from .tally import Tally
 
@@ -36,7 +38,20 @@ _PER_SEARCH_NODE = 50e-9
 
 def this_build() -> dict[str, str]:
     """What decides the counts besides the settings."""
-    return {"version": core.__version__, "instruction_set": core.instruction_set()}
+    return {"version": core.__version__, "instruction_set": core.instruction_set(),
+            "simulator": _simulator_digest()}
+
+
+@functools.cache
+def _simulator_digest() -> str:
+    """Of the library's sources, and of the Python that stands between settings and counts."""
+    package = Path(__file__).parents[1]
+    digest = hashlib.blake2b(core._simulator_digest().encode(), digest_size=8)
+    for source in (*sorted(package.glob("_engines/*.py")), package / "link/_link.py",
+                   package / "link/_parts.py", package / "_sweeps/plan.py",
+                   package / "_sweeps/tally.py"):
+        digest.update(source.read_bytes())
+    return digest.hexdigest()
 
 
 class Plan:
@@ -77,7 +92,9 @@ class Plan:
                 raise RuntimeError(
                     f"a worker has {name.replace('_', ' ')} {here} and this machine has "
                     f"{self.settings[name]}, so their counts would differ; use alike machines")
-        return ENGINES[self.engine](self._setup)
+        engine = ENGINES[self.engine](self._setup)
+        receiver = self.link.receiver
+        return WithOwnReceiver(engine, self._setup, receiver) if callable(receiver) else engine
 
     @functools.cached_property
     def _setup(self) -> Any:
@@ -97,9 +114,10 @@ class Plan:
 
 def _bursts_per_batch(link: Link, engine: str) -> int:
     code, waveform = link.make_code(), link.make_waveform()
-    paths = link.rx * (code.antennas() + code.relays()) + code.relays()
-    per_slot = link.fingers or (link.window or 0) * link.sample_rate
-    codeword = _PER_CODEWORD + _PER_OBSERVATION * code.slots() * link.rx * per_slot
+    rx = link.rx or 1
+    paths = rx * (code.antennas() + code.relays()) + code.relays()
+    per_slot = link.fingers or float(link.window or 0) * waveform.sample_rate()
+    codeword = _PER_CODEWORD + _PER_OBSERVATION * code.slots() * rx * per_slot
     if code.is_differential():
         codeword += _PER_CODEWORD_PAIR * code.alphabet()**2
     if engine == "flowgraph":

@@ -13,15 +13,25 @@ from typing import Any
 from ..link._defaults import resolve
 from .._support.printable import printable
 from .._support.values import one_of, parse_named
-from ..link._settings import CHANNELS, SETTINGS
+from ..link._declared import CHANNELS, CODES, RECEIVERS, WAVEFORMS
+from ..link._settings import SETTINGS
 from .._support.units import parse_count, parse_number, parse_seed
 from .ebn0 import parse_ebn0
 from .plan import ENGINES
 from .curve import Curve, Point
 from .tally import Tally
 
-FORMAT = "uwbstc-ser/1"
-BUILD_KEYS = ("version", "instruction_set")
+#: A file is written in the first format that holds it, which older releases may then read.
+FORMATS = ("uwbstc-ser/1", "uwbstc-ser/2")
+BUILD_KEYS = ("version", "instruction_set", "simulator")
+#: A part that has none of these names is the user's own, and has a digest.
+_NAMES = {"code": CODES, "channel": CHANNELS, "receiver": RECEIVERS, "waveform": WAVEFORMS}
+_KEYS_OF_FORMAT_1 = {
+    "code", "positions", "theta", "levels", "relays", "alphabet", "tx", "beta1", "beta2", "rho",
+    "lambda", "pilots", "pilot_energy", "training", "channel", "channel_digest", "rx", "receiver",
+    "window", "fingers", "csi", "burst", "sample_rate", "pulse_duration", "derivative", "slot",
+    "frame", "frames", "hops", "chip", "hop_seed", "engine", "seed", "target_errors",
+    "max_symbols", "batch", *BUILD_KEYS}
 
 
 def _count(value: object) -> int:
@@ -32,26 +42,34 @@ def _count(value: object) -> int:
 
 SETTING_PARSERS: dict[str, Callable[[Any], Any]] = {
     **{name.rstrip("_"): setting.parse for name, setting in SETTINGS.items()},
-    "channel": printable,
-    "channel_digest": printable,
-    "engine": one_of(*ENGINES),
+    **{key: printable for kind in _NAMES for key in (kind, f"{kind}_digest")},
+    "engine": one_of(*ENGINES, "radio"),
+    "fec": printable,
+    "packet_bytes": _count,
     "seed": parse_seed,
     "target_errors": _count,
     "max_symbols": _count,
     "batch": _count,
     **dict.fromkeys(BUILD_KEYS, printable),
 }
-_NEEDED_SETTINGS = ("code", "channel", "engine", "seed", "max_symbols", *BUILD_KEYS)
-FOREIGN = f"it is not a result of uwbstc ser, whose format is {FORMAT}"
+_NEEDED_SETTINGS = ("code", "channel", "engine", "version", "instruction_set")
+
+
+FOREIGN = f"it is not a result of uwbstc ser, whose formats are {' and '.join(FORMATS)}"
+
+
+def format_of(results: Sequence[Curve]) -> str:
+    """The format in which to write these."""
+    return FORMATS[any(set(result.settings) - _KEYS_OF_FORMAT_1 for result in results)]
 
 
 def check_format(found: object) -> None:
     """Refuses a foreign or newer file."""
     name = str(found).strip().lower()
-    if not name.startswith(FORMAT.split("/")[0] + "/"):
+    if not name.startswith("uwbstc-ser/"):
         raise ValueError(FOREIGN)
-    if name != FORMAT:
-        raise ValueError(f"its format is {name[:40]}, and this uwbstc reads {FORMAT}")
+    if name not in FORMATS:
+        raise ValueError(f"its format is {name[:40]}, and this uwbstc reads up to {FORMATS[-1]}")
 
 
 def to_document(results: Sequence[Curve]) -> dict[str, Any]:
@@ -63,7 +81,7 @@ def to_document(results: Sequence[Curve]) -> dict[str, Any]:
         own = {name: value for name, value in result.settings.items() if name not in shared}
         points += [{**point, "settings": own} if own else point for point in result.points]
     build = {name: shared.pop(name) for name in BUILD_KEYS if name in shared}
-    return {"format": FORMAT, **build, "settings": shared, "points": points}
+    return {"format": format_of(results), **build, "settings": shared, "points": points}
 
 
 def records_of(document: Any) -> dict[str, Mapping[str, Any]]:
@@ -106,18 +124,29 @@ def _field(record: Mapping[str, Any], name: str, parse: Callable[[Any], Any]) ->
 
 
 def _settings(stored: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: _field(stored, name, parse) for name, parse in SETTING_PARSERS.items()
-            if stored.get(name) is not None or name in _NEEDED_SETTINGS}
+    settings = {name: _field(stored, name, parse) for name, parse in SETTING_PARSERS.items()
+                if stored.get(name) is not None or name in _NEEDED_SETTINGS}
+    for kind, names in _NAMES.items():  # a spreadsheet may have changed the letter case
+        if f"{kind}_digest" not in settings and settings.get(kind, "").strip().lower() in names:
+            settings[kind] = settings[kind].strip().lower()
+    return settings
 
 
 def _check_whole(settings: Mapping[str, Any]) -> None:
     """A setting that is missing must not be taken to have its default."""
+    if settings["engine"] == "radio":
+        return
     given = {name: settings[name.rstrip("_")] for name in SETTINGS if name.rstrip("_") in settings}
-    if "channel_digest" in settings:
-        del given["channel"]
-    elif given["channel"] not in CHANNELS:
-        raise ValueError("channel_digest is missing")
-    for name in resolve(given):
+    for kind, names in _NAMES.items():
+        if f"{kind}_digest" in settings:
+            _field(settings, kind, str)
+            del given[kind]
+        elif kind in given and given[kind] not in names:
+            raise ValueError(f"{kind} is {given[kind]!r:.60}, which is none of ours, and "
+                             f"{kind}_digest is missing")
+    # Only the user's code or waveform itself could tell which settings it has.
+    is_known = "code_digest" not in settings and "waveform_digest" not in settings
+    for name in ("seed", "max_symbols", *(resolve(given) if is_known else ("rx", "burst", "slot"))):
         _field(settings, name.rstrip("_"), str)
 
 

@@ -9,10 +9,11 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from .curve import Curve
-from .schema import FOREIGN, FORMAT, SETTING_PARSERS, check_format
+from .schema import FOREIGN, SETTING_PARSERS, check_format, format_of
 
 # A spreadsheet would run text that starts like this as a formula.
 _FORMULA = re.compile(r"[\s=+\-@']")
+_DIGEST = re.compile(r"\w+_digest|simulator")
 _DECIMAL_COMMAS = re.compile(r"[-+\d,eE ]+")
 
 
@@ -24,8 +25,13 @@ def to_csv(results: Sequence[Curve]) -> str:
     # With the format last, a row that was cut short cannot pass for a whole one.
     writer = csv.DictWriter(text, [*results[0].points[0], *settings, "format"])
     writer.writeheader()
+    written_as = format_of(results)
     for row in rows:
-        writer.writerow({"format": FORMAT, **{name: _cell(value) for name, value in row.items()}})
+        cells = {name: _cell(value) for name, value in row.items()}
+        # A spreadsheet would take some digests for numbers, and round them.
+        cells.update({name: "'" + cell for name, cell in cells.items()
+                      if _DIGEST.fullmatch(name) and _DECIMAL_COMMAS.fullmatch(cell)})
+        writer.writerow({"format": written_as, **cells})
     return text.getvalue()
 
 

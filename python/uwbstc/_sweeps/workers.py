@@ -107,13 +107,14 @@ class Cluster:
 
     def submit(self, plan: Plan, task: Task) -> Any:
         """A future for run_task()."""
+        import cloudpickle  # Dask's own, which also takes a function of the user's script
         with self._connection():
             if plan not in self._plans:
                 # Measured responses are large, so a plan travels once. Dask advises scatter()
                 # for that, but scattered data is lost with the worker that holds it.
                 with warnings.catch_warnings():
                     warnings.filterwarnings("ignore", "(Sending l|L)arge")
-                    self._plans[plan] = self._client.submit(pickle.loads, pickle.dumps(plan))
+                    self._plans[plan] = self._client.submit(pickle.loads, cloudpickle.dumps(plan))
             return self._client.submit(run_task, self._plans[plan], task, pure=False)
 
     def result(self, future: Any) -> tuple[list[Tally], float]:

@@ -19,6 +19,7 @@ using namespace pybind11::literals;
 namespace gr::uwbstc
 {
 
+void bind_declarations(py::module_& module);
 void bind_code(py::module_& module);
 void bind_waveform(py::module_& module);
 void bind_channel_model(py::module_& module);

@@ -26,6 +26,9 @@ void bind_limits(py::module_& module)
     table.attr("frames") = limits::frames;
     table.attr("pilots") = limits::pilots;
     table.attr("burst") = limits::burst;
+    table.attr("symbol_times") = limits::symbol_times;
+    table.attr("code_values") = limits::code_values;
+    table.attr("basis_size") = limits::basis_size;
     table.attr("pulse_samples") = limits::pulse_samples;
     table.attr("response_samples") = limits::response_samples;
     table.attr("channel_samples") = limits::channel_samples;
@@ -50,6 +53,7 @@ PYBIND11_MODULE(uwbstc_python, module)
                "The vector instructions chosen for this processor, such as 'AVX2'.");
     module.def("_simulator_digest", &simulator_digest);
     bind_limits(module);
+    bind_declarations(module);
     bind_code(module);
     bind_waveform(module);
     bind_channel_model(module);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "bindings.h"
+#include "part.h"
 
+#include <gnuradio/uwbstc/correlator_bank.h>
 #include <gnuradio/uwbstc/fast_simulator.h>
 
 #include <mutex>
@@ -15,33 +16,127 @@ using error_counts = std::vector<std::uint32_t>;
 //! run() releases the GIL, so Python threads that share a simulator take turns here.
 struct shared_simulator {
     explicit shared_simulator(const link_setup& setup)
-        : engine(fast_simulator::make(setup))
+        : engine(fast_simulator::make(setup)),
+          observations((setup.code->training_codewords() + setup.burst) *
+                       correlator_bank::output_size(setup.code,
+                                                    setup.waveform,
+                                                    setup.antennas,
+                                                    setup.window,
+                                                    setup.fingers))
     {
     }
 
     fast_simulator::sptr engine;
+    int observations; //!< in a burst
     std::mutex turn;
 };
 
+void observe(shared_simulator& self,
+             double ebn0_db,
+             int bursts,
+             std::uint64_t seed,
+             const py::function& take)
+{
+    const py::gil_scoped_release unlocked;
+    const std::lock_guard lock(self.turn);
+    self.engine->observe(ebn0_db, bursts, seed, [&](const observed_burst& burst) {
+        const py::gil_scoped_acquire locked;
+        py::list responses;
+        for (const std::vector<float>& taps : burst.responses) {
+            responses.append(to_array(taps));
+        }
+        take(py::array_t<float>(self.observations, burst.observations),
+             responses,
+             burst.noise_variance);
+    });
+}
+
+template <class Value>
+void assign(Value& member, const setting_value& value)
+{
+    member = std::get<Value>(value);
+}
+
+link_setup with_options(link_setup setup, const py::kwargs& values)
+{
+    part_family family{ "link_setup" };
+    for (const link_option& option : link_options()) {
+        family.settings.push_back(option.declared);
+    }
+    const part_recipe given = read_call(family, py::args(), values);
+    for (const link_option& option : link_options()) {
+        if (values.contains(option.declared.name)) {
+            std::visit(
+                [&](auto member) {
+                    assign(setup.*member, given.at(option.declared.name));
+                },
+                option.member);
+        }
+    }
+    return setup;
+}
+
 void bind_link_setup(py::module_& module)
 {
-    py::class_<link_setup>(module,
-                           "link_setup",
-                           "A whole simulated link. The receiver's settings are those of "
-                           "the decoder block.\n\n"
-                           "uplink_gains (rho) and downlink_gains (lambda) are power "
-                           "gains, one for each relay.")
-        .def(py::init<code::sptr,
-                      waveform::sptr,
-                      channel_model::sptr,
-                      int,
-                      double,
-                      int,
-                      std::string,
-                      std::string,
-                      int,
-                      std::vector<double>,
-                      std::vector<double>>(),
+    py::class_<link_path> path(
+        module,
+        "link_path",
+        "One way that a signal takes. Its ends are relays, by their number from 0, "
+        "or\nlink_path.source and link_path.destination.");
+    path.def_readonly("sender", &link_path::sender)
+        .def_readonly("receiver", &link_path::receiver)
+        .def_readonly("gain", &link_path::gain)
+        .def_readonly("adds_noise", &link_path::adds_noise);
+    path.attr("source") = link_path::source;
+    path.attr("destination") = link_path::destination;
+
+    py::class_<link_setup> setup(module,
+                                 "link_setup",
+                                 "A whole simulated link. The receiver's settings are "
+                                 "those of the decoder block.\n\n"
+                                 "uplink_gains (rho) and downlink_gains (lambda) are "
+                                 "power gains, one for each relay.\n"
+                                 "The further keywords are options of Link.");
+    for (const link_option& option : link_options()) {
+        std::visit(
+            [&](auto member) {
+                setup.def_readonly(option.declared.name.c_str(), member);
+            },
+            option.member);
+    }
+    module.def("_link_options", [] {
+        std::vector<std::pair<std::string, setting>> options;
+        for (const link_option& option : link_options()) {
+            options.emplace_back(option.group, option.declared);
+        }
+        return options;
+    });
+    setup
+        .def(py::init([](const code::sptr& code,
+                         const waveform::sptr& waveform,
+                         const channel_model::sptr& channel,
+                         int antennas,
+                         double window,
+                         int fingers,
+                         const std::string& receiver,
+                         const std::string& csi,
+                         int burst,
+                         const std::vector<double>& uplink_gains,
+                         const std::vector<double>& downlink_gains,
+                         const py::kwargs& options) {
+                 return with_options({ code,
+                                       waveform,
+                                       channel,
+                                       antennas,
+                                       window,
+                                       fingers,
+                                       receiver,
+                                       csi,
+                                       burst,
+                                       uplink_gains,
+                                       downlink_gains },
+                                     options);
+             }),
              "code"_a,
              "waveform"_a,
              "channel"_a,
@@ -64,6 +159,9 @@ void bind_link_setup(py::module_& module)
         .def_readonly("burst", &link_setup::burst)
         .def_readonly("uplink_gains", &link_setup::uplink_gains)
         .def_readonly("downlink_gains", &link_setup::downlink_gains)
+        .def("paths",
+             &link_setup::paths,
+             "What both engines run. Path i draws its channels from seed + i.")
         .def("__repr__", [](const link_setup& self) {
             return py::str("<link_setup {!r} over {!r}, antennas={}, burst={}>")
                 .format(self.code, self.channel, self.antennas, self.burst);
@@ -128,6 +226,7 @@ void bind_simulator(py::module_& module)
             "bursts"_a,
             "seed"_a,
             "Sends bursts back to back. The result depends on the arguments alone.")
+        .def("_observe", &observe, "ebn0_db"_a, "bursts"_a, "seed"_a, "take"_a)
         .def(
             "symbols",
             [](const shared_simulator& self, int bursts, std::uint64_t seed) {

@@ -4,12 +4,13 @@
 examples:
   uwbstc code --code unitary --positions 3 --theta 2 --encode 7
   uwbstc code --code real-golden --levels 4 --encode 1,0,3,2
+  uwbstc code --code mine.npz
 """
 
 import argparse
 from typing import Any
 
-from ..link._codes import code_settings
+from ..link._parts import code_summary
 from .._support.units import parse_count
 from ._options import CODE, add_settings, code_from, given_settings, option_type
 from ._output import print_json, print_table
@@ -31,16 +32,15 @@ def run(args: argparse.Namespace) -> int:
     symbols = args.encode or [0] * code.symbols_per_codeword()
     codeword = code.encode(symbols)
     distance = code.distance()
-    settings = code_settings(given_settings(args))
     report = {
-        "settings": {name: settings[name] for name in CODE.names if name in settings},
+        "settings": code_summary(given_settings(args)),
         "antennas": code.antennas(),
         "symbol_times": code.symbol_times(),
         "positions": code.positions(),
         "alphabet": code.alphabet(),
         "symbols_per_codeword": code.symbols_per_codeword(),
         "bits_per_symbol_time": code.bits_per_symbol_time(),
-        "diversity": distance.diversity,
+        "diversity": distance.diversity or None,
         "coding_gain": distance.coding_gain,
         "symbols": symbols,
         "codeword": codeword,
@@ -61,7 +61,7 @@ def _print_report(report: dict[str, Any]) -> None:
         ("symbols per codeword", f"{report['symbols_per_codeword']}, "
          f"from 0 to {report['alphabet'] - 1}"),
         ("bits per symbol time", f"{report['bits_per_symbol_time']:.4g}"),
-        ("diversity", report["diversity"]),
+        ("diversity", report["diversity"] or "unknown: too large to search"),
         ("coding gain", "unknown: too large to search" if gain is None else f"{gain:.5g}"),
     ], align="<")
     print(f"\nThe codeword of {','.join(map(str, report['symbols']))}:")

@@ -11,9 +11,11 @@ import os
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from ..link._codes import make_code
-from .._support.errors import UnusedSettingError
-from ..link._settings import CHANNELS, SETTINGS, parse_gains
+from .._support.errors import BadFileError, UnusedSettingError
+from ..link import _settings
+from ..link._declared import CHANNELS
+from ..link._parts import make_part
+from ..link._settings import SETTINGS, names_in, parse_gains
 from .._sweeps.sweep import parse_jobs
 from .._support.units import parse_seed
 from ..link import Link
@@ -31,15 +33,9 @@ class Group(NamedTuple):
     names: Sequence[str]
 
 
-CODE = Group("code", ("code", "positions", "theta", "levels", "relays", "alphabet", "tx"))
-RELAYS = Group("relays", ("beta1", "beta2", "rho", "lambda_"))
-TRAINING = Group("training, for --csi pilot", ("pilots", "pilot_energy", "training"))
-CHANNEL = Group("channel", ("channel", "rx"))
-BURST = Group("burst", ("burst",))
-RECEIVER = Group("receiver", ("receiver", "window", "fingers", "csi"))
-WAVEFORM = Group("waveform (default: that of the code's paper)", (
-    "sample_rate", "pulse_duration", "derivative", "slot", "frame", "frames", "hops", "chip",
-    "hop_seed"))
+GROUPS = {setting.group: Group(setting.group, names_in(setting.group))
+          for setting in SETTINGS.values()}
+CODE, CHANNEL = GROUPS[_settings.CODE], GROUPS[_settings.CHANNEL]
 
 
 def option_type(parse: Callable[[str], Any]) -> Callable[[str], Any]:
@@ -47,6 +43,8 @@ def option_type(parse: Callable[[str], Any]) -> Callable[[str], Any]:
     def convert(text: str) -> Any:
         try:
             return parse(text)
+        except BadFileError as error:  # argparse would take it for a usage error
+            raise RuntimeError(error) from None
         except ValueError as error:
             raise argparse.ArgumentTypeError(str(error)) from None
     return convert
@@ -57,11 +55,12 @@ def add_settings(parser: argparse.ArgumentParser, *groups: Group, lists: bool = 
     for group in groups:
         options = parser.add_argument_group(group.title)
         for name in group.names:
-            parse, metavar, text = SETTINGS[name]
+            _, parse, metavar, text, *_ = SETTINGS[name]
             if lists and parse is not parse_gains:  # whose commas part the relays
-                parse = _list_of_channels if name == "channel" else list_of(parse)
+                parse = _one_file_or_list_of(parse)
             options.add_argument("--" + name.rstrip("_").replace("_", "-"), dest=name,
-                                 type=option_type(parse), metavar=metavar, help=text)
+                                 type=option_type(parse), metavar=metavar,
+                                 help=text.replace("%", "%%"))
         if group is CHANNEL:
             _add_file_options(parser)
 
@@ -87,8 +86,8 @@ def list_of(parse: Callable[[str], Any]) -> Callable[[str], list[Any]]:
     return lambda text: [parse(item) for item in text.split(",")]
 
 
-def _list_of_channels(text: str) -> list[Any]:
-    return [text] if os.path.isfile(text) else list_of(SETTINGS["channel"].parse)(text)
+def _one_file_or_list_of(parse: Callable[[str], Any]) -> Callable[[str], list[Any]]:
+    return lambda text: [parse(text)] if os.path.isfile(text) else list_of(parse)(text)
 
 
 def given_settings(args: argparse.Namespace) -> dict[str, Any]:
@@ -99,7 +98,7 @@ def given_settings(args: argparse.Namespace) -> dict[str, Any]:
 
 def code_from(args: argparse.Namespace) -> Any:
     """The code object of the CODE options, with its default training."""
-    return make_code(given_settings(args))
+    return make_part("code", given_settings(args))
 
 
 def links_from(args: argparse.Namespace) -> list[Link]:

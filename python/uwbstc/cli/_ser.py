@@ -22,8 +22,7 @@ from .._sweeps.plot import plot, plot_path
 from .._sweeps.result import SweepResult
 from .._sweeps.schema import to_document
 from .._sweeps.sweep import compare, parse_target
-from . import _options
-from ._options import add_settings, add_worker_options, links_from, option_type
+from ._options import GROUPS, add_settings, add_worker_options, links_from, option_type
 from ._output import note, print_json, print_table
 
 
@@ -47,8 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--out", type=option_type(result_path), metavar="FILE", help="results as .json or .csv")
     add("--overwrite", action="store_true", help="replace --out if it holds anything else")
     add("--plot", metavar="FILE", help="a plot as .png, .svg or .pdf")
-    add_settings(parser, _options.CODE, _options.CHANNEL, _options.RECEIVER, _options.BURST,
-                 _options.RELAYS, _options.TRAINING, _options.WAVEFORM, lists=True)
+    add_settings(parser, *GROUPS.values(), lists=True)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -1,81 +1,61 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A whole simulated link, described by the settings of the command line."""
+"""The class Link."""
 
 from __future__ import annotations
 
-import os
-from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, Any, Sequence
+from typing import Any
+
+from numpy.typing import ArrayLike, NDArray
 
 from .. import uwbstc_python as core
-from ._codes import make_code
-from ._defaults import resolve
+from .._engines import arrays
+from .._support.fingerprint import fingerprint
 from .._support.values import parse_named
+from ..measured._files import resolve_channel
+from ._declared import OPTIONS
+from ._defaults import resolve
+from ._fields import LinkFields
+from ._parts import make_part, name_of
 from ._settings import SETTINGS
 
-if TYPE_CHECKING:
-    from ..measured import ResponseSet
 
-_WAVEFORM = ("sample_rate", "pulse_duration", "derivative", "slot", "frame", "frames", "hops",
-             "chip", "hop_seed")
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Link:
+class Link(LinkFields):
     """Code, channel, receiver and waveform: all that decides an error rate but Eb/N0.
 
     The fields are the options of ``uwbstc ser``, with ``lambda_`` for ``--lambda``. Times are
     in seconds and rates in samples per second; text such as "10ns" works too. A field that is
     left out gets its default for the chosen code and channel, and stays None only if it does
-    not apply. An impossible setting raises ValueError, and so does one that would have no
-    effect. `channel` is a model's name, the path of a channel file or a ResponseSet; a file is
-    read at once, so a pickled link does not need it.
+    not apply or is switched off. An impossible setting raises ValueError, and so does one that
+    would have no effect.
+
+    Where a name goes, so does something of your own. A file is read at once, so a pickled link
+    does not need it.
+
+    - `code`: a code object, or the path of a .npz or .mat file. Its pilots are sent only with
+      ``csi="pilot"``.
+    - `waveform`: a waveform object.
+    - `channel`: a channel_model, a ResponseSet, the path of a channel file, or a function as
+      for channel_model.from_function().
+    - `receiver`: a function from a BurstBatch to symbols, as [burst][data symbol].
 
     >>> Link("real-golden", rx=2).fingers
     5
     """
 
-    code: str = "unitary"
-    _: KW_ONLY
-    positions: int | None = None
-    theta: int | None = None
-    levels: int | None = None
-    relays: int | None = None
-    alphabet: int | None = None
-    tx: int | None = None
-    beta1: float | None = None
-    beta2: float | None = None
-    rho: float | Sequence[float] | None = None
-    lambda_: float | Sequence[float] | None = None
-    pilots: int | None = None
-    pilot_energy: float | None = None
-    training: str | None = None
-    channel: str | os.PathLike[str] | ResponseSet = "cm2"
-    rx: int = 1
-    receiver: str = "auto"
-    window: float | None = None
-    fingers: int | None = None
-    csi: str | None = None
-    burst: int | None = None
-    sample_rate: float = 20e9
-    pulse_duration: float | None = None
-    derivative: int | None = None
-    slot: float | None = None
-    frame: float | None = None
-    frames: int = 1
-    hops: int = 1
-    chip: float | None = None
-    hop_seed: int | None = None
-
     def __post_init__(self) -> None:
         given = {name: parse_named(name, setting.parse, getattr(self, name))
                  for name, setting in SETTINGS.items() if getattr(self, name) is not None}
+        if "channel" in given and not isinstance(given["channel"], core.channel_model):
+            given["channel"] = resolve_channel(given["channel"])
         resolved = resolve(given)
-        given["channel"] = resolved["channel"]
         # The instance's dictionary is the way to fill in a frozen dataclass.
         vars(self).update({name: resolved.get(name) for name in SETTINGS}, _given=given)
         # The simulator makes the blocks' own checks, and knows which receiver "auto" is.
-        vars(self)["receiver"] = core.fast_simulator(self.make_setup()).receiver()
+        chosen = core.fast_simulator(self.make_setup()).receiver()
+        vars(self)["receiver"] = self.receiver if callable(self.receiver) else chosen
+        vars(self)["_states"] = {kind: fingerprint(function)
+                                 for kind, function in self._functions().items()}
+        vars(self)["_identity"] = tuple(self.settings().items())
 
     def replace(self, **changes: Any) -> Link:
         """A link with some settings changed; None leaves one open again.
@@ -85,39 +65,72 @@ class Link:
         return Link(**{**vars(self)["_given"], **changes})
 
     def settings(self) -> dict[str, Any]:
-        """The settings that apply, as plain values under the keys of a result file."""
+        """The settings that apply, as plain values under the keys of a result file.
+
+        A part of your own is given by a name, and by a digest under a key such as "code_digest".
+        """
         settings = {name.rstrip("_"): value for name, value in self._applicable().items()}
-        if not isinstance(self.channel, str):
-            responses: Any = self.channel
-            settings.update(channel=responses.name,
-                            channel_digest=responses.digest())
+        for kind in ("code", "channel", "receiver", "waveform"):
+            if not isinstance(settings.get(kind, ""), str):
+                settings[kind] = name_of(vars(self)["_given"][kind])
+                settings[f"{kind}_digest"] = self._digest(kind)
         return settings
 
     def make_code(self) -> core.code:
         """The code object, for blocks."""
-        return make_code(self._applicable())
+        return make_part("code", self._applicable())
 
     def make_waveform(self) -> core.waveform:
         """The waveform object, for blocks."""
-        return core.waveform.gaussian(
-            **{name: value for name, value in self._applicable().items() if name in _WAVEFORM})
+        return make_part("waveform", self._applicable())
 
     def make_channel_model(self) -> core.channel_model:
         """The channel_model object, for blocks."""
-        channel: Any = self.channel
-        if isinstance(channel, str):
-            return core.channel_model.named(channel)
-        return channel.model(self.make_waveform())
+        if isinstance(self.channel, str):
+            return make_part("channel", self._applicable())
+        if isinstance(self.channel, core.channel_model):
+            return self.channel
+        return self.channel.model(self.make_waveform())
 
     def make_setup(self) -> core.link_setup:
         """The link_setup, for fast_simulator and flowgraph_simulator."""
         settings = self._applicable()
         return core.link_setup(
             self.make_code(), self.make_waveform(), self.make_channel_model(),
-            antennas=self.rx, window=settings.get("window", settings["slot"]),
-            fingers=self.fingers or 0, receiver=self.receiver, csi=self.csi or "auto",
-            burst=settings["burst"], uplink_gains=settings.get("rho", ()),
-            downlink_gains=settings.get("lambda_", ()))
+            antennas=settings["rx"], window=settings.get("window", settings["slot"]),
+            fingers=self.fingers or 0,
+            receiver=self.receiver if isinstance(self.receiver, str) else "auto",
+            csi=self.csi or "auto", burst=settings["burst"], uplink_gains=settings.get("rho", ()),
+            downlink_gains=settings.get("lambda_", ()),
+            **{name: settings[name] for name in OPTIONS if name in settings})
+
+    def transmit(self, symbols: ArrayLike) -> NDArray[Any]:
+        """The samples [antenna][time] of a row of symbols, framed into bursts."""
+        return arrays.transmit(self.make_setup(), symbols)
+
+    def propagate(self, samples: ArrayLike, ebn0_db: float, seed: int = 0) -> NDArray[Any]:
+        """What arrives of samples [antenna][time], as [receive antenna][time].
+
+        Each burst gets a channel of its own. The array remembers them, for a receiver that
+        knows the channel, through any arithmetic that keeps its shape.
+        """
+        return arrays.propagate(self.make_setup(), samples, ebn0_db, seed)
+
+    def correlate(self, samples: ArrayLike) -> NDArray[Any]:
+        """The front end's output, as [burst][codeword][slot][antenna][sample or finger]."""
+        return arrays.correlate(self.make_setup(), samples)
+
+    def decode(self, observations: ArrayLike) -> NDArray[Any]:
+        """The symbols that the receiver decides from the output of correlate().
+
+        Zeros that filled the last burst come out too, unless the array stems from transmit().
+        """
+        own = self.receiver if callable(self.receiver) else None
+        return arrays.decode(self.make_setup(), observations, own)
+
+    def receive(self, samples: ArrayLike) -> NDArray[Any]:
+        """The symbols in samples [receive antenna][time]: correlate(), then decode()."""
+        return self.decode(self.correlate(samples))
 
     @property
     def symbols_per_burst(self) -> int:
@@ -138,11 +151,24 @@ class Link:
     def _applicable(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in SETTINGS if getattr(self, name) is not None}
 
+    def _functions(self) -> dict[str, Any]:
+        parts = {"receiver": self.receiver}
+        if isinstance(self.channel, core.channel_model):
+            parts["channel"] = self.channel._recipe()[1].get("function")
+        return {kind: part for kind, part in parts.items() if callable(part)}
+
+    def _digest(self, kind: str) -> str:
+        if kind in (functions := self._functions()):
+            # Calls may change its state, so that counts as it was when the link was made.
+            return fingerprint((vars(self)["_states"][kind], functions[kind]), with_state=False)
+        part = self.make_code() if kind == "code" else getattr(self, kind)
+        return part.digest() if hasattr(part, "digest") else part._recipe()[2]
+
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Link) and self.settings() == other.settings()
+        return isinstance(other, Link) and vars(self)["_identity"] == vars(other)["_identity"]
 
     def __hash__(self) -> int:
-        return hash(tuple(self.settings().items()))
+        return hash(vars(self)["_identity"])
 
     def __repr__(self) -> str:
         fields = ", ".join(f"{name}={value!r}" for name, value in self._applicable().items())

@@ -1,20 +1,43 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The settings of a link: how each is read from text or a number, and what it means.
 
-Link, the command line and the result files all read settings through this table.
+Link, the command line, result files and the manual all read this table. Most of its rows come
+from what the parts declare.
 """
 
-from typing import Any
+import os
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
-from .._support.units import (format_quantity, parse_count, parse_number, parse_rate, parse_seed,
-                              parse_time)
-from .._support.values import Setting, as_list, one_of
-from ..measured._files import CHANNELS
+from .. import uwbstc_python as core
+from .._support.units import (format_quantity, parse_count, parse_frequency, parse_number,
+                              parse_rate, parse_seed, parse_time)
+from .._support.values import as_list, one_of
+from ._code_files import NamedCode, read_code_file
+from ._declared import CHANNELS, CODES, OPTIONS, RECEIVERS, WAVEFORMS
 
-CODES = ("unitary", "differential-ppm", "real-golden", "real-cda", "golden", "uncoded",
-         "relay", "relay-cda", "stomp")
-DIFFERENTIAL_RECEIVERS = ("relative", "pair", "glrt", "viterbi", "template", "weighted",
-                          "known-channel")
+
+class LinkSetting(NamedTuple):
+    """One row of the table."""
+
+    group: str  #: its heading in --help
+    parse: Callable[[Any], Any]
+    metavar: str
+    help: str
+    annotation: str
+    unit: str = ""
+
+
+CODE, CHANNEL, RECEIVER, RELAYS = "code", "channel", "receiver", "relays"
+TRAINING = "training, for --csi pilot"
+WAVEFORM = "waveform (default: that of the code's paper)"
+
+_READERS: dict[str, tuple[Callable[[Any], Any], str, str]] = {
+    "int": (parse_count, "N", "int"), "seed": (parse_seed, "N", "int"),
+    "float": (parse_number, "X", "float"), "s": (parse_time, "TIME", "float | str"),
+    "S/s": (parse_rate, "RATE", "float | str"), "Hz": (parse_frequency, "HZ", "float | str"),
+    "bool": (lambda value: one_of("true", "false")(value) == "true", "true|false", "bool"),
+    "str": (str, "NAME", "str")}
 
 
 def parse_gains(value: object) -> tuple[float, ...]:
@@ -24,64 +47,114 @@ def parse_gains(value: object) -> tuple[float, ...]:
     return tuple(map(parse_number, as_list(value)))
 
 
-def _channel(value: Any) -> Any:
+def _parse_code(value: Any) -> Any:
+    if isinstance(value, (core.code, NamedCode)):
+        return value
+    if str(value).strip().lower() in CODES:
+        return str(value).strip().lower()
+    if isinstance(value, (str, os.PathLike)) and os.path.exists(os.path.expanduser(value)):
+        return read_code_file(value)
+    raise ValueError(f"expected one of {', '.join(CODES)}, or a .npz or .mat file that exists "
+                     f"(in Python, also a code object), not {value!r:.100}")
+
+
+def _parse_channel(value: Any) -> Any:
     if isinstance(value, str) and value.strip().lower() in CHANNELS:
         return value.strip().lower()
-    return value
+    return core.channel_model.from_function(value) if callable(value) else value
 
+
+def _parse_waveform(value: Any) -> Any:
+    return value if isinstance(value, core.waveform) else one_of(*WAVEFORMS)(value)
+
+
+def _parse_receiver(value: Any) -> Any:
+    return value if callable(value) else one_of("auto", *RECEIVERS)(value)
+
+
+def _show(value: Any, unit: str) -> str:
+    if unit and value:
+        return format_quantity(value, unit)
+    if isinstance(value, (tuple, list)):
+        return " ".join(f"{item:g}" for item in value)
+    return f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def _row(group: str, declared: Any, default: str) -> LinkSetting:
+    parse, metavar, annotation = _READERS.get(declared.unit) or _READERS[declared.kind]
+    if declared.kind == "str" and declared.choices:
+        parse = one_of(*declared.choices)
+    notes = "; ".join(filter(None, (declared.range, default and f"default: {default}")))
+    return LinkSetting(group, parse, metavar, declared.help + (notes and f" ({notes})"),
+                       annotation, declared.unit)
+
+
+def _rows(group: str, families: Mapping[str, Any], defaults: bool = True) -> dict[str, LinkSetting]:
+    """A row for each setting that any of the families has."""
+    rows = {}
+    for name in dict.fromkeys(one.name for family in families.values() for one in family.settings):
+        users: dict[str, list[str]] = {}
+        for family in families.values():
+            for declared in (one for one in family.settings if one.name == name):
+                users.setdefault(_show(declared.initial, declared.unit), []).append(family.name)
+                found = declared
+        default = "; ".join(f"{value} for {', '.join(names)}" for value, names in users.items())
+        rows[name] = _row(group, found, default if defaults else "")
+    return rows
+
+
+def _code_rows() -> dict[str, LinkSetting]:
+    rows = _rows(CODE, CODES)
+    rows["tx"] = rows.pop("antennas")
+    del rows["overlay"]
+    for group, names in ((RELAYS, ("beta1", "beta2")), (TRAINING, ("pilots", "pilot_energy"))):
+        rows.update({name: rows.pop(name)._replace(group=group) for name in names})
+    return rows
+
+
+_GAINS = "float | Sequence[float]"
+_DIFFERENTIAL = [name for name, receiver in RECEIVERS.items() if receiver.differential]
 
 SETTINGS = {
-    "code": Setting(one_of(*CODES), "NAME", f"{', '.join(CODES)} (default: unitary)"),
-    "positions": Setting(parse_count, "M", "PPM positions (default: 4 if differential, else 2)"),
-    "theta": Setting(parse_count, "N", "unitary: most pulses in a symbol time (default: 1)"),
-    "levels": Setting(parse_count, "N", "PAM levels: 1, 2, 4 or 8 (default: 2; relay codes: 1)"),
-    "relays": Setting(parse_count, "K", "relay codes: relays, from 1 to 8 (default: 1)"),
-    "alphabet": Setting(parse_count, "L", "stomp: symbols (default: 2)"),
-    "tx": Setting(parse_count, "N", "stomp: transmit antennas, from 1 to 8 (default: 2)"),
-    "beta1": Setting(parse_number, "X", "relay codes: power while a relay listens (default: 2/3)"),
-    "beta2": Setting(parse_number, "X", "relay codes: power of source and relay while both "
-                     "speak (default: 1 - beta1/2)"),
-    "rho": Setting(parse_gains, "X[,X...]", "power gain from the source to each relay "
-                   "(default: 1)"),
-    "lambda_": Setting(parse_gains, "X[,X...]", "power gain from each relay to the destination "
-                       "(default: 1)"),
-    "pilots": Setting(parse_count, "N", "training pulses per antenna and burst (default: 8); "
-                      "stomp: training codewords (default: 1)"),
-    "pilot_energy": Setting(parse_number, "X", "energy of training over that of data "
-                            "(default: 1)"),
-    "training": Setting(one_of("overlay", "ahead"), "WHERE", "stomp: overlay or ahead (default: "
-                        "overlay on flat and awgn, else ahead)"),
-    "channel": Setting(_channel, "NAME|FILE", f"{', '.join(CHANNELS)}, or a file of measured "
-                       "responses (default: cm2)"),
-    "rx": Setting(parse_count, "N", "receive antennas (default: 1)"),
-    "receiver": Setting(one_of("auto", *DIFFERENTIAL_RECEIVERS, "ml"), "NAME",
-                        f"differential codes: {', '.join(DIFFERENTIAL_RECEIVERS)} (default: "
-                        "weighted); the others have ml"),
-    "window": Setting(parse_time, "TIME", "part of a slot that a differential receiver "
-                      "integrates (default: 10ns)"),
-    "fingers": Setting(parse_count, "L", "Rake fingers; 0 for one on every sample of the window "
-                       "(default: 1 on flat and awgn, else 5)"),
-    "csi": Setting(one_of("auto", "perfect", "pilot", "none"), "KIND", "the Rake's channel "
-                   "knowledge: perfect, pilot or, for stomp, none (default: perfect)"),
-    "burst": Setting(parse_count, "N", "data codewords per channel realisation (default: 64; "
-                     "relay codes: 8)"),
-    "sample_rate": Setting(parse_rate, "RATE", "samples per second (default: 20G)"),
-    "pulse_duration": Setting(parse_time, "TIME", "duration Tw of the pulse"),
-    "derivative": Setting(parse_count, "N", "derivative of the Gaussian pulse, from 0 to 7"),
-    "slot": Setting(parse_time, "TIME", "distance between PPM positions"),
-    "frame": Setting(parse_time, "TIME", "length of a frame; 0 for just its slots"),
-    "frames": Setting(parse_count, "N", "frames per symbol time (default: 1)"),
-    "hops": Setting(parse_count, "N", "time-hopping offsets (default: 1, no hopping)"),
-    "chip": Setting(parse_time, "TIME", "distance between those offsets (default: one slot)"),
-    "hop_seed": Setting(parse_seed, "N", "chooses the hopping sequence (default: 0)"),
+    "code": LinkSetting(CODE, _parse_code, "NAME|FILE", f"{', '.join(CODES)}, or a .npz or .mat "
+                        "file with a basis or a codebook (default: unitary)", "Any"),
+    **_code_rows(),
+    "training": LinkSetting(TRAINING, one_of("overlay", "ahead"), "WHERE", "stomp: overlay or "
+                            "ahead (default: overlay on flat and awgn, else ahead)", "str"),
+    "rho": LinkSetting(RELAYS, parse_gains, "X[,X...]", "power gain from the source to each "
+                       "relay (default: 1)", _GAINS),
+    "lambda_": LinkSetting(RELAYS, parse_gains, "X[,X...]", "power gain from each relay to the "
+                           "destination (default: 1)", _GAINS),
+    "channel": LinkSetting(CHANNEL, _parse_channel, "NAME|FILE", f"{', '.join(CHANNELS)}, or a "
+                           "file of measured responses (default: cm2)", "Any"),
+    **_rows(CHANNEL, CHANNELS, defaults=False),
+    "rx": LinkSetting(CHANNEL, parse_count, "N", "receive antennas (default: 1)", "int"),
+    "receiver": LinkSetting(RECEIVER, _parse_receiver, "NAME", "differential codes: "
+                            f"{', '.join(_DIFFERENTIAL)} (default: weighted); the others: "
+                            + ", ".join(sorted({*RECEIVERS} - {*_DIFFERENTIAL})),
+                            "str | Callable[[Any], Any]"),
+    "window": LinkSetting(RECEIVER, parse_time, "TIME", "part of a slot that a differential "
+                          "receiver integrates (default: 10ns)", "float | str", "s"),
+    "fingers": LinkSetting(RECEIVER, parse_count, "L", "Rake fingers; 0 for one on every sample "
+                           "of the window (default: 1 on flat and awgn, else 5)", "int"),
+    "csi": LinkSetting(RECEIVER, one_of("auto", "perfect", "pilot", "none"), "KIND", "the Rake's "
+                       "channel knowledge: perfect, pilot or, for stomp, none (default: perfect)",
+                       "str"),
+    "burst": LinkSetting("burst", parse_count, "N", "data codewords per channel realisation "
+                         "(default: 64; relay codes: 8)", "int"),
+    "waveform": LinkSetting(WAVEFORM, _parse_waveform, "NAME", f"the pulse: {', '.join(WAVEFORMS)}",
+                            "str | core.waveform"),
+    **_rows(WAVEFORM, WAVEFORMS, defaults=False),
+    **{name: _row(group, declared, _show(declared.initial, declared.unit))
+       for name, (group, declared) in OPTIONS.items()},
 }
+
+
+def names_in(group: str) -> list[str]:
+    """The settings under one heading."""
+    return [name for name, setting in SETTINGS.items() if setting.group == group]
 
 
 def format_setting(name: str, value: Any) -> str:
     """A setting's value for people to read."""
-    parse = SETTINGS[name].parse if name in SETTINGS else None
-    if parse in (parse_time, parse_rate):
-        return format_quantity(value, "s" if parse is parse_time else "S/s")
-    if isinstance(value, (tuple, list)):
-        return " ".join(f"{item:g}" for item in value)
-    return f"{value:g}" if isinstance(value, float) else str(value)
+    return _show(value, SETTINGS[name].unit if name in SETTINGS else "")

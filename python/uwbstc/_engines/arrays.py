@@ -1,0 +1,147 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The stages of a link on NumPy arrays. Each runs the link's own blocks."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import blocks
+from numpy.typing import ArrayLike, NDArray
+
+from .. import uwbstc_python as core
+from .._support.units import parse_seed
+from .._support.values import parse_named
+from .graphs import Graph, decoding_of, front_end_of, transmitting
+from .own_receiver import Channel, Receiver, burst_shape, checked_symbols, decide
+from .tagged_array import ArraySink, ArraySource, Tag, TaggedArray, tagged
+
+_MOST_SAMPLES = 1 << 29
+
+
+def _burst_samples(setup: core.link_setup) -> int:
+    return (setup.code.training_codewords() + setup.burst) * setup.waveform.codeword_samples(
+        setup.code)
+
+
+def _check_size(samples: int) -> None:
+    if samples > _MOST_SAMPLES:
+        raise ValueError(f"that makes {samples} samples, but an array may have {_MOST_SAMPLES}: "
+                         "work in pieces, or use sweep()")
+
+
+def _floats(name: str, given: ArrayLike, shape: Sequence[int | None], axes: str) -> NDArray[Any]:
+    """A lone antenna or burst needs no axis of its own."""
+    array = np.asarray(given)
+    if array.dtype.kind not in "biuf":
+        raise ValueError(f"{name} has the type {array.dtype}, but must be real numbers")
+    whole = array[None] if array.ndim == len(shape) - 1 else array
+    if whole.ndim != len(shape) or any(wanted not in (None, size)
+                                       for wanted, size in zip(shape, whole.shape)):
+        sizes = ", ".join("any" if size is None else str(size) for size in shape)
+        raise ValueError(f"{name} has the shape {array.shape}, but this link needs ({sizes}): "
+                         f"{axes}")
+    _check_size(whole.size)
+    with np.errstate(over="ignore"):
+        whole = whole.astype(np.float32, copy=False)
+    if not np.isfinite(whole).all():
+        raise ValueError(f"{name} holds NaN or infinity, but must be finite")
+    return whole
+
+
+def _tags_of(setup: core.link_setup, given: ArrayLike, items: int, spacing: int) -> Sequence[Tag]:
+    """Those that an earlier stage left, or else those of full bursts from the first item on."""
+    if isinstance(given, TaggedArray) and given.tags:
+        return given.tags
+    step = setup.code.symbols_per_codeword()
+    layout = pmt.to_pmt({"training": setup.code.training_codewords() * step,
+                         "data": setup.burst * step, "valid": setup.burst * step})
+    return [Tag.of(offset, "burst", layout) for offset in range(0, items, spacing)]
+
+
+def _values_under(key: str, tags: Sequence[Tag]) -> list[dict[str, Any]]:
+    return [pmt.to_python(pmt.deserialize_str(tag.value)) for tag in tags if tag.key == key]
+
+
+def channels_in(observations: ArrayLike) -> list[Channel]:
+    """The direct channel of each burst; none for an array without tags."""
+    return [(value["responses"], value["noise_variance"])
+            for value in _values_under("channel", getattr(observations, "tags", ()))
+            if "relay" not in value]
+
+
+def _record(graph: Graph) -> TaggedArray:
+    sink = graph.add(ArraySink(len(graph.ends)))
+    graph.run()
+    return tagged(sink.values(), sink.tags)
+
+
+def transmit(setup: core.link_setup, symbols: ArrayLike) -> NDArray[Any]:
+    """See Link."""
+    row = np.asarray(symbols)
+    per_burst = setup.burst * setup.code.symbols_per_codeword()
+    if row.ndim != 1 and row.shape[1:] != (per_burst,):
+        raise ValueError(f"symbols has the shape {row.shape}, but must be one row, or "
+                         f"[burst][{per_burst} symbols]")
+    _check_size(-(-row.size // per_burst) * _burst_samples(setup) * setup.code.antennas())
+    return _record(transmitting(setup, checked_symbols(setup.code, row.ravel(), "symbols holds")))
+
+
+def propagate(setup: core.link_setup, samples: ArrayLike, ebn0_db: float,
+              seed: int) -> NDArray[Any]:
+    """See Link."""
+    sent = _floats("samples", samples, (setup.code.antennas(), None), "[transmit antenna][time]")
+    _check_size(sent.shape[1] * setup.antennas)
+    tags = _tags_of(setup, samples, sent.shape[1], _burst_samples(setup))
+    graph = Graph(ArraySource(sent, [tag for tag in tags if tag.key == "burst"]))
+    graph.add_paths(setup, ebn0_db, parse_named("seed", parse_seed, seed))
+    return _record(graph)
+
+
+def add_correlator(graph: Graph, setup: core.link_setup) -> Callable[[], TaggedArray]:
+    """Ends a graph in the front end. Returns what gives its output after the run."""
+    shape = burst_shape(setup)
+    graph.add(core.correlator_bank(**front_end_of(setup)))
+    sink = graph.add(ArraySink(1, int(np.prod(shape[1:]))))
+    return lambda: tagged(sink.values().reshape(-1, *shape), sink.tags)
+
+
+def correlate(setup: core.link_setup, samples: ArrayLike) -> NDArray[Any]:
+    """See Link."""
+    heard = _floats("samples", samples, (setup.antennas, None), "[receive antenna][time]")
+    period, codeword = _burst_samples(setup), setup.waveform.codeword_samples(setup.code)
+    # A filter of the user's may have cut the last silence, or added the last echoes.
+    length = (heard.shape[1] + min(codeword, period // 2)) // period * period
+    if heard.shape[1] - length > min(max(codeword, 1 << 15), period // 2):
+        raise ValueError(f"samples has {heard.shape[1]} in a row, but must be whole bursts of "
+                         f"{period}, from the start of one")
+    if heard.shape[1] < length:
+        heard = np.pad(heard, ((0, 0), (0, length - heard.shape[1])))
+    graph = Graph(ArraySource(heard[:, :length], _tags_of(setup, samples, length, period)))
+    observed = add_correlator(graph, setup)
+    graph.run()
+    return observed()
+
+
+def decode(setup: core.link_setup, observations: ArrayLike, own: Receiver | None) -> NDArray[Any]:
+    """See Link."""
+    shape = burst_shape(setup)
+    bursts = _floats("observations", observations, (None, *shape),
+                     "[burst][codeword][slot][antenna][sample or finger]")
+    if bursts.size == 0:
+        return np.zeros(0, np.int32)
+    tags = _tags_of(setup, observations, len(bursts) * shape[0], shape[0])
+    if own is not None:
+        sent = sum(layout["valid"] for layout in _values_under("burst", tags))
+        return decide(setup, own, bursts, channels_in(observations))[:sent]
+    if core.fast_simulator(setup).csi() == "perfect" and not channels_in(observations):
+        raise ValueError(
+            "this link's receiver needs the true channel, which only an array from propagate() "
+            "remembers, and only while its shape stays; for other samples, choose csi='pilot' or "
+            "a differential receiver other than known-channel")
+    graph = Graph(ArraySource(bursts.reshape(1, len(bursts) * shape[0], -1), tags))
+    graph.add(core.decoder(**decoding_of(setup)))
+    graph.add(core.burst_deframer())
+    sink = graph.add(blocks.vector_sink_i())
+    graph.run()
+    return np.array(sink.data(), np.int32)

@@ -1,0 +1,33 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The fields of Link, spelt out for type checkers and editors."""
+
+from gnuradio.uwbstc.link._settings import SETTINGS
+
+_HEAD = '''# SPDX-License-Identifier: GPL-3.0-or-later
+"""Written by tools/generate from the table in _settings.py."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from .. import uwbstc_python as core
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LinkFields:
+    """The fields of Link."""
+
+    code: Any = "unitary"
+    _: KW_ONLY
+'''
+_TAIL = '''
+    def __post_init__(self) -> None:
+        """Link fills in the defaults."""
+'''
+
+
+def text() -> str:
+    """The content of link/_fields.py."""
+    fields = [f"    {name}: {setting.annotation} | None = None\n".replace("Any | None", "Any")
+              for name, setting in SETTINGS.items() if name != "code"]
+    return _HEAD + "".join(fields) + _TAIL
