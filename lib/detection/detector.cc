@@ -2,6 +2,7 @@
 #include "detection/detector.h"
 
 #include "detection/ambiguity.h"
+#include "detection/drift_follower.h"
 #include "detection/receiver_table.h"
 #include "support/checks.h"
 
@@ -84,10 +85,8 @@ void check_burst(const front_end& front, int burst)
 
 void detector::detect(const burst_view& input, int* symbols, float* llrs)
 {
-    if (d_needs_framing && !input.is_framed) {
-        refuse("without a reference, the receiver cannot tell the symbols of {} apart: "
-               "put a burst_framer before the encoder",
-               d_front.code().description());
+    if (!input.is_framed && !d_why_framed.empty()) {
+        refuse("{}: put a burst_framer before the encoder", d_why_framed);
     }
     find_symbols(input, symbols);
     if (llrs) {
@@ -110,6 +109,9 @@ std::unique_ptr<detector>
 make_detector(const front_end& front, const detector_choice& choice, int burst)
 {
     check_burst(front, burst);
+    if (front.margin() > 0) {
+        return drift_follower::make(front, choice, burst);
+    }
     const receiver_row& row = row_for(front.code(), choice.receiver);
     auto made = row.make(front, choice, burst);
     if (row.serves.differential && !choice.needs_channel() &&
@@ -123,7 +125,9 @@ make_detector(const front_end& front, const detector_choice& choice, int burst)
                 front.code().description());
         }
         if (!is_right_without_noise(*made, front, burst, false)) {
-            made->require_framing();
+            made->require_framing(fmt::format(
+                "without a reference, the receiver cannot tell the symbols of {} apart",
+                front.code().description()));
         }
     }
     return made;

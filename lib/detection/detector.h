@@ -70,7 +70,7 @@ public:
     }
 
     //! Makes detect() refuse a continuous stream.
-    void require_framing() { d_needs_framing = true; }
+    void require_framing(std::string reason) { d_why_framed = std::move(reason); }
 
     virtual std::uint64_t search_limit_hits() const { return 0; }
 
@@ -85,7 +85,9 @@ protected:
     const int d_soft_bits;
 
 private:
-    bool d_needs_framing = false;
+    friend class drift_follower;
+
+    std::string d_why_framed; //!< empty if a stream need not be
 };
 
 //! A receiver and its channel knowledge, checked against a code, with "auto" resolved.

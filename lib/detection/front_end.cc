@@ -13,9 +13,13 @@
 namespace gr::uwbstc
 {
 
-front_end::front_end(slot_timing timing, int antennas, double window, int fingers)
+front_end::front_end(
+    slot_timing timing, int antennas, double window, int fingers, int margin)
     : d_timing(std::move(timing)),
-      d_antennas(checked_count("receive antennas", antennas, 1, limits::antennas))
+      d_antennas(checked_count("receive antennas", antennas, 1, limits::antennas)),
+      d_window(window),
+      d_fingers(fingers),
+      d_margin(margin)
 {
     const std::int64_t samples = std::int64_t{ antennas } * d_timing.codeword_samples();
     if (samples > limits::codeword_samples) {
@@ -30,6 +34,9 @@ front_end::front_end(slot_timing timing, int antennas, double window, int finger
         choose_window(window);
     } else {
         choose_fingers(fingers);
+    }
+    if (margin > 0) {
+        add_margin();
     }
     d_data_kernel = correlated_pulse(0, 0);
     std::reverse(d_data_kernel.begin(), d_data_kernel.end());
@@ -69,6 +76,22 @@ void front_end::choose_fingers(int fingers)
     for (int shape = 0; shape < d_timing.shapes(); ++shape) {
         d_references.push_back(d_timing.pulse(shape));
     }
+}
+
+void front_end::add_margin()
+{
+    d_taps = (d_taps - 1) * d_spacing + static_cast<int>(d_references[0].size()) +
+             2 * d_margin;
+    const std::int64_t values = std::int64_t{ d_taps } * d_antennas * code().slots();
+    if (values > limits::codeword_samples) {
+        refuse("to follow clock_ppm a codeword needs {} observations, but the limit is "
+               "{}: use fewer positions, fingers or antennas",
+               values,
+               limits::codeword_samples);
+    }
+    d_spacing = 1;
+    d_references.assign(d_timing.shapes(), { 1.0F });
+    d_is_excerpt = false;
 }
 
 std::vector<float> front_end::correlated_pulse(int sent_shape, int reference_shape) const
@@ -123,11 +146,13 @@ void front_end::observe(const float* samples,
         const std::vector<float>& taps = d_references[slot.shape];
         std::fill_n(out, d_taps, 0.0F);
         for (int repeat = 0; repeat < d_timing.waveform().frames(); ++repeat) {
-            const float* in =
-                samples + slot.offset +
+            const int start =
+                slot.offset - d_margin +
                 d_timing.frame_start(codeword_in_burst, slot.symbol_time, repeat);
+            const float* in = samples + start;
             if (d_spacing == 1 && taps.size() == 1) {
-                kernels::scale_add(in, gain * taps[0], out, d_taps);
+                const int count = std::min(d_taps, d_timing.codeword_samples() - start);
+                kernels::scale_add(in, gain * taps[0], out, count);
                 continue;
             }
             for (int i = 0; i < d_taps; ++i) {
@@ -151,7 +176,7 @@ void front_end::respond(const channel_state& channel,
         for (int i = 0; i < d_taps; ++i) {
             // The kernel's first entry meets the ray that ends just as the tap begins.
             const int first = slot_lag * d_timing.waveform().slot_samples() +
-                              i * d_spacing - (pulse - 1);
+                              i * d_spacing - d_margin - (pulse - 1);
             const int begin = std::max(first, 0);
             const int end = std::min(first + kernel, static_cast<int>(response.size()));
             *out++ = begin < end ? kernels::dot(&response[begin],
@@ -160,6 +185,40 @@ void front_end::respond(const channel_state& channel,
                                  : 0.0F;
         }
     }
+}
+
+int drift_margin(const slot_timing& timing, int burst, double clock_ppm)
+{
+    // The search for the drift takes time in proportion to its square.
+    constexpr int most_drift = 1024;
+    if (checked_real("clock_ppm", clock_ppm, 0, 1000) == 0) {
+        return 0;
+    }
+    const code_base& code = timing.code();
+    if (code.relays() > 0) {
+        refuse("clock_ppm is {:g}, but must be 0 for a relay code, whose paths have a "
+               "clock each",
+               clock_ppm);
+    }
+    checked_count("burst", burst, 1, limits::burst);
+    const double per_codeword = 1e-6 * clock_ppm * timing.codeword_samples();
+    const double drift = per_codeword * (burst + code.training_codewords());
+    // A differential receiver first decides without knowing the drift.
+    const int most =
+        code.is_differential()
+            ? std::min(most_drift, std::max(timing.waveform().slot_samples() / 2, 1))
+            : most_drift;
+    if (drift > most) {
+        refuse("with clock_ppm = {:g} a burst of {} drifts by {:.1f} samples, but the "
+               "limit for this link is {}: burst can be at most {}",
+               clock_ppm,
+               burst,
+               drift,
+               most,
+               std::max(static_cast<int>(most / per_codeword) - code.training_codewords(),
+                        0));
+    }
+    return static_cast<int>(std::ceil(drift)) + drift_guard;
 }
 
 } // namespace gr::uwbstc

@@ -6,7 +6,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <complex>
 #include <functional>
 #include <numeric>
 
@@ -18,65 +17,15 @@ namespace
 //! No sample is dropped outright, since its power is only an estimate.
 constexpr float least_weight = 0.1F;
 
-/*!
- * A zero-phase filter with power gain S / (S + knee), for a pulse whose energy spectrum S
- * peaks at 1. The receiver multiplies two filtered signals, so that is the weight that a
- * frequency gets. It is Wiener's for a template whose SNR peaks at 1 / knee.
- */
-std::vector<float> band_filter(const std::vector<float>& pulse)
-{
-    constexpr double pi = 3.14159265358979323846;
-    // A peak SNR of 10 dB is where the rarer errors happen; 0.05 to 0.2 do as well.
-    constexpr double knee = 0.1;
-    const int half = static_cast<int>(pulse.size()) / 2;
-    const int bins = 4 * static_cast<int>(pulse.size());
-    const auto frequency = [bins](int bin) { return pi * (bin + 0.5) / bins; };
-
-    std::vector<double> spectrum(bins);
-    for (int bin = 0; bin < bins; ++bin) {
-        const std::complex<double> turn = std::polar(1.0, frequency(bin));
-        std::complex<double> sum = 0;
-        for (const double tap : pulse) {
-            sum = sum * turn + tap;
-        }
-        spectrum[bin] = std::norm(sum);
-    }
-    const double peak = *std::max_element(spectrum.begin(), spectrum.end());
-    std::vector<float> taps(2 * half + 1);
-    for (int bin = 0; bin < bins; ++bin) {
-        const double gain = std::sqrt(spectrum[bin] / (spectrum[bin] + knee * peak));
-        for (int lag = -half; lag <= half; ++lag) {
-            taps[half + lag] +=
-                static_cast<float>(gain * std::cos(frequency(bin) * lag) / bins);
-        }
-    }
-    return taps;
-}
-
 } // namespace
 
 weighted_detector::weighted_detector(const front_end& front, int burst)
     : detector(front, burst),
       d_estimator(front.code(), front.slot_size()),
-      d_band_filter(band_filter(front.timing().pulse(0))),
-      d_padded(front.taps() + d_band_filter.size() - 1),
+      d_band_filter(front.timing().pulse(0), front.taps()),
       d_power(front.slot_size()),
       d_weights(front.slot_size())
 {
-}
-
-void weighted_detector::filter_windows(const float* observations)
-{
-    const std::size_t window = d_front.taps();
-    d_filtered.assign(d_estimator.burst_size(), 0.0F);
-    for (std::size_t start = 0; start < d_filtered.size(); start += window) {
-        std::copy_n(observations + start, window, &d_padded[d_band_filter.size() / 2]);
-        kernels::correlate_add(d_padded.data(),
-                               d_band_filter.data(),
-                               d_band_filter.size(),
-                               &d_filtered[start],
-                               window);
-    }
 }
 
 std::pair<int, int> weighted_detector::neighbours(int sample) const
@@ -117,7 +66,11 @@ void weighted_detector::estimate_weights()
 void weighted_detector::find_symbols(const burst_view& input, int* symbols)
 {
     d_estimator.start(input);
-    filter_windows(input.observations);
+    d_filtered.resize(d_estimator.burst_size());
+    d_band_filter.apply(input.observations,
+                        d_front.taps(),
+                        d_estimator.burst_size() / d_front.taps(),
+                        d_filtered.data());
     d_estimator.look_at(d_filtered.data());
     d_estimator.search_sequence();
     d_estimator.refine();
@@ -137,11 +90,10 @@ void weighted_detector::find_symbols(const burst_view& input, int* symbols)
 double weighted_detector::own_bias() const
 {
     const int row = d_front.slot_size();
-    const int length = static_cast<int>(d_band_filter.size());
+    const std::vector<float>& taps = d_band_filter.taps();
     std::vector<float> covariance(reach() + 1);
     for (int lag = 0; lag <= reach(); ++lag) {
-        covariance[lag] =
-            kernels::dot(d_band_filter.data(), &d_band_filter[lag], length - lag);
+        covariance[lag] = kernels::dot(taps.data(), &taps[lag], taps.size() - lag);
     }
     double bias = 0;
     for (int i = 0; i < row; ++i) {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "detection/band_filter.h"
 #include "detection/burst_estimator.h"
 #include "detection/detector.h"
 
@@ -26,19 +27,17 @@ public:
 private:
     void find_symbols(const burst_view& input, int* symbols) override;
     void weigh_bits(const burst_view& input, const int* symbols, float* llrs) override;
-    void filter_windows(const float* observations);
     void estimate_weights();
     double own_bias() const;
 
     //! Averaging over half a pulse steadies the power without blurring the echoes.
-    int reach() const { return static_cast<int>(d_band_filter.size()) / 4; }
+    int reach() const { return static_cast<int>(d_band_filter.taps().size()) / 4; }
 
     //! The first and last samples of a row over which one's power is averaged.
     std::pair<int, int> neighbours(int sample) const;
 
     burst_estimator d_estimator;
-    const std::vector<float> d_band_filter;
-    std::vector<float> d_padded; //!< one window between two runs of zeros
+    band_filter d_band_filter;
     std::vector<float> d_filtered;
     std::vector<float> d_sum;     //!< the template from which the weights come
     std::vector<float> d_power;   //!< [antenna][tap]

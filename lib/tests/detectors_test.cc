@@ -46,5 +46,50 @@ TEST(Detectors, DecideACoherentStreamWithoutItsTraining)
     }
 }
 
+TEST(Detectors, NeedNoDriftToFollow)
+{
+    for (const auto& code : { code::unitary(4, 2),
+                              code::real_golden(3, 2),
+                              code::stomp(4, 2, 1),
+                              code::stomp(4, 2, 0) }) {
+        const slot_timing timing(code, waveform::for_code(code));
+        const front_end front(timing, 2, 10e-9, 3, drift_margin(timing, 20, 100));
+        const auto detector = make_detector(front, { front.code(), "auto", "auto" }, 20);
+        random_bursts source(code, front, "cm1", no_noise, code->alphabet());
+        for (const int codewords : { 20, 1, 7 }) {
+            burst_view burst = source.next(codewords);
+            std::vector<int> decided(source.sent.size());
+            std::vector<float> llrs(decided.size() * soft_bits(front.code()));
+            detector->detect(burst, decided.data(), llrs.data());
+            EXPECT_EQ(decided, source.sent) << code->name() << " " << codewords;
+
+            for (const float value : { 0.0F, NAN }) {
+                const std::vector broken(
+                    (codewords + code->training_codewords()) * front.size(), value);
+                burst.observations = broken.data();
+                detector->detect(burst, decided.data(), llrs.data());
+                EXPECT_THAT(decided, testing::Each(0));
+            }
+            burst.is_framed = false;
+            EXPECT_THAT([&] { detector->detect(burst, decided.data()); },
+                        is_refused_with("burst_framer"));
+        }
+    }
+}
+
+TEST(Detectors, RefuseADriftThatTheyCannotFollow)
+{
+    const slot_timing unitary(code::unitary(4, 1), waveform::gaussian());
+    const slot_timing relay(code::relay(1, 2), waveform::gaussian());
+    EXPECT_EQ(drift_margin(relay, 64, 0), 0);
+    EXPECT_EQ(drift_margin(unitary, 1561, 40), 1000 + drift_guard);
+    EXPECT_THAT([&] { drift_margin(unitary, 1562, 40); },
+                is_refused_with("at most 1561"));
+    EXPECT_THAT([&] { drift_margin(unitary, 64, -1); },
+                is_refused_with("clock_ppm is -1"));
+    EXPECT_THAT([&] { drift_margin(relay, 64, 1); },
+                is_refused_with("0 for a relay code"));
+}
+
 } // namespace
 } // namespace gr::uwbstc::test

@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "detection/drift_follower.h"
+
+#include "detection/differential_follower.h"
+#include "detection/rake_follower.h"
+
+#include <algorithm>
+
+namespace gr::uwbstc
+{
+
+std::unique_ptr<detector>
+drift_follower::make(const front_end& front, const detector_choice& choice, int burst)
+{
+    if (front.code().is_differential()) {
+        return std::make_unique<differential_follower>(front, choice, burst);
+    }
+    return std::make_unique<rake_follower>(front, choice, burst);
+}
+
+drift_follower::drift_follower(const front_end& front,
+                               const detector_choice& choice,
+                               int burst)
+    : detector(front, burst),
+      d_plain_front(front.without_margin()),
+      d_inner(make_detector(d_plain_front, choice, burst)),
+      d_search(front, burst),
+      d_knows_channel(choice.needs_channel())
+{
+    require_framing("clock_ppm follows the drift from the start of each burst, but the "
+                    "stream has none");
+    for (const slot_timing::slot& slot : front.timing().slots()) {
+        if (slot.shape == static_cast<int>(d_taps.size())) {
+            d_taps.emplace_back(d_plain_front.reference(slot.shape));
+        }
+    }
+}
+
+burst_view drift_follower::align(const burst_view& input, const delay_line& delays)
+{
+    const int codewords = d_front.code().training_codewords() + input.codewords;
+    const double farthest = d_front.margin() - fractional_taps::reach;
+    d_aligned.assign(codewords * d_plain_front.size(), 0.0F);
+    const float* in = input.observations;
+    float* out = d_aligned.data();
+    for (int k = 0, row = 0; k < codewords; ++k) {
+        for (const slot_timing::slot& slot : d_front.timing().slots()) {
+            const double delay = delays.start + delays.slope * d_search.time_of(row++);
+            const double start =
+                d_front.margin() + std::clamp(delay, -farthest, farthest);
+            for (int to = 0; to < d_front.antennas(); ++to) {
+                d_taps[slot.shape].add(
+                    in, start, d_plain_front.spacing(), out, d_plain_front.taps());
+                in += d_front.taps();
+                out += d_plain_front.taps();
+            }
+        }
+    }
+    return { d_aligned.data(), input.codewords, true, input.channels };
+}
+
+void drift_follower::find_symbols(const burst_view& input, int* symbols)
+{
+    delay_line delays = find_delays(input, symbols);
+    if (d_knows_channel) {
+        delays.start = d_search.start_delay(delays.slope, *input.channels.direct);
+    }
+    d_inner->detect(align(input, delays), symbols);
+}
+
+void drift_follower::weigh_bits(const burst_view& input, const int* symbols, float* llrs)
+{
+    d_inner->weigh_bits(
+        { d_aligned.data(), input.codewords, true, input.channels }, symbols, llrs);
+}
+
+} // namespace gr::uwbstc

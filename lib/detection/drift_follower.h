@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "detection/detector.h"
+#include "detection/drift_search.h"
+
+#include <memory>
+#include <vector>
+
+namespace gr::uwbstc
+{
+
+//! Undoes the drift between two clocks, and hands the burst to an ordinary detector.
+class drift_follower : public detector
+{
+public:
+    //! \param front with a margin
+    static std::unique_ptr<detector>
+    make(const front_end& front, const detector_choice& choice, int burst);
+
+    std::uint64_t search_limit_hits() const final { return d_inner->search_limit_hits(); }
+
+protected:
+    //! A row is late by start + slope * time samples.
+    struct delay_line {
+        double start = 0;
+        double slope = 0;
+    };
+
+    drift_follower(const front_end& front, const detector_choice& choice, int burst);
+
+    //! Leaves d_search polished. `symbols` may be used as scratch.
+    virtual delay_line find_delays(const burst_view& input, int* symbols) = 0;
+
+    //! The burst as the ordinary front end would have seen it with one clock.
+    burst_view align(const burst_view& input, const delay_line& delays);
+
+    const front_end d_plain_front;
+    const std::unique_ptr<detector> d_inner;
+    drift_search d_search;
+
+private:
+    void find_symbols(const burst_view& input, int* symbols) final;
+    void weigh_bits(const burst_view& input, const int* symbols, float* llrs) final;
+
+    const bool d_knows_channel;
+    std::vector<fractional_taps> d_taps; //!< by the shape of the pulse
+    std::vector<float> d_aligned;
+};
+
+} // namespace gr::uwbstc

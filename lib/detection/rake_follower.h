@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "codes/codeword_encoder.h"
+#include "detection/drift_follower.h"
+
+#include <vector>
+
+namespace gr::uwbstc
+{
+
+//! A Rake's fingers fail after a sample or so of drift. So this decides the start of the
+//! burst, measures the slope on that, and doubles the length until it has the whole.
+class rake_follower final : public drift_follower
+{
+public:
+    rake_follower(const front_end& front, const detector_choice& choice, int burst);
+
+private:
+    delay_line find_delays(const burst_view& input, int* symbols) override;
+
+    //! Gives the search the first `length` codewords, training included.
+    void guess_pulses(const int* symbols, int length);
+
+    codeword_encoder d_encoder;
+    std::vector<float> d_amplitudes;
+};
+
+} // namespace gr::uwbstc
