@@ -31,6 +31,7 @@ _SPELLINGS = {
     r"numpy\.ndarray(\[[\w.]+\])?": "NDArray[Any]",
     r"\b(List|Tuple|Dict|Set)\[": lambda match: match[0].lower(),
     r"Optional\[((?:[^][]|\[[^][]*\])*)\]": r"\1 | None",
+    r"(?<=: )(function|Callable)\b(?!\[)": "Callable[..., Any]",
     r"= <[^<>]*>": "= ...",
     r"= -?(inf|nan)\b": "= ...",
     r"\b(object|handle)\b": "Any",
@@ -55,12 +56,14 @@ def _function(name: str, member: Any, scope: Any) -> Iterator[str]:
             yield "@overload"
         if isinstance(member, (property, staticmethod)):
             yield f"@{type(member).__name__}"
+        if isinstance(member, property):
+            line = line.replace("(arg0:", "(self:")
         yield f"def {name}{_signature(line)}: ..."
 
 
 def _members(scope: Any) -> Iterator[str]:
     for name, member in vars(scope).items():
-        if name.startswith("__") and name not in ("__init__", "__version__"):
+        if name.startswith(("__", "_pybind11")) and name not in ("__init__", "__version__"):
             continue
         if inspect.isclass(member):
             base = member.__bases__[0]
