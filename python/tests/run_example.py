@@ -45,7 +45,7 @@ def main(program):
     top.wait()
     application.processEvents()
     print(json.dumps(report), flush=True)
-    os._exit(0)  # Python could free the application before its widgets, which crashes Qt
+    os._exit(0)  # GNU Radio 3.10.5's Qt sinks can crash when they are freed
 
 
 if __name__ == "__main__":
