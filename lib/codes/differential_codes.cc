@@ -6,38 +6,27 @@
 
 #include <gnuradio/uwbstc/limits.h>
 
-#include <algorithm>
 #include <cmath>
 
 namespace gr::uwbstc
 {
 
-differential_code::differential_code(code_shape shape, std::vector<pulse_group> pulses)
-    : code_base(std::move(shape)), d_pulses(std::move(pulses))
+differential_code::differential_code(code_shape shape, codeword_list codewords)
+    : code_base(std::move(shape)), d_codewords(std::move(codewords))
 {
-    for (const pulse_group& group : d_pulses) {
-        d_theta = std::max(d_theta, static_cast<int>(group.slots.size()));
-    }
 }
 
 void differential_code::write(const int* symbols, double* codeword) const
 {
-    for (int antenna = 0; antenna < antennas(); ++antenna) {
-        const pulse_group& group = pulses(symbols[0], antenna);
-        for (std::size_t i = 0; i < group.slots.size(); ++i) {
-            codeword[antenna * data_slots() + group.slots[i]] = group.amplitudes[i];
-        }
+    for (const auto& [place, amplitude] : d_codewords[symbols[0]]) {
+        codeword[place] = amplitude;
     }
 }
 
 void differential_code::write_training(int /*index*/, float* amplitudes) const
 {
-    for (int antenna = 0; antenna < antennas(); ++antenna) {
-        const pulse_group& group = pulses(0, antenna);
-        for (std::size_t i = 0; i < group.slots.size(); ++i) {
-            amplitudes[antenna * slots() + group.slots[i]] =
-                static_cast<float>(gain(0) * group.amplitudes[i]);
-        }
+    for (const auto& [place, amplitude] : d_codewords[0]) {
+        amplitudes[place] = static_cast<float>(gain(0) * amplitude);
     }
 }
 
@@ -45,7 +34,7 @@ code_distance differential_code::distance() const
 {
     std::vector<int> unshifted;
     for (int index = 0; index < alphabet(); ++index) {
-        if (pulses(index, 0).slots.front() % positions() == 0) {
+        if (d_codewords[index].front().place % positions() == 0) {
             unshifted.push_back(index);
         }
     }
@@ -55,17 +44,17 @@ code_distance differential_code::distance() const
 namespace
 {
 
-using pulse_list = std::vector<differential_code::pulse_group>;
+using codeword_list = differential_code::codeword_list;
 
 //! A code with as many symbol times as antennas.
-code::sptr square_code(part_recipe recipe, int antennas, pulse_list pulses)
+code::sptr square_code(part_recipe recipe, int antennas, codeword_list codewords)
 {
     const int positions = recipe.get<int>("positions");
-    const int alphabet = static_cast<int>(pulses.size()) / antennas;
+    const int alphabet = static_cast<int>(codewords.size());
     code_shape shape{ std::move(recipe), antennas, antennas, positions, alphabet };
     shape.training_codewords = 1;
     shape.mean_energy = antennas;
-    return std::make_shared<differential_code>(std::move(shape), std::move(pulses));
+    return std::make_shared<differential_code>(std::move(shape), std::move(codewords));
 }
 
 //! Equations (4) to (7) of "A Scalable Family of Unitary and Differential Space-Time
@@ -88,24 +77,26 @@ code::sptr build_unitary(part_recipe recipe)
                limits::alphabet / (2 * positions),
                limits::alphabet);
     }
-    pulse_list groups;
+    codeword_list codewords;
     for (int count = 1; count <= theta; ++count) {
-        const auto add = [&](int symbol_time, int first) {
-            auto& group = groups.emplace_back();
-            group.amplitude = 1 / std::sqrt(count);
-            group.amplitudes.assign(count, 1 / std::sqrt(count));
+        const auto add = [&](int antenna, int symbol_time, int first) {
             for (int i = 0; i < count; ++i) {
-                group.slots.push_back(symbol_time * positions + (first + i) % positions);
+                const int place =
+                    (2 * antenna + symbol_time) * positions + (first + i) % positions;
+                codewords.back().push_back({ place, 1 / std::sqrt(count) });
             }
         };
         for (int m = 0; m < positions; ++m) {
-            add(0, m); // even index: each antenna in its own symbol time
-            add(1, m);
-            add(1, m); // odd index: they swap, and the second moves on a position
-            add(0, m + 1);
+            codewords.emplace_back(); // even: each antenna in its own symbol time
+            add(0, 0, m);
+            add(1, 1, m);
+            codewords
+                .emplace_back(); // odd: they swap, and the second moves on a position
+            add(0, 1, m);
+            add(1, 0, m + 1);
         }
     }
-    return square_code(std::move(recipe), 2, std::move(groups));
+    return square_code(std::move(recipe), 2, std::move(codewords));
 }
 
 const family<code> unitary_family(
@@ -122,11 +113,11 @@ const family<code> differential_ppm_family(
       "Differential PPM from one antenna: the baseline of the unitary code.",
       { positions_setting(4) } },
     [](part_recipe recipe) {
-        pulse_list groups(recipe.get<int>("positions"));
-        for (int m = 0; m < static_cast<int>(groups.size()); ++m) {
-            groups[m] = { { m }, 1.0, { 1.0 } };
+        codeword_list codewords(recipe.get<int>("positions"));
+        for (int m = 0; m < static_cast<int>(codewords.size()); ++m) {
+            codewords[m] = { { m, 1.0 } };
         }
-        return square_code(std::move(recipe), 1, std::move(groups));
+        return square_code(std::move(recipe), 1, std::move(codewords));
     });
 
 } // namespace

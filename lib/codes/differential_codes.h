@@ -9,19 +9,16 @@ namespace gr::uwbstc
 {
 
 //! A code whose bursts open with codeword 0, and whose symbols are steps between indices.
-//! The built-in ones have unipolar pulses of equal height, and orthonormal antennas.
 class differential_code : public code_base
 {
 public:
-    //! The slots in which one antenna sends for one codeword.
-    struct pulse_group {
-        std::vector<int> slots;
-        double amplitude = 0;
-        std::vector<double> amplitudes = {}; //!< one for each slot, never zero
+    struct pulse {
+        int place; //!< in [antenna][slot]
+        double amplitude;
     };
+    using codeword_list = std::vector<std::vector<pulse>>;
 
-    //! \param pulses as [codeword][antenna]
-    differential_code(code_shape shape, std::vector<pulse_group> pulses);
+    differential_code(code_shape shape, codeword_list codewords);
 
     bool is_differential() const final { return true; }
     //! For a code that a shift of every position by one maps onto itself.
@@ -29,17 +26,8 @@ public:
     void write(const int* symbols, double* codeword) const final;
     void write_training(int index, float* amplitudes) const final;
 
-    const pulse_group& pulses(int index, int antenna) const
-    {
-        return d_pulses[index * antennas() + antenna];
-    }
-
-    //! The most pulses that an antenna sends in one codeword.
-    int theta() const { return d_theta; }
-
 private:
-    const std::vector<pulse_group> d_pulses;
-    int d_theta = 0;
+    const codeword_list d_codewords;
 };
 
 } // namespace gr::uwbstc

@@ -27,21 +27,18 @@ public:
     code_distance distance() const override { return codebook_distance(*this); }
 };
 
-std::vector<differential_code::pulse_group>
-pulses_in(const Eigen::Map<const Eigen::MatrixXd>& codebook, int antennas)
+differential_code::codeword_list
+pulses_in(const Eigen::Map<const Eigen::MatrixXd>& codebook)
 {
-    std::vector<differential_code::pulse_group> groups(codebook.cols() * antennas);
-    const double* amplitude = codebook.data();
-    for (auto& group : groups) {
-        for (int slot = 0; slot < codebook.rows() / antennas; ++slot, ++amplitude) {
-            if (*amplitude != 0) {
-                group.slots.push_back(slot);
-                group.amplitudes.push_back(*amplitude);
-                group.amplitude = *amplitude;
+    differential_code::codeword_list codewords(codebook.cols());
+    for (int index = 0; index < codebook.cols(); ++index) {
+        for (int place = 0; place < codebook.rows(); ++place) {
+            if (codebook(place, index) != 0) {
+                codewords[index].push_back({ place, codebook(place, index) });
             }
         }
     }
-    return groups;
+    return codewords;
 }
 
 code::sptr build_from_codebook(const part_recipe& recipe)
@@ -67,8 +64,7 @@ code::sptr build_from_codebook(const part_recipe& recipe)
     }
     shape.recipe.arguments.resize(2); // its reference needs no pilots
     shape.training_codewords = 1;
-    return std::make_shared<differential_codebook>(std::move(shape),
-                                                   pulses_in(codebook, sizes[1]));
+    return std::make_shared<differential_codebook>(std::move(shape), pulses_in(codebook));
 }
 
 const family<code> codebook_family(

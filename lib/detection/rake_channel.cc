@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detection/rake_channel.h"
 
-#include "codes/linear_code.h"
+#include "codes/trained_code.h"
 
 #include <algorithm>
 
@@ -25,7 +25,7 @@ void rake_channel::learn(const burst_view& input)
 
 void rake_channel::estimate(const float* training)
 {
-    const auto& code = dynamic_cast<const linear_code&>(d_front.code());
+    const auto& code = dynamic_cast<const trained_code&>(d_front.code());
     const int pilots = code.pilots();
     const int entries = rows() * code.antennas();
     double scatter = 0;
@@ -53,7 +53,7 @@ rake_channel::soft_model rake_channel::model(const burst_view& input,
         return { 1, std::max(residual, d_noise_variance) };
     }
     // The estimate's error adds to the residual, and Wiener's gain takes it out of H.
-    const auto& code = dynamic_cast<const linear_code&>(d_front.code());
+    const auto& code = dynamic_cast<const trained_code&>(d_front.code());
     const double training =
         code.pilots() * code.training_amplitude() * code.training_amplitude();
     const double data = code.bits_per_symbol_time();

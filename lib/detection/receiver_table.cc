@@ -2,6 +2,8 @@
 #include "detection/receiver_table.h"
 
 #include "codes/differential_codes.h"
+#include "codes/user_codebook.h"
+#include "detection/codebook_detector.h"
 #include "detection/pairwise_detectors.h"
 #include "detection/rake_detector.h"
 #include "detection/relay_detector.h"
@@ -75,6 +77,9 @@ const std::vector<receiver_row>& receiver_table()
           differential, { "perfect" }, construct<known_channel_detector> },
         { "ml", ml_label, ml_help,
           { false, is_direct_linear }, { "perfect", "pilot" }, construct<rake_detector> },
+        { "ml", ml_label, ml_help,
+          { false, is_a<codebook_code> }, { "perfect", "pilot" },
+          construct<codebook_detector> },
         { "ml", ml_label, ml_help,
           { false, is_a<relay_code> }, { "perfect" }, construct<relay_detector> },
         { "ml", ml_label, ml_help,
