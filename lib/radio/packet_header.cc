@@ -75,6 +75,9 @@ std::uint16_t profile_of(const slot_timing& timing)
     for (int frame = 0; frame < 8; ++frame) {
         text += fmt::format(" {}", timing.waveform().hop_offset(frame));
     }
+    if (const std::string digest = code.digest(); !digest.empty()) {
+        text += " " + digest;
+    }
     return crc16(text.data(), text.size());
 }
 

@@ -2,7 +2,7 @@
 #include "radio/packet_layout.h"
 
 #include "codes/codeword_encoder.h"
-#include "radio/bits.h"
+#include "codes/linear_code.h"
 #include "support/checks.h"
 
 #include <Eigen/Core>
@@ -24,9 +24,10 @@ slot_timing radio_timing(const code::sptr& handle, const waveform::sptr& wavefor
 {
     const code_base& code = *code_base::of(handle);
     if (code.relays() > 0 || code.name() == "golden" || code.overlay_slots() > 0) {
-        refuse("{} is for simulations only: a radio can send unitary, differential-ppm, "
-               "real-golden, real-cda, uncoded, and stomp without overlay",
-               code.description());
+        refuse(
+            "{} is for simulations only: a radio can send unitary, differential-ppm, "
+            "real-golden, real-cda, uncoded, stomp without overlay, and your own codes",
+            code.description());
     }
     checked_count("transmit antennas of a radio", code.antennas(), 1, 2);
     if (code.training_codewords() == 0 && code.name() != "stomp") {
@@ -38,6 +39,17 @@ slot_timing radio_timing(const code::sptr& handle, const waveform::sptr& wavefor
                   shortest_slot,
                   packet_format::max_slot_samples);
     return { handle, waveform };
+}
+
+//! Amplitude levels bear less drift than positions do. A user's list of codewords does
+//! not tell how many it has, and counts as two.
+int amplitude_levels(const code_base& code)
+{
+    if (code.is_differential() || code.name() == "stomp") {
+        return 1;
+    }
+    return dynamic_cast<const linear_code*>(&code) ? code.alphabet() / code.positions()
+                                                   : 2;
 }
 
 int burst_codewords(const slot_timing& timing)
@@ -52,10 +64,8 @@ int burst_codewords(const slot_timing& timing)
                timing.codeword_samples(),
                longest_burst_samples);
     }
-    // Amplitude levels bear less drift than positions do.
-    const int levels =
-        code.is_differential() ? 1 : divide_up(code.alphabet(), code.positions());
-    const int fitting = usual_burst_samples / levels / timing.codeword_samples();
+    const int fitting =
+        usual_burst_samples / amplitude_levels(code) / timing.codeword_samples();
     return std::max(fitting - code.training_codewords(), 1);
 }
 

@@ -25,7 +25,8 @@ std::vector<std::uint8_t> whitening_bits(std::size_t count, std::uint32_t sequen
 } // namespace
 
 payload_coder::payload_coder(const code_base& code, int burst)
-    : d_packer(code.alphabet()),
+    : d_digest(code.digest()),
+      d_packer(code.alphabet()),
       d_burst_symbols(burst * code.symbols_per_codeword()),
       d_soft_bits(std::ilogb(code.alphabet()))
 {
@@ -49,6 +50,7 @@ int payload_coder::symbols(const packet_header& header) const
 std::uint32_t payload_coder::crc(const bytes& data, int length) const
 {
     boost::crc_32_type crc;
+    crc.process_bytes(d_digest.data(), d_digest.size());
     crc.process_bytes(data.data(), length);
     return crc.checksum();
 }

@@ -58,6 +58,8 @@ private:
     bytes read_coded(const packet_header& header, const std::vector<float>& soft) const;
     std::vector<float> soft_values(const std::vector<int>& decisions) const;
 
+    //! Of a user's code. It goes into the CRC, as two codes may share a header's profile.
+    std::string d_digest;
     symbol_packer d_packer;
     int d_burst_symbols;
     int d_soft_bits;
