@@ -39,15 +39,32 @@ Eigen::Array2cf overlaps_by_sender(const pulse_responses& a, const pulse_respons
     return sums;
 }
 
+Eigen::ArrayXcf channel_probe::carrier_at(const marker* first, int count) const
+{
+    // Most markers follow each other without a gap, which saves the sines.
+    const std::complex<double> step =
+        count > 1 ? std::polar(1.0, frequency * 2 * slot) : 1.0;
+    Eigen::ArrayXcf turns(count);
+    std::complex<double> turn;
+    for (int k = 0; k < count; ++k) {
+        const bool follows = k > 0 && first[k].start == first[k - 1].start + 2 * slot;
+        turn =
+            follows ? turn * step : std::polar(1.0, phase + frequency * first[k].start);
+        turns[k] = turn;
+    }
+    return turns;
+}
+
 pulse_responses channel_probe::measure(const marker* first, int count, int margin) const
 {
     const int rows = slot + 2 * margin;
     pulse_responses sum = pulse_responses::Zero(rows, 2 * history->antennas());
+    const Eigen::ArrayXcf carrier = carrier_at(first, count);
     Eigen::Array2f signs = Eigen::Array2f::Zero();
     for (const marker* known = first; known != first + count; ++known) {
         signs += Eigen::Array2f(known->sign.data());
-        const std::complex<float> turn(
-            std::polar(1.0 / count, -frequency * known->start));
+        const std::complex<float> turn =
+            std::conj(carrier[known - first]) / static_cast<float>(count);
         for (int rx = 0; rx < history->antennas(); ++rx) {
             const auto* samples = history->at(rx, origin[rx] + known->start - margin);
             for (int tx = 0; tx < 2; ++tx) {
@@ -59,8 +76,7 @@ pulse_responses channel_probe::measure(const marker* first, int count, int margi
             }
         }
     }
-    const Eigen::ArrayXcf turns =
-        phasors(rows + slot, -frequency, frequency * margin - phase);
+    const Eigen::ArrayXcf turns = phasors(rows + slot, -frequency, frequency * margin);
     for (int pair = 0; pair < sum.cols(); ++pair) {
         sum.col(pair) = sum.col(pair).array() * turns.segment(pair % 2 * slot, rows) -
                         leak[pair / 2] * (signs[pair % 2] / static_cast<float>(count));

@@ -35,6 +35,9 @@ struct channel_probe {
     per_antenna dc{};   //!< the receiver's offset
     per_antenna leak{}; //!< of the sender's oscillator, which turns with the carrier
 
+    //! exp(j phase) of the carrier at the start of each marker.
+    Eigen::ArrayXcf carrier_at(const marker* first, int count) const;
+
     /*!
      * \brief Averages known markers, with their signs and the carrier undone.
      * \param margin samples to take in before and after the slot

@@ -14,31 +14,44 @@ constexpr double offset_damping = 0.25;
 
 } // namespace
 
-void offset_estimator::update(channel_probe& probe, const marker* first, int count)
+void offset_estimator::update(channel_probe& probe,
+                              const marker* first,
+                              int count,
+                              const pulse_responses& responses)
 {
-    const pulse_responses responses = probe.measure(first, count);
     const int period = 2 * probe.slot;
     const Eigen::ArrayXcf ramp = phasors(period, probe.frequency);
-    std::vector<std::complex<float>> turns(count);
-    for (int k = 0; k < count; ++k) {
-        turns[k] = std::polar(1.0, probe.phase + probe.frequency * first[k].start);
-        d_carrier += turns[k] * ramp.sum();
-    }
-    d_samples += count * period;
-    const double diagonal = d_samples + offset_damping * count * period;
+    const Eigen::ArrayXcf turns = probe.carrier_at(first, count);
+    const std::complex<float> carrier = turns.sum() * ramp.sum();
+    const auto samples = static_cast<float>(count * period);
+    d_carrier += carrier;
+    d_samples += samples;
+    const double diagonal = d_samples + offset_damping * samples;
     const double determinant = diagonal * diagonal - std::norm(d_carrier);
 
-    Eigen::ArrayXcf rest(period);
+    Eigen::Array2f signs = Eigen::Array2f::Zero();
+    Eigen::Array2cf turned_signs = Eigen::Array2cf::Zero();
+    for (int k = 0; k < count; ++k) {
+        signs += Eigen::Array2f(first[k].sign.data());
+        turned_signs += Eigen::Array2f(first[k].sign.data()) * turns[k];
+    }
     for (int rx = 0; rx < probe.history->antennas(); ++rx) {
-        const auto pulse = [&](int tx) { return responses.col(2 * rx + tx).array(); };
-        std::complex<double> at_dc;
-        std::complex<double> at_carrier;
+        // Sums of the samples as they are and with the carrier undone, less all that DC,
+        // leak and pulses explain.
+        std::complex<double> at_dc = -probe.dc[rx] * samples - probe.leak[rx] * carrier;
+        std::complex<double> at_carrier =
+            -probe.dc[rx] * std::conj(carrier) - probe.leak[rx] * samples;
         for (int k = 0; k < count; ++k) {
-            rest << first[k].sign[0] * pulse(0), first[k].sign[1] * pulse(1);
-            rest = probe.history->samples(rx, probe.origin[rx] + first[k].start, period) -
-                   probe.dc[rx] - (rest + probe.leak[rx]) * ramp * turns[k];
-            at_dc += rest.sum();
-            at_carrier += overlap(rest, ramp) * std::conj(turns[k]);
+            const auto heard =
+                probe.history->samples(rx, probe.origin[rx] + first[k].start, period);
+            at_dc += heard.sum();
+            at_carrier += overlap(heard, ramp) * std::conj(turns[k]);
+        }
+        for (int tx = 0; tx < 2; ++tx) {
+            const auto pulse = responses.col(2 * rx + tx).array();
+            at_dc -= turned_signs[tx] *
+                     (pulse * ramp.segment(tx * probe.slot, probe.slot)).sum();
+            at_carrier -= signs[tx] * pulse.sum();
         }
         probe.dc[rx] += (diagonal * at_dc - d_carrier * at_carrier) / determinant;
         probe.leak[rx] +=

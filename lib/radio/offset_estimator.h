@@ -17,7 +17,11 @@ class offset_estimator
 {
 public:
     //! Corrects the probe's `dc` and `leak`.
-    void update(channel_probe& probe, const marker* first, int count);
+    //! \param responses as it measures them on these markers
+    void update(channel_probe& probe,
+                const marker* first,
+                int count,
+                const pulse_responses& responses);
 
 private:
     double d_samples = 0.0;         //!< so far, the older ones discounted

@@ -60,7 +60,9 @@ pilot_tracker::pilot_tracker(const channel_probe& probe,
             return std::abs(each.sign[0]) < 0.25F;
         };
         if (std::none_of(&trusted[k], &trusted[k] + group, is_noisy)) {
-            d_offsets.update(d_probe, &opening[k], static_cast<int>(group));
+            const int count = static_cast<int>(group);
+            d_offsets.update(
+                d_probe, &opening[k], count, d_probe.measure(&opening[k], count));
         }
     }
     d_probe.advance(opening.back().start + 2 * d_probe.slot);
@@ -117,7 +119,7 @@ bool pilot_tracker::take_pilot(const markers& pilot, float& turn)
     }
     d_probe.phase += turn;
     d_probe.advance(slip);
-    d_offsets.update(d_probe, pilot.data(), static_cast<int>(pilot.size()));
+    d_offsets.update(d_probe, pilot.data(), static_cast<int>(pilot.size()), back * heard);
     return true;
 }
 
