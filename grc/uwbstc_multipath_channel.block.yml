@@ -95,8 +95,45 @@ parameters:
   category: File
   dtype: raw
   default: None
-  options: [None, "'columns'", "'rows'", "'iq'", "'rays'"]
-  option_labels: [From the file, Columns, Rows, I and Q columns, Rays]
+  options: [None, "'columns'", "'rows'", "'iq'", "'rays'", "'db-deg'", "'mag-deg'", "'pairs'"]
+  option_labels: [From the file, Columns, Rows, I and Q columns, Rays, dB and degrees,
+    Magnitude and degrees, Delay and gain in turn]
+  hide: ${ 'part' if model == 'file' else 'all' }
+- id: file_frequency_unit
+  label: Frequency Unit
+  category: File
+  dtype: raw
+  default: None
+  options: [None, "'Hz'", "'kHz'", "'MHz'", "'GHz'"]
+  option_labels: [From the file, Hz, kHz, MHz, GHz]
+  hide: ${ 'part' if model == 'file' else 'all' }
+- id: file_axes
+  label: Axes
+  category: File
+  dtype: string
+  default: ''
+  hide: ${ 'part' if model == 'file' else 'all' }
+- id: file_values
+  label: Values
+  category: File
+  dtype: raw
+  default: None
+  options: [None, "'signed'", "'magnitude'", "'power'", "'db'"]
+  option_labels: [From the file, Signed amplitudes, Magnitudes, Powers, Levels in dB]
+  hide: ${ 'part' if model == 'file' else 'all' }
+- id: file_span
+  label: Span
+  category: File
+  dtype: string
+  default: ''
+  hide: ${ 'part' if model == 'file' else 'all' }
+- id: file_mimo
+  label: Antennas Together
+  category: File
+  dtype: raw
+  default: None
+  options: [None, 'True', 'False']
+  option_labels: [If they are named, 'Yes', 'No']
   hide: ${ 'part' if model == 'file' else 'all' }
 
 inputs:
@@ -115,7 +152,9 @@ asserts:
 - >-
   ${ uwbstc._companion.accepts(uwbstc._companion.channel, waveform=waveform, model=model, taps=taps,
   file=file, file_options=dict(sample_rate=file_sample_rate, carrier=file_carrier,
-  delay_unit=file_delay_unit, variable=file_variable or None, layout=file_layout),
+  delay_unit=file_delay_unit, variable=file_variable or None, layout=file_layout,
+  frequency_unit=file_frequency_unit, axes=file_axes or None, values=file_values,
+  span=file_span or None, mimo=file_mimo),
   tx_antennas=tx_antennas, rx_antennas=rx_antennas, ebn0_db=ebn0_db, per_burst=per_burst,
   seed=seed, noise=noise, gain=gain) }
 
@@ -137,7 +176,9 @@ templates:
             ${file} if os.path.exists(os.path.expanduser(${file}))
             else os.path.join(${repr(folder)}, os.path.expanduser(${file})),
             ${waveform}, sample_rate=${file_sample_rate}, carrier=${file_carrier},
-            delay_unit=${file_delay_unit}, variable=${file_variable} or None, layout=${file_layout}),
+            delay_unit=${file_delay_unit}, variable=${file_variable} or None, layout=${file_layout},
+            frequency_unit=${file_frequency_unit}, axes=${file_axes} or None, values=${file_values},
+            span=${file_span} or None, mimo=${file_mimo}),
     % elif model == 'taps':
         model=uwbstc.channel_model.from_taps(${taps}),
     % else:
@@ -175,9 +216,11 @@ documentation: |-
   Model: CM1 to CM4 are those of IEEE 802.15.3a, with shadowing.
   Taps: a list of responses at the waveform's sample rate: one for all antenna pairs, or one \
   for each, in the order RX antenna * TX antennas + TX antenna.
-  File: measured responses as CSV, .npy, .npz, .mat or a DecaRanging log. Each antenna pair \
-  draws one. On the File tab, give only what the file does not say; Variable is the array in a \
-  .mat or .npz file. A relative name is looked for in the working folder, then beside the \
+  File: responses, sweeps or rays as CSV, Touchstone, .npy, .npz, .mat, HDF5, a DecaRanging \
+  log, or from NIST Q-D or Wireless InSite. Each antenna pair draws one. On the File tab, give \
+  only what the file does not say: Variable is an array or S-parameters, as in S31,S32; Axes \
+  names an array's, as in rx,delay,tx; Span is the part of each row to use, as in 15:. \
+  A relative name is looked for in the working folder, then beside the \
   flowgraph. C++ output cannot read a file.
   TX Antennas, RX Antennas: from 1 to 32. TX Antennas starts as those of uwbstc_code_0.
   Eb/N0 (dB): from -100 to 200, for the encoder's energy of 1 per bit. It can change while the \

@@ -8,6 +8,7 @@ import zipfile
 import numpy as np
 import pytest
 import scipy.io
+from channel_files import reader, saved
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -17,21 +18,7 @@ DELAYS, GAINS = [0, 1.25e-9, 7.5e-9], [0.5, -1.5, 0.25]
 CLEAN = "delay (ns),gain\n2.0,0.5\n3.25,-1.5\n9.5,0.25\n"
 SAMPLES = np.array([[4, -2, 1, 0.5, 0.25], [3, 1, -1, 0.5, -0.5], [5, 2, 0.5, 1, 0.25]])
 
-
-@pytest.fixture(scope="module")
-def read(tmp_path_factory):
-    path = tmp_path_factory.mktemp("measured") / "channel"
-
-    def read(content, **options):
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_channel_file(path, **options)
-    return read
-
-
-def saved(save, *arguments, **keywords):
-    stream = io.BytesIO()
-    save(stream, *arguments, **keywords)
-    return stream.getvalue()
+read = pytest.fixture(reader, scope="module")
 
 
 def log(responses=2, channel=5):
@@ -118,7 +105,7 @@ def test_a_matrix_in_any_format_and_direction(read, content):
 
 
 def test_even_delays_are_samples_unless_they_are_said_to_be_rays(read):
-    text = "time (ns),gain\n" + "".join(f"{n / 3:.3f},{0.8**n}\n" for n in range(31))
+    text = "time (ns),gain\n" + "".join(f"{n / 3:.3f},{(-0.8)**n}\n" for n in range(31))
     assert read(text).sample_rate == 3e9
     assert read(text, layout="rays").sample_rate is None
 
@@ -146,6 +133,15 @@ def test_a_log_cut_anywhere_keeps_its_whole_responses(read):
     for end in range(text.rindex("RX OK"), len(text) - 1, 53):
         assert read(text[:end]).digest() == read(log(2)).digest()
     assert "1 broken response: line 334 (159 of 160 samples)" in " ".join(read(text[:-3]).report())
+
+
+def test_a_log_gives_only_the_frames_that_were_received(read):
+    failed = re.sub(r"RX OK.*", "RX E\0 WInd(0090), PSC(0341), STO(0001)", log(3))
+    responses = read(failed + log() + failed.replace("RX E\0", "RX TO"))
+    assert responses.digest() == read(log()).digest()
+    assert "Skipped 6 failed receptions: line 6, " in " ".join(responses.report())
+    with pytest.raises(ValueError, match="3 failed receptions, and no frame"):
+        read(failed)
 
 
 def npy_claiming(shape):
@@ -196,7 +192,7 @@ def zip_bomb():
     (zip_bomb(), {}, "unpack to more"),
     (saved(np.savez, a=SAMPLES, b=SAMPLES), {}, "--channel-variable"),
     (saved(np.savez, a=SAMPLES), {"variable": "h"}, "the file has a"),
-    (b"MATLAB 7.3 MAT-file" + bytes(600), {}, "-v7"),
+    (b"MATLAB 7.3 MAT-file" + bytes(600), {}, "damaged"),
     (saved(scipy.io.savemat, {"h": SAMPLES})[:200], {}, "damaged"),
     (log(), {"carrier": 4e9}, "the file says 6.4896e+09"),
     (log(channel=6), {}, "line 2 names channel 6"),
@@ -223,10 +219,10 @@ def test_a_file_past_the_limit_is_refused(tmp_path):
 def test_any_gains_survive_any_dialect(read, gains, marks, encoding, line_end):
     rows = [f"delay_ns{marks[0]}gain", *(f"{n:.1f}_{gain!r}".replace(".", marks[1]).replace(
         "_", marks[0]) for n, gain in enumerate(gains))]
-    assert list(read(line_end.join(rows).encode(encoding)).gains[0]) == gains
+    assert list(read(line_end.join(rows).encode(encoding), values="signed").gains[0]) == gains
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::UserWarning")
 @settings(derandomize=True, deadline=None, database=None, max_examples=300)
 @given(st.sampled_from([CLEAN.encode(), b"n;re;im\n0;1,5;2\n1;3;4\n", b"1 2 3\n4 5 6\n",
                         log(1).encode(), saved(np.save, SAMPLES), saved(np.savez, h=SAMPLES)]),

@@ -106,6 +106,28 @@ def test_a_pickled_set_is_the_same_and_any_change_is_not():
     assert len({other.digest() for other in others}) == len(others)
 
 
+def test_a_mimo_set_keeps_the_delays_and_levels_between_its_antennas():
+    records = [baseband([(delay, gain)]) for delay, gain in ((20, 1), (25, 2j), (40, 30), (40, 15))]
+    responses = ResponseSet(records, 1e9, 4e9, "each", tx_antennas=2, rx_antennas=1)
+    peaks = [delays[np.argmax(abs(gains))] for delays, gains in zip(responses.delays,
+                                                                    responses.gains)]
+    np.testing.assert_allclose(np.diff(peaks)[::2], [5e-9, 0], atol=1e-15)
+    np.testing.assert_allclose([np.sum(taps**2) for taps in responses.taps(RATE)],
+                               [0.4, 1.6, 1.6, 0.4], rtol=0.01)
+    assert responses.digest() != ResponseSet(records, 1e9, 4e9, "each", tx_antennas=1,
+                                             rx_antennas=2).digest()
+
+
+def test_a_burst_draws_all_antennas_from_one_measurement():
+    responses = ResponseSet(np.arange(1, 13)[:, None], RATE, normalise="none", tx_antennas=2,
+                            rx_antennas=2)
+    model = responses.model(RATE)
+    assert {tuple(model.response(RATE, 1, realisation, pair)[0] for pair in range(4))
+            for realisation in range(30)} == {(1, 2, 3, 4), (5, 6, 7, 8), (9, 10, 11, 12)}
+    with pytest.raises(ValueError, match="antennas"):
+        uwbstc.Link(channel=responses, rx=3)
+
+
 def test_load_channel_takes_a_name_or_a_path(tmp_path, capsys):
     waveform = uwbstc.waveform.gaussian()
     (tmp_path / "h.csv").write_text("0,1\n3,-1\n")
@@ -126,6 +148,8 @@ def test_load_channel_takes_a_name_or_a_path(tmp_path, capsys):
     (lambda: ResponseSet([1], RATE, normalise="all"), "set, each, none"),
     (lambda: ResponseSet([1j], 1e9, 12e9).model(RATE), "at least 2.5e"),
     (lambda: ResponseSet([1], 1e6).model(RATE), "factor of at most"),
+    (lambda: ResponseSet([[1]] * 3, RATE, tx_antennas=2, rx_antennas=1), "whole groups of 2"),
+    (lambda: ResponseSet([[1]] * 2, RATE, tx_antennas=2), "or both 0"),
     (lambda: ResponseSet.from_rays([0, 1], [1]), "one real delay"),
     (lambda: ResponseSet.from_rays([0, 1], [1, 1]).model(RATE), "units right"),
 ])

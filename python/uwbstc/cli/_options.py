@@ -19,7 +19,7 @@ from ..link._settings import SETTINGS, names_in, parse_gains
 from .._sweeps.sweep import parse_jobs
 from .._support.units import parse_seed
 from ..link import Link
-from ..measured._files import resolve_channel
+from ..measured._files import resolve_for_report
 from ._file_options import FILE_OPTIONS
 from ._output import note
 
@@ -139,7 +139,7 @@ def read_channels(names: Sequence[str], args: argparse.Namespace) -> list[Any]:
                if (value := getattr(args, f"file_{name}", None)) is not None}
     if options and all(name in CHANNELS for name in names):
         raise ValueError(f"{FILE_OPTIONS[min(options)][0]} does not apply: no channel is a file")
-    channels = [resolve_channel(name, **options) for name in names]
+    channels = [resolve_for_report(name, **options) for name in names]
     for channel in channels:
         if not isinstance(channel, str):
             note("\n  ".join([f"{channel.name}:", *channel.report()]))

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Reads the binary formats: NumPy's .npy and .npz, and MATLAB's .mat."""
+"""Reads the binary formats: NumPy's .npy and .npz, MATLAB's .mat, and HDF5."""
 
 import io
 import math
@@ -9,21 +9,18 @@ import sys
 import warnings
 import zipfile
 from pathlib import Path
-from typing import Optional
 
 import numpy as np
 
-from ._layout import from_matrix, responses_of, seconds_per_unit, with_delays
-from ._recording import MAX_VALUES, VARIABLE, Hints, Recording, check_size, counted, listed
-from ._table import Column, Table, from_table, role_of, unit_of
+from ._recording import MAX_VALUES, check_size
 
 _MAX_UNPACKED_BYTES = 32 * MAX_VALUES
-_MATLAB_SECONDS = 120
-_RATE_NAMES = ("fs", "sample_rate", "samplerate", "sampling_rate", "samp_rate")
-_CARRIER_NAMES = ("fc", "carrier", "carrier_frequency", "center_frequency", "centre_frequency")
+_UNPACK_SECONDS = 120
+_ZIP = b"PK\x03\x04"
+_HDF5 = b"\x89HDF\r\n\x1a\n"
 
 
-def _load_npy(data: bytes) -> np.ndarray:
+def load_npy(data: bytes) -> np.ndarray:
     """Checks the header first, as NumPy would allocate whatever that claims."""
     stream = io.BytesIO(data)
     npy = np.lib.format
@@ -48,96 +45,7 @@ def _load_npy(data: bytes) -> np.ndarray:
     return values.reshape(shape, order="F" if fortran_order else "C")
 
 
-def _numbers(array: np.ndarray) -> np.ndarray:
-    if array.dtype.kind not in "iufc" or not array.size:
-        raise ValueError(f"the array has {counted(array.size, 'value')} of type {array.dtype}, "
-                         "but needs real or complex numbers")
-    return array.astype(complex if array.dtype.kind == "c" else float)
-
-
-def _from_array(array: np.ndarray, hints: Hints) -> Recording:
-    if not array.dtype.names:
-        return from_matrix(_numbers(array), hints)
-    columns = [Column(name, _numbers(array[name]).ravel()) for name in array.dtype.names]
-    if any(len(column.values) != array.size for column in columns):
-        raise ValueError("each field of the array must be a single number")
-    return from_table(Table(columns, list(range(1, array.size + 1))), hints)
-
-
-def _last_part(name: str) -> str:
-    return name.rpartition(".")[2]
-
-
-def _choose(variables: dict[str, np.ndarray], wanted: Optional[str]) -> str:
-    if wanted is not None:
-        if wanted not in variables:
-            raise ValueError(f"{VARIABLE} is {wanted!r}, "
-                             f"but the file has {listed(list(variables)) or 'no numbers'}")
-        return wanted
-    names = [name for name, array in variables.items()
-             if array.size > 1 and role_of(_last_part(name)) != "delay"]
-    if len(names) != 1:
-        raise ValueError(f"{counted(len(names), 'variable')} may hold the responses, so give a "
-                         f"{VARIABLE}; the file has {listed(list(variables)) or 'no numbers'}")
-    return names[0]
-
-
-def _with_delay_variable(gains: np.ndarray, delays: np.ndarray, hints: Hints) -> Recording:
-    """Delays are one vector for all responses, or have the shape of the gains."""
-    gains, delays = np.atleast_1d(gains.squeeze(), delays.squeeze())
-    if delays.ndim == 1:
-        by_rows = gains.shape[0] != len(delays) or gains.ndim > 1 and hints.layout == "rows"
-        responses = responses_of(gains, "rows" if by_rows else "columns")
-        times = [delays] * len(responses)
-    else:
-        steps = [np.mean(np.diff(delays.real, axis=axis) > 0) for axis in (0, -1)]
-        layout = "columns" if steps[0] >= steps[1] else "rows"
-        layout = hints.layout if hints.layout in ("columns", "rows") else layout
-        responses, times = responses_of(gains, layout), responses_of(delays, layout)
-    if len(times[0]) != len(responses[0]):
-        raise ValueError(f"there are {len(times[0])} delays for {len(responses[0])} gains")
-    return with_delays(responses, times, hints)
-
-
-def _from_variables(variables: dict[str, np.ndarray], hints: Hints) -> Recording:
-    chosen = _choose(variables, hints.variable)
-    array = variables[chosen]
-    times = [name for name, other in variables.items()
-             if name != chosen and role_of(_last_part(name)) == "delay" and other.size > 1
-             and (other.shape == array.shape or other.size == max(other.shape) in array.shape)]
-    # The IEEE generator's t has the shape of h, and its t0 only one of the lengths.
-    times = [name for name in times if variables[name].shape == array.shape] or times
-    if len(times) > 1:
-        raise ValueError(f"variables {listed(times)} each give the delays, but only one may")
-    if times:
-        seconds = seconds_per_unit(unit_of(times[0]), hints, f"variable {times[0]!r}")
-        recording = _with_delay_variable(_numbers(array), _numbers(variables[times[0]]) * seconds,
-                                         hints)
-    else:
-        recording = _from_array(array, hints)
-
-    used = [chosen, *times]
-    for name, value in variables.items():
-        if value.size == 1 and value.dtype.kind in "iuf" and value.item() >= 1e3:
-            if _last_part(name).lower() in _RATE_NAMES and not times:
-                recording.sample_rate = float(value.item())
-                used.append(name)
-            elif _last_part(name).lower() in _CARRIER_NAMES and np.iscomplexobj(recording.gains[0]):
-                recording.carrier = float(value.item())
-                used.append(name)
-    recording.notes.append(f"Used {counted(len(used), 'variable')}: {listed(used)}.")
-    if unused := [name for name in variables if name not in used]:
-        recording.notes.append(f"Skipped {counted(len(unused), 'variable')}: {listed(unused)}.")
-    return recording
-
-
-def read_npy(data: bytes, hints: Hints) -> Recording:
-    """The responses in a .npy file."""
-    return _from_array(_load_npy(data), hints)
-
-
-def read_npz(data: bytes, hints: Hints) -> Recording:
-    """The responses in a .npz file."""
+def _load_npz(data: bytes) -> dict[str, np.ndarray]:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             items = [item for item in archive.infolist() if item.filename.endswith(".npy")]
@@ -151,18 +59,36 @@ def read_npz(data: bytes, hints: Hints) -> Recording:
         raise ValueError("this is a spreadsheet; save it as CSV")
     if not fits:
         raise ValueError(f"the arrays unpack to more than {_MAX_UNPACKED_BYTES >> 20} MiB")
-    return _from_variables({name: _load_npy(member) for name, member in members.items()}, hints)
+    return {name: load_npy(member) for name, member in members.items()}
 
 
-def read_mat(data: bytes, hints: Hints) -> Recording:
-    """The responses in a MATLAB file of version 5 to 7."""
-    if data.startswith((b"MATLAB 7.3", b"\x89HDF")):
-        raise ValueError("this is HDF5 (MATLAB 7.3); save it again with save(..., '-v7')")
+def _is_hdf5(data: bytes) -> bool:
+    """HDF5 may follow a block of the user's, as in MATLAB 7.3."""
+    return any(data.startswith(_HDF5, place) for place in (0, *(512 << n for n in range(8))))
+
+
+def _unpacked(data: bytes) -> bytes:
+    """A MATLAB or HDF5 file as an .npz file."""
+    command = [sys.executable, str(Path(__file__).with_name("_unpack.py")),
+               "hdf5" if _is_hdf5(data) else "mat", str(MAX_VALUES), str(_MAX_UNPACKED_BYTES)]
+    damaged = "the file is damaged, or unpacks to too much"
     try:
-        child = subprocess.run(
-            [sys.executable, str(Path(__file__).with_name("_matlab.py"))], input=data,
-            env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
-            capture_output=True, timeout=_MATLAB_SECONDS, check=True)
+        child = subprocess.run(command, input=data, capture_output=True, timeout=_UNPACK_SECONDS,
+                               env={**os.environ, "OPENBLAS_NUM_THREADS": "1"})
     except subprocess.SubprocessError as error:
-        raise ValueError("the MATLAB file is damaged, or unpacks to too much") from error
-    return read_npz(child.stdout, hints)
+        raise ValueError(damaged) from error
+    if child.returncode == os.EX_DATAERR:
+        raise ValueError(child.stdout.decode())
+    if child.returncode:
+        raise ValueError(damaged)
+    return child.stdout
+
+
+def holds_variables(data: bytes) -> bool:
+    """Whether the data are .npz, HDF5, or MATLAB of version 5 to 7.3."""
+    return data.startswith((_ZIP, b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT")) or _is_hdf5(data)
+
+
+def load_variables(data: bytes) -> dict[str, np.ndarray]:
+    """The arrays in such a file, with dots between the parts of a struct's or group's names."""
+    return _load_npz(data if data.startswith(_ZIP) else _unpacked(data))

@@ -16,6 +16,7 @@ _CARRIERS = {1: 3494.4e6, 2: 3993.6e6, 3: 4492.8e6, 4: 3993.6e6, 5: 6489.6e6, 7:
 _LENGTH = re.compile(r"accum\s{1,9}len\s{1,9}(\d{1,9})", re.I)
 _CHANNEL = re.compile(r"\W{0,9}mode\b.{0,20}\bchan\s{1,9}(\d{1,9})", re.I)
 _FIRST_PATH = re.compile(r"\bhlp\((\d{1,9}(?:[.,]\d{1,9})?)\)", re.I)
+_RECEPTION = re.compile(r"\brx\s{1,9}(?:(ok)\b|e\b|to\b)|\bwind\(", re.I)
 _SAMPLE = re.compile(r"([-+]?\d{1,9})(?:\s*[,;]\s*|\s+)([-+]?\d{1,9})")
 
 
@@ -24,6 +25,7 @@ class _Accumulator:
     line: int
     length: int
     first_path: Optional[float]
+    received: Optional[bool]  # None if no line says
     samples: list[complex] = field(default_factory=list)
 
 
@@ -44,10 +46,10 @@ def _carrier(channels: dict[int, int]) -> Optional[float]:
 
 
 def read_log(text: str) -> Recording:
-    """Every whole response of one log, or of several joined end to end."""
+    """The whole responses of frames received OK, in one log or several joined end to end."""
     found: list[_Accumulator] = []
     channels: dict[int, int] = {}
-    first_path, current, strays = None, None, 0
+    first_path, received, current, strays = None, None, None, 0
     for number, raw in enumerate(io.StringIO(text), 1):
         line = raw.strip(' \t\n",;')[:1000]
         if sample := _SAMPLE.fullmatch(line):
@@ -57,10 +59,12 @@ def read_log(text: str) -> Recording:
                 current.samples.append(complex(int(sample[1]), int(sample[2])))
         elif line:
             current = None
+            if match := _RECEPTION.search(line):
+                first_path, received = None, bool(match[1])
             if match := _LENGTH.search(line):
-                current = _Accumulator(number, int(match[1]), first_path)
+                current = _Accumulator(number, int(match[1]), first_path, received)
                 found.append(current)
-                first_path = None
+                first_path, received = None, None
                 if len(found) > MAX_RESPONSES:
                     raise ValueError(f"line {number}: more than {MAX_RESPONSES} responses")
             elif match := _FIRST_PATH.search(line):
@@ -71,6 +75,13 @@ def read_log(text: str) -> Recording:
 
 
 def _recording(found: list[_Accumulator], strays: int, carrier: Optional[float]) -> Recording:
+    # After a failed reception the accumulator is dumped too, and holds noise or a partial sum.
+    says_status = any(item.received is not None for item in found)
+    failed = [item.line for item in found if says_status and not item.received]
+    found = [item for item in found if item.received or not says_status]
+    if failed and not found:
+        raise ValueError(f"the log has {counted(len(failed), 'failed reception')}, "
+                         "and no frame that was received OK")
     whole = [item for item in found if len(item.samples) == item.length > 0]
     broken = [f"line {item.line} ({len(item.samples)} of {item.length} samples)"
               for item in found if not len(item.samples) == item.length > 0]
@@ -81,6 +92,8 @@ def _recording(found: list[_Accumulator], strays: int, carrier: Optional[float])
     first_paths = [item.first_path if 0 < (item.first_path or 0) < item.length - 1 else None
                    for item in whole]
     notes = []
+    if failed:
+        notes.append(f"Skipped {counted(len(failed), 'failed reception')}: line {listed(failed)}.")
     if broken:
         notes.append(f"Skipped {counted(len(broken), 'broken response')}: {listed(broken)}.")
     if strays:

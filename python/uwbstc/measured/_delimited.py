@@ -9,11 +9,11 @@ from typing import Iterator, NamedTuple, Optional
 
 import numpy as np
 
+from ._columns import Column, Table
+from ._names import LABELS, role_of
 from ._recording import check_size, counted, listed
-from ._table import Column, Table, role_of
+from ._text import MAX_COLUMNS, MAX_LINES
 
-_MAX_LINES = 1 << 20
-_MAX_COLUMNS = 1 << 17
 _PROBED_LINES = 200
 _WIDEST_PROBE = 20_000
 _SEPARATORS = ";\t|, "
@@ -24,7 +24,7 @@ _MISSING = {"", "nan", "na", "n/a", "#n/a", "null"}
 
 _REAL = r"(?:\d+(?:[.,]\d+|\.)?|\.\d+)(?:[ed][-+]?\d+)?"
 _NUMBER = re.compile(rf"[-+]?{_REAL}(?:[ij]| ?[-+] ?-?{_REAL}[ij])?|[-+]?inf", re.I | re.A)
-_UNIT = re.compile(r"[(\[]?([munp]?s|-|db|deg|rad|m?v|)[)\]]?", re.I)
+_UNIT = re.compile(r"[(\[]?([munp]?s|[kmg]?hz|-|dbm?|deg|rad|m?v|)[)\]]?", re.I)
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
@@ -150,21 +150,21 @@ def _column(name: str, place: int, body: list[_Row]) -> Column:
             values[index] = _number(cell)
         elif fault is None and cell.lower() not in _MISSING:
             fault = f"line {body[index].line}: {cell[:40]!r} in column {place + 1} is not a number"
-    labels = cells if role_of(name) == "response" else None
+    labels = cells if role_of(name) in LABELS else None
     return Column(name, values if values.imag.any() else values.real, fault, labels)
 
 
 def _filled_lines(text: str) -> list[tuple[int, str]]:
     """The numbers and texts of the lines that are not blank, if they are not too many."""
-    if text.count("\n") > _MAX_LINES:
-        raise ValueError(f"there are more than {_MAX_LINES} lines; use .npy for large sets")
+    if text.count("\n") > MAX_LINES:
+        raise ValueError(f"there are more than {MAX_LINES} lines; use .npy for large sets")
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
     cells = 0
     for number, line in lines:
         width = max(line.count(";"), line.count("\t"), line.count("|"), line.count(","),
-                    len(line.split(maxsplit=_MAX_COLUMNS)) - 1) + 1
-        if width > _MAX_COLUMNS:
-            raise ValueError(f"line {number} has more than {_MAX_COLUMNS} values; "
+                    len(line.split(maxsplit=MAX_COLUMNS)) - 1) + 1
+        if width > MAX_COLUMNS:
+            raise ValueError(f"line {number} has more than {MAX_COLUMNS} values; "
                              "use .npy for large sets")
         cells += width
     check_size(cells)

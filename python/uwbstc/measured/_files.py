@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Opens a channel file, tells its format from its content, and reads it."""
+"""Channels by the name of a model or the path of a file."""
 
 import os
 import sys
+import warnings
 from typing import Any, Optional, Union
 
 import numpy as np
@@ -10,57 +11,32 @@ import numpy as np
 from .. import uwbstc_python as _core
 from .._support.errors import BadFileError
 from .._support.printable import printable
-from ._arrays import read_mat, read_npy, read_npz
-from ._decaranging import is_log, read_log
-from ._delimited import read_csv
+from ._axes import parse_axes
+from ._formats import read_recording
+from ._gains import parse_span
 from ._recording import (
     CARRIER,
     DELAY_UNIT,
     DELAY_UNITS,
+    FREQUENCY_UNIT,
+    FREQUENCY_UNITS,
     LAYOUT,
     LAYOUTS,
-    MAX_FILE_BYTES,
     RATE,
+    VALUE_KINDS,
+    VALUES,
     Hints,
-    Recording,
     check_choice,
     check_frequency,
 )
 from ._response_set import NORMALISATIONS, ResponseSet
-from ._table import from_table
-from ._text import decode
 
-CHANNELS = ("cm1", "cm2", "cm3", "cm4", "flat", "awgn")
-
-
-def _contents(path: Union[str, os.PathLike]) -> bytes:
-    try:
-        with open(os.path.expanduser(path), "rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise ValueError(error.strerror) from error
-    if len(data) > MAX_FILE_BYTES:
-        raise ValueError(f"the file is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
-    if not data:
-        raise ValueError("the file is empty")
-    return data
+_MODELS = [family.name for family in _core.channel_model._families()
+           if not any(setting.required for setting in family.settings)]
 
 
-def _parse(data: bytes, hints: Hints) -> Recording:
-    if data.startswith(b"\x93NUMPY"):
-        return read_npy(data, hints)
-    if data.startswith(b"PK\x03\x04"):
-        return read_npz(data, hints)
-    if data.startswith((b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT", b"\x89HDF")):
-        return read_mat(data, hints)
-    text = decode(data)
-    return read_log(text) if is_log(text) else from_table(read_csv(text), hints)
-
-
-def _agreed(name: str, in_file: Optional[float], given: Optional[float]) -> Optional[float]:
-    if in_file and given and abs(given / in_file - 1) > 0.01:
-        raise ValueError(f"{name} is {given:g}, but the file says {in_file:g}")
-    return given or in_file
+class _OddChannelWarning(UserWarning):
+    """A file was read, but its responses are not physical."""
 
 
 def read_channel_file(
@@ -73,44 +49,63 @@ def read_channel_file(
     layout: Optional[str] = None,
     normalise: str = "set",
     trim: bool = True,
+    frequency_unit: Optional[str] = None,
+    axes: Optional[str] = None,
+    values: Optional[str] = None,
+    span: Optional[str] = None,
+    mimo: Optional[bool] = None,
 ) -> ResponseSet:
-    """Reads CSV, .npy, .npz, MATLAB .mat or a DecaRanging log of up to 64 MiB.
+    """Reads impulse responses, rays or frequency sweeps from a file of up to 64 MiB.
 
-    Give only what the file does not say. ValueError names anything that is missing.
+    It may be CSV, Touchstone, .npy, .npz, MATLAB .mat, HDF5, a DecaRanging log, or the output
+    of NIST Q-D or Wireless InSite. Give only what the file does not say. ValueError names
+    anything that is missing, and a UserWarning questions responses that are not physical.
 
     Args:
         sample_rate: samples per second of the file's samples.
         carrier: centre of the measured band in Hz, for complex baseband.
         delay_unit: "s", "ms", "us", "ns" or "ps". In a table without names, it also says
             that the first column holds the delays.
-        variable: the array with the responses in a .mat or .npz file, such as "cir" or
-            "result.h".
-        layout: "columns" or "rows", whichever are the responses; "iq" for columns of I
-            and Q; "rays" to take evenly spaced delays as rays, not as samples.
+        variable: the arrays, columns or S-parameters with the responses, such as "result.h",
+            "*.h" or "S31,S32,S41,S42".
+        layout: "columns" or "rows", whichever are the responses; "iq", "db-deg" or "mag-deg"
+            for two columns to each complex gain; "pairs" for a column of delays before each
+            of gains; "rays" to take evenly spaced delays as rays, not as samples.
         normalise, trim: as for ResponseSet.
+        frequency_unit: "Hz", "kHz", "MHz" or "GHz". In a table without names, it also says
+            that the first column holds the frequencies of a sweep.
+        axes: a name for each axis of an array, as in "rx,delay,tx": "delay" or "frequency",
+            and "rx", "tx", "response", "iq". "delay" or "frequency" alone names the domain.
+        values: "signed" amplitudes; or "magnitude", "power" or "db", which get random phases
+            if the file has none.
+        span: the part of each response to use, as a slice such as "15:".
+        mimo: whether a burst draws all antenna pairs from one measurement. By default it
+            does if `axes` or `variable` name the antennas.
     """
     check_frequency(RATE, sample_rate)
     check_frequency(CARRIER, carrier)
     check_choice("normalise", normalise, tuple(NORMALISATIONS))
-    if delay_unit is not None:
-        check_choice(DELAY_UNIT, delay_unit, tuple(DELAY_UNITS))
-    if layout is not None:
-        check_choice(LAYOUT, layout, LAYOUTS)
+    if isinstance(frequency_unit, str):
+        frequency_unit = frequency_unit.lower()
+    for name, value, allowed in ((DELAY_UNIT, delay_unit, DELAY_UNITS), (LAYOUT, layout, LAYOUTS),
+                                 (FREQUENCY_UNIT, frequency_unit, FREQUENCY_UNITS),
+                                 (VALUES, values, VALUE_KINDS)):
+        if value is not None:
+            check_choice(name, value, tuple(allowed))
+    if delay_unit and frequency_unit:
+        raise ValueError(f"give a {DELAY_UNIT} or a {FREQUENCY_UNIT}, not both")
+    hints = Hints(delay_unit, variable, layout, frequency_unit, parse_axes(axes), values)
+    part = parse_span(span)
     try:
         # Absurd numbers overflow on the way to the check that refuses them.
         with np.errstate(all="ignore"):
-            recording = _parse(_contents(path), Hints(delay_unit, variable, layout))
-            if sample_rate and recording.delays is not None:
-                recording.notes.append(f"The file holds rays, so {RATE} is not used.")
-            if carrier and not np.iscomplexobj(recording.gains[0]):
-                recording.notes.append(f"The real gains are taken as baseband, as {CARRIER} "
-                                       "is given.")
-            recording.sample_rate = _agreed(RATE, recording.sample_rate, sample_rate)
-            recording.carrier = _agreed(CARRIER, recording.carrier, carrier)
+            recording = read_recording(path, hints, sample_rate, carrier, part, mimo)
             responses = ResponseSet._of(recording, normalise, trim)
     except ValueError as error:
-        raise BadFileError(f"{os.fspath(path)}: {error}") from error
+        raise BadFileError(printable(f"{os.fspath(path)}: {error}")) from error
     responses.name = printable(os.path.basename(path))
+    for doubt in responses._doubts:
+        warnings.warn(f"{responses.name}: {doubt}", _OddChannelWarning, stacklevel=2)
     return responses
 
 
@@ -118,13 +113,20 @@ def resolve_channel(channel: Any, **options: Any) -> Union[str, ResponseSet]:
     """A model's name or a ResponseSet as it is; for a path, the responses in that file."""
     if isinstance(channel, ResponseSet):
         return channel
-    if isinstance(channel, str) and channel.lower() in CHANNELS:
+    if isinstance(channel, str) and channel.lower() in _MODELS:
         return channel.lower()
     if not (isinstance(channel, (str, os.PathLike))
             and os.path.exists(os.path.expanduser(channel))):
-        raise ValueError(f"channel: expected one of {', '.join(CHANNELS)}, or a file that "
+        raise ValueError(f"channel: expected one of {', '.join(_MODELS)}, or a file that "
                          f"exists (in Python, also a ResponseSet), not {str(channel)!r}")
     return read_channel_file(channel, **options)
+
+
+def resolve_for_report(channel: Any, **options: Any) -> Union[str, ResponseSet]:
+    """resolve_channel() without warnings, for a caller that shows the report, which has them."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", _OddChannelWarning)
+        return resolve_channel(channel, **options)
 
 
 def load_channel(
@@ -139,7 +141,7 @@ def load_channel(
         waveform: the link's, for its sample rate and its pulse.
         options: those of read_channel_file(); unused for a name.
     """
-    resolved = resolve_channel(channel, **options)
+    resolved = resolve_for_report(channel, **options)
     if isinstance(resolved, str):
         return _core.channel_model.named(resolved)
     print(f"{resolved.name}:", *resolved.report(), sep="\n  ", file=sys.stderr)

@@ -5,132 +5,127 @@ from typing import Optional
 
 import numpy as np
 
-from ._recording import DELAY_UNIT, DELAY_UNITS, LAYOUT, MAX_RESPONSES, Hints, Recording
+from ._axes import by_axes, check_complete, find_axis, responses_of, shape_of
+from ._grids import hertz, seconds_per_unit, with_delays, with_frequencies
+from ._polar import from_two_columns
+from ._recording import (
+    AXES,
+    DELAY_UNIT,
+    FREQUENCY_UNIT,
+    LAYOUT,
+    TWO_COLUMN_LAYOUTS,
+    Hints,
+    Recording,
+)
 
-_FEWEST_SAMPLES = 16
-# Printed times are rounded, so an even grid is only even to a part of its step.
-_GRID_TOLERANCE = 0.06
-
-
-def seconds_per_unit(stated: Optional[str], hints: Hints, source: str) -> float:
-    """The unit of delays, which the file or the user must state."""
-    unit = stated or hints.delay_unit
-    if unit is None:
-        raise ValueError(f"{source} has delays but no unit, so give a {DELAY_UNIT}: "
-                         + ", ".join(DELAY_UNITS))
-    if hints.delay_unit not in (None, unit):
-        raise ValueError(f"{source} is in {unit}, but {DELAY_UNIT} is {hints.delay_unit}")
-    return DELAY_UNITS[unit]
-
-
-def _on_grid(delays: np.ndarray, step: float) -> bool:
-    error = np.abs(delays - delays[0] - step * np.arange(len(delays)))
-    return len(delays) >= _FEWEST_SAMPLES and bool(np.all(error < _GRID_TOLERANCE * step))
-
-
-def with_delays(gains: list[np.ndarray], delays: list[np.ndarray], hints: Hints) -> Recording:
-    """Samples if the delays are one even grid, and otherwise rays."""
-    if any(row.imag.any() for row in delays):
-        raise ValueError("the delays are complex numbers")
-    delays = [row.real for row in delays]
-    longest = max(delays, key=len)
-    step = np.ptp(longest) / max(1, len(longest) - 1)
-    orders = [np.argsort(row, kind="stable") for row in delays]
-    if hints.layout == "rays" or not all(
-            _on_grid(row[order], step) for row, order in zip(delays, orders)):
-        return Recording(gains, delays)
-    note = f"The delays are evenly spaced, so the gains are samples; {LAYOUT} rays overrides this."
-    return Recording([row[order] for row, order in zip(gains, orders)],
-                     sample_rate=float(f"{1 / step:.7g}"), notes=[note])
-
-
-def _unevenness(power: np.ndarray) -> float:
-    return float(power.std() / (power.mean() or 1))
-
-
-def _time_layout(array: np.ndarray) -> str:
-    """Time is the longer axis, if the power also varies more along it."""
-    power = np.abs(np.nan_to_num(array)) ** 2
-    down = _unevenness(power.reshape(len(power), -1).mean(axis=1))
-    along = _unevenness(power.reshape(-1, power.shape[-1]).mean(axis=0))
-    if array.shape[0] > max(array.shape[1:]) and down > along:
-        return "columns"
-    if array.shape[-1] > max(array.shape[:-1]) and along > down:
-        return "rows"
-    raise ValueError(f"it is not clear which axis of {' x '.join(map(str, array.shape))} values "
-                     f"is time, so give a {LAYOUT}: columns or rows, whichever are responses")
+TWO_COLUMNS = (f"a {LAYOUT}: iq for real and imaginary part, db-deg or mag-deg for size and "
+               "phase, columns for two responses")
+_FEWEST_TO_BE_SURE = 8
 
 
 def _rises(values: np.ndarray) -> bool:
     return len(values) > 3 and not values.imag.any() and bool(np.all(np.diff(values.real) > 0))
 
 
-def _check_complete(matrix: np.ndarray, bad: np.ndarray, lines: Optional[list[int]]) -> None:
-    for row, column in np.argwhere(bad | np.isinf(matrix))[:1]:
-        where = f"line {lines[row]}" if lines else f"row {row + 1}"
-        raise ValueError(f"{where}: column {column + 1} has no finite number")
+def _rising(matrix: np.ndarray, fewest: int) -> np.ndarray:
+    """For each column, whether it rises like delays, up to any padding."""
+    values = np.nan_to_num(matrix.real)
+    used = np.flip(np.logical_or.accumulate(np.flip(values != 0, 0), 0), 0)
+    steps = np.diff(values, axis=0) * used[1:]
+    return np.all(steps >= 0, axis=0) & (np.count_nonzero(steps, axis=0) >= fewest - 1)
 
 
-def responses_of(
-    array: np.ndarray, layout: str, lines: Optional[list[int]] = None
-) -> list[np.ndarray]:
-    """The columns or rows. NaN may pad the end of a short one."""
-    axis = 0 if layout == "columns" else 1
-    matrix = array.reshape((len(array), -1) if axis == 0 else (-1, array.shape[-1]))
-    if matrix.shape[1 - axis] > MAX_RESPONSES:
-        raise ValueError(f"there are {matrix.shape[1 - axis]} {layout}, "
-                         f"but at most {MAX_RESPONSES} responses are allowed")
-    missing = np.isnan(matrix)
-    padding = np.flip(np.logical_and.accumulate(np.flip(missing, axis), axis), axis)
-    _check_complete(matrix, missing & ~padding, lines)
-    matrix = np.where(missing, 0, matrix)
-    return list(matrix.T if axis == 0 else matrix)
+def _holds_pairs(matrix: np.ndarray, fewest: int) -> bool:
+    """Whether every other column holds delays."""
+    if matrix.ndim != 2 or matrix.shape[1] < 4:
+        return False
+    rising = _rising(matrix, fewest)
+    return bool(rising[2::2].mean() >= 0.5 > rising[1::2].mean() and rising[::2].sum() > 1)
+
+
+def _from_pairs(matrix: np.ndarray, hints: Hints, lines: Optional[list[int]]) -> Recording:
+    if matrix.ndim != 2 or matrix.shape[1] % 2:
+        raise ValueError("pairs of delay and gain need an even number of columns, "
+                         f"not {shape_of(matrix)} values")
+    seconds = seconds_per_unit(None, hints, "every other column")
+    check_complete(matrix, np.repeat(np.isnan(matrix[:, ::2]) != np.isnan(matrix[:, 1::2]), 2, 1),
+                   lines)
+    columns = responses_of(matrix, 0, lines)
+    recording = with_delays(columns[1::2], [column * seconds for column in columns[::2]], hints)
+    recording.notes.append("Took each two columns as the delays and gains of a response.")
+    return recording
+
+
+def _from_parts(columns: list[np.ndarray], hints: Hints) -> Recording:
+    """Columns of gains, or two for each complex one, perhaps after delays or frequencies."""
+    has_grid = hints.delay_unit or hints.frequency_unit or hints.layout == "rays"
+    gains = columns[1:] if has_grid else columns
+    if not gains:
+        raise ValueError("there is one column, but delays or frequencies need another with "
+                         "their gains")
+    if has_grid and len(gains) > 1 and hints.layout in (None, "iq"):
+        for column in np.flatnonzero(_rising(np.array(gains).T, _FEWEST_TO_BE_SURE))[:1]:
+            raise ValueError(f"column {column + 2} rises like delays or frequencies too, so name "
+                             "the columns in a header, as in index,delay,gain")
+    if hints.layout in TWO_COLUMN_LAYOUTS:
+        gains = from_two_columns(gains, hints.layout)
+    elif not np.iscomplexobj(gains[0]) and len(gains) == 2 and hints.layout is None:
+        raise ValueError(f"two columns after the first are ambiguous, so give {TWO_COLUMNS}")
+    if not has_grid:
+        return Recording(gains)
+    if hints.frequency_unit:
+        return with_frequencies(gains, hertz(columns[0], None, hints, "the first column"), hints)
+    delays = columns[0] * seconds_per_unit(None, hints, "the first column")
+    return with_delays(gains, [delays] * len(gains), hints)
+
+
+def _check_no_grid(matrix: np.ndarray, hints: Hints) -> None:
+    """Refuses to take a column of delays or frequencies for gains."""
+    first = matrix[0] if len(matrix) == 2 or hints.layout == "rows" else matrix[:, 0]
+    # Once the user has spoken, it takes more than a few rising values to doubt them.
+    if _rises(first) and (hints.layout is None or len(first) >= 4 * _FEWEST_TO_BE_SURE):
+        raise ValueError(
+            f"the first values rise from {first[0].real:g} to {first[-1].real:g}: if they are "
+            f"delays, give their {DELAY_UNIT}; if frequencies, their {FREQUENCY_UNIT}; if gains, "
+            f"give {AXES} delay,response or response,delay")
 
 
 def from_matrix(array: np.ndarray, hints: Hints, lines: Optional[list[int]] = None) -> Recording:
     """The responses in an array; `lines` numbers its rows if it comes from a text."""
+    if len(hints.axes) > 1:
+        gains, antennas = by_axes(array, hints.axes)
+        return Recording(gains, antennas=antennas)
     if array.ndim > 2:
         array = np.squeeze(array)
     if array.ndim < 2:
         array = array.reshape(-1, 1)
-    has_delays = hints.delay_unit is not None or hints.layout == "rays"
-    if (has_delays or hints.layout == "iq") and array.ndim > 2:
-        raise ValueError(f"an array of {array.ndim} axes holds only samples")
-    if has_delays or hints.layout == "iq":
+
+    if hints.layout == "pairs" or hints.layout not in TWO_COLUMN_LAYOUTS and _holds_pairs(
+            array, 3 if hints.delay_unit and hints.layout is None else _FEWEST_TO_BE_SURE):
+        return _from_pairs(array, hints, lines)
+    if hints.delay_unit or hints.frequency_unit or hints.layout in ("rays", *TWO_COLUMN_LAYOUTS):
+        if array.ndim > 2:
+            raise ValueError(f"an array of {array.ndim} axes holds only gains; give its {AXES}")
         if hints.layout == "rows" or len(array) == 2 < array.shape[1] and not lines:
             array, lines = array.T, None
-        _check_complete(array, np.isnan(array), lines)
-        return _from_parts(list(array.T), has_delays, hints)
+        check_complete(array, np.isnan(array), lines)
+        if not (hints.delay_unit or hints.frequency_unit or hints.layout == "rays"):
+            _check_no_grid(array, hints)
+        return _from_parts(list(array.T), hints)
 
-    notes = []
-    layout = hints.layout
-    if layout is None and 1 in array.shape:
-        layout = "columns" if array.shape[1] == 1 else "rows"
-    elif layout is None:
-        if array.ndim == 2 and (_rises(array[:, 0]) or len(array) == 2 and _rises(array[0])):
-            raise ValueError("the first values rise like delays, so give their "
-                             f"{DELAY_UNIT}; if they are samples, give a {LAYOUT}")
-        if array.shape[-1] == 2 and not np.iscomplexobj(array):
+    if hints.layout is None and 1 in array.shape:
+        return Recording(responses_of(array, int(array.shape[1] > 1), lines))
+    if array.ndim == 2 and 1 not in array.shape:
+        _check_no_grid(array, hints)
+        if array.shape[1] == 2 and hints.layout is None and not np.iscomplexobj(array):
             raise ValueError(f"two columns are ambiguous: give a {DELAY_UNIT} for delay and gain, "
-                             f"or a {LAYOUT}: iq for I and Q, columns for two responses")
-        layout = _time_layout(array)
-        notes.append(f"Took the {layout} as responses; {LAYOUT} overrides this.")
-    return Recording(responses_of(array, layout, lines), notes=notes)
-
-
-def _from_parts(columns: list[np.ndarray], has_delays: bool, hints: Hints) -> Recording:
-    """Columns of gains, or of I and Q in turn, perhaps after one of delays."""
-    gains = columns[1:] if has_delays else columns
-    if not gains:
-        raise ValueError("there is one column, but delays need another with their gains")
-    if hints.layout == "iq":
-        if len(gains) % 2:
-            raise ValueError(f"I and Q need an even number of columns, not {len(gains)}")
-        gains = [real + 1j * imaginary for real, imaginary in zip(gains[::2], gains[1::2])]
-    elif len(gains) == 2 and hints.layout is None and not np.iscomplexobj(gains[0]):
-        raise ValueError(f"two columns after the delays are ambiguous, so give a {LAYOUT}: "
-                         "iq for I and Q, columns for two responses")
-    if not has_delays:
-        return Recording(gains)
-    delays = columns[0] * seconds_per_unit(None, hints, "the first column")
-    return with_delays(gains, [delays] * len(gains), hints)
+                             f"or {TWO_COLUMNS}")
+    axis = find_axis(array, hints)
+    notes = []
+    if array.ndim > 2:
+        notes.append(f"Took axis {axis + 1} of {shape_of(array)} values as time; {AXES} overrides "
+                     "this, and can keep the antennas of a MIMO set together.")
+    elif hints.layout is None:
+        notes.append(f"Took the {'rows' if axis else 'columns'} as responses; "
+                     f"{LAYOUT} overrides this.")
+    return Recording(responses_of(array, axis, lines), notes=notes)

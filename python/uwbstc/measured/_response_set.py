@@ -7,19 +7,22 @@ from typing import Any, Optional, Sequence, Union
 import numpy as np
 
 from .. import uwbstc_python as _core
+from .._support.printable import printable
+from ._doubts import doubts_about
 from ._recording import (
     CARRIER,
-    MAX_RESPONSES,
     RATE,
+    Antennas,
     Recording,
     check_choice,
+    check_count,
     check_frequency,
     check_size,
     counted,
     listed,
 )
-from ._taps import Resampler, ray_taps, real_rays
-from ._trim import Extent, find_extent
+from ._taps import Resampler, ray_taps
+from ._trim import aligned_rays, trimmed_samples
 
 NORMALISATIONS = {
     "set": "one factor for the set: the link's pulse arrives with 0 dB on average",
@@ -35,10 +38,7 @@ def _vectors(values: Any, name: str) -> list[np.ndarray]:
     """One vector, or any number of them, as a list of checked arrays."""
     try:
         rows = [values] if len(values) and np.ndim(values[0]) == 0 else values
-        if len(rows) > MAX_RESPONSES:
-            raise ValueError(
-                f"there are {len(rows)} responses, but at most {MAX_RESPONSES} are allowed"
-            )
+        check_count(len(rows))
         arrays = [np.asarray(row) for row in rows]
     except (TypeError, KeyError):
         arrays = []
@@ -60,6 +60,15 @@ def _energy(values: np.ndarray) -> float:
     return float(np.vdot(values, values).real)
 
 
+def _antennas(tx: int, rx: int) -> Optional[Antennas]:
+    if tx == rx == 0:
+        return None
+    if not all(isinstance(count, (int, np.integer)) and count > 0 for count in (tx, rx)):
+        raise ValueError(f"tx_antennas and rx_antennas are {tx!r} and {rx!r}, but must both be "
+                         "whole numbers from 1, or both 0")
+    return Antennas(int(tx), int(rx))
+
+
 def _rate_and_pulse(waveform: Union[_core.waveform, float]) -> tuple[float, np.ndarray]:
     if isinstance(waveform, _core.waveform):
         return waveform.sample_rate(), np.asarray(waveform.pulse(), float)
@@ -68,7 +77,7 @@ def _rate_and_pulse(waveform: Union[_core.waveform, float]) -> tuple[float, np.n
 
 
 class ResponseSet:
-    """Measured impulse responses, each counted from its own first path.
+    """Measured impulse responses, each counted from its own first path or its group's.
 
     Attributes:
         name: stands for the set in results and plots; that of its file, if it has one.
@@ -76,6 +85,7 @@ class ResponseSet:
         gains: for each response, the amplitudes at those delays, before normalisation.
         sample_rate: of the samples; None for rays.
         carrier: of complex samples; None for real ones.
+        tx_antennas, rx_antennas: of each group that is kept together; 0 if there are none.
     """
 
     def __init__(
@@ -85,6 +95,8 @@ class ResponseSet:
         carrier: Optional[float] = None,
         normalise: str = "set",
         trim: bool = True,
+        tx_antennas: int = 0,
+        rx_antennas: int = 0,
     ) -> None:
         """Takes one sampled response, or one in each row.
 
@@ -95,10 +107,13 @@ class ResponseSet:
             normalise: "set" scales all responses by one factor, so that the link's pulse
                 arrives with a mean of 0 dB, as over CM1 to CM4; "each" scales every
                 response to 0 dB; "none" keeps the gains.
-            trim: cut the noise before the first path and after the last echo.
+            trim: take off a DC offset, and cut the noise before the first path and after
+                the last echo.
+            tx_antennas, rx_antennas: keep a MIMO set together. The rows are then whole
+                groups in the order rx * tx_antennas + tx, and a burst draws one group.
         """
-        self._load(Recording(_vectors(samples, "samples"), None, sample_rate, carrier),
-                   normalise, trim)
+        self._load(Recording(_vectors(samples, "samples"), None, sample_rate, carrier,
+                             antennas=_antennas(tx_antennas, rx_antennas)), normalise, trim)
 
     @classmethod
     def from_rays(
@@ -107,10 +122,13 @@ class ResponseSet:
         gains: Union[np.ndarray, Sequence],
         carrier: Optional[float] = None,
         normalise: str = "set",
+        tx_antennas: int = 0,
+        rx_antennas: int = 0,
     ) -> "ResponseSet":
         """Takes delays in seconds and their gains, for one response or one in each row."""
         return cls._of(Recording(_vectors(gains, "gains"), _vectors(delays, "delays"),
-                                 carrier=carrier), normalise, False)
+                                 carrier=carrier, antennas=_antennas(tx_antennas, rx_antennas)),
+                       normalise, False)
 
     @classmethod
     def _of(cls, recording: Recording, normalise: str, trim: bool) -> "ResponseSet":
@@ -127,24 +145,39 @@ class ResponseSet:
         self._notes = list(recording.notes)
         self.sample_rate = recording.sample_rate if recording.delays is None else None
         self.carrier = recording.carrier
-        self.delays: list[np.ndarray] = []
-        self.gains: list[np.ndarray] = []
+        self.tx_antennas, self.rx_antennas = recording.antennas or (0, 0)
 
         gains = self._real_or_baseband(_vectors(recording.gains, "gains"))
-        used = [index for index, row in enumerate(gains) if _energy(row) > _LARGEST_VALUE**-2]
-        if not used:
-            raise ValueError("every response is empty or all zero")
-        if silent := sorted(set(range(len(gains))).difference(used)):
-            self._notes.append(f"Skipped {counted(len(silent), 'response')} of all zeros: "
-                               f"number {listed([index + 1 for index in silent])}.")
+        groups = self._groups(gains)
         if recording.delays is not None:
             delays = _vectors(recording.delays, "delays")
             if list(map(len, delays)) != list(map(len, gains)) or np.iscomplexobj(delays[0]):
                 raise ValueError("each gain needs one real delay")
-            self._add_rays([(delays[index], gains[index]) for index in used])
+            self.delays, self.gains = aligned_rays(delays, gains, groups, self.carrier)
         else:
-            known = recording.first_paths or [None] * len(gains)
-            self._add_samples([(gains[index], known[index]) for index in used], trim)
+            self.delays, self.gains, notes = trimmed_samples(
+                gains, groups, self._checked_rate(), recording.first_paths, trim)
+            self._notes += notes
+        self._doubts = recording.doubts + doubts_about(self.delays, self.gains)
+
+    def _group_size(self) -> int:
+        return self.tx_antennas * self.rx_antennas or 1
+
+    def _groups(self, gains: list[np.ndarray]) -> list[range]:
+        """The responses that are drawn together, without groups that have a silent one."""
+        size = self._group_size()
+        if len(gains) % size:
+            raise ValueError(f"{counted(len(gains), 'response')} are not whole groups of {size}")
+        heard = np.array([_energy(row) > _LARGEST_VALUE**-2 for row in gains])
+        whole = heard.reshape(-1, size).all(axis=1)
+        if not whole.any():
+            raise ValueError("every response is empty or all zero" if size == 1 else
+                             "every group of antennas has a response that is empty or all zero")
+        if silent := (np.flatnonzero(~whole) + 1).tolist():
+            what = (f"{counted(len(silent), 'response')} of" if size == 1
+                    else f"{counted(len(silent), 'group')} with a response of")
+            self._notes.append(f"Skipped {what} all zeros: number {listed(silent)}.")
+        return [range(first, first + size) for first in np.flatnonzero(whole) * size]
 
     def _real_or_baseband(self, gains: list[np.ndarray]) -> list[np.ndarray]:
         if self.carrier is not None:
@@ -153,35 +186,13 @@ class ResponseSet:
             raise ValueError(f"the gains are complex baseband, so give their {CARRIER}")
         return [row.real for row in gains]
 
-    def _add_rays(self, responses: list[tuple[np.ndarray, np.ndarray]]) -> None:
-        for delays, gains in responses:
-            delays, gains = delays.real[gains != 0], gains[gains != 0]
-            if self.carrier is not None:
-                delays, gains = real_rays(delays, gains, self.carrier)
-            order = np.lexsort((gains, delays))
-            self.delays.append(delays[order] - delays.min())
-            self.gains.append(gains[order])
-
-    def _add_samples(self, records: list[tuple[np.ndarray, Optional[float]]], trim: bool) -> None:
+    def _checked_rate(self) -> float:
         if self.sample_rate is None:
             raise ValueError(f"the samples have no times, so give their {RATE}")
         if self.carrier is not None and self.carrier < self.sample_rate / 2:
             raise ValueError(f"{CARRIER} is {self.carrier:g} Hz, but must be at least half "
                              f"the sample rate of {self.sample_rate:g}")
-        noisy, kept = 0, 0.0
-        for samples, first_path in records:
-            extent = find_extent(samples, first_path) if trim else Extent(0, len(samples), False)
-            # One sample ahead of the first path stays, so that its edge interpolates well.
-            first = max(0, int(np.floor(extent.start)))
-            self.delays.append((np.arange(first, extent.stop) - extent.start) / self.sample_rate)
-            self.gains.append(samples[first:extent.stop].copy())
-            noisy += extent.noise_found
-            kept += _energy(self.gains[-1]) / _energy(samples) / len(records)
-        if trim:
-            self._notes.append(
-                f"Cut before the first path and after the last echo: {1 - kept + 1e-9:.1%} of "
-                f"the energy. Found a noise floor in {counted(noisy, 'response')}."
-            )
+        return self.sample_rate
 
     def __len__(self) -> int:
         return len(self.gains)
@@ -192,25 +203,32 @@ class ResponseSet:
     def _summary(self) -> str:
         form = "rays" if self.sample_rate is None else f"{self.sample_rate / 1e6:g} MS/s"
         band = "real" if self.carrier is None else f"carrier {self.carrier / 1e6:g} MHz"
+        if self.tx_antennas:
+            band += f", in groups of {self.tx_antennas} TX x {self.rx_antennas} RX antennas"
         longest = max(delays[-1] for delays in self.delays)
         return f"{counted(len(self), 'response')} ({form}, {band}), up to {longest * 1e9:.4g} ns"
 
     def report(self) -> list[str]:
-        """Lines that say what was read, what was skipped, and how it is scaled."""
-        return [f"Read {self._summary()}.", *self._notes,
-                f"Normalisation: {NORMALISATIONS[self._normalise]}."]
+        """Lines that say what was read, what was skipped, how it is scaled, and what is odd."""
+        return [f"Read {self._summary()}.", *map(printable, self._notes),
+                f"Normalisation: {NORMALISATIONS[self._normalise]}.",
+                *(f"Warning: {doubt}" for doubt in self._doubts)]
 
     def digest(self) -> str:
         """A SHA-256 of all that decides model(), whatever the file's name or format."""
         rates = [float(rate or 0) for rate in (self.sample_rate, self.carrier)]
         sha = hashlib.sha256(repr((rates, self._normalise, list(map(len, self.gains)))).encode())
+        if self.tx_antennas:
+            sha.update(repr((self.tx_antennas, self.rx_antennas)).encode())
         for values in (*self.delays, *self.gains):
             # Single precision hides the last bit, in which 0.1 ns and 100 ps differ.
             sha.update((values + 0.0).astype("<c8").tobytes())
         return sha.hexdigest()
 
     def _scales(self, energies: np.ndarray) -> np.ndarray:
-        """The power gain that normalises each response."""
+        """The power gain that normalises each response. A group keeps its own proportions."""
+        size = self._group_size()
+        energies = energies.reshape(-1, size).mean(axis=1).repeat(size)
         if self._normalise == "set":
             return np.full(len(self), np.exp(-np.log(energies).mean()))
         return 1 / energies if self._normalise == "each" else np.ones(len(self))
@@ -246,11 +264,12 @@ class ResponseSet:
         return [np.sqrt(scale) * row for scale, row in zip(self._scales(energies), taps)]
 
     def model(self, waveform: Union[_core.waveform, float]) -> _core.channel_model:
-        """A channel model that draws each antenna pair's response from this set.
+        """A channel model that draws each antenna pair's response, or a group, from this set.
 
         Args:
             waveform: the link's. A measured band passes more of one pulse than of
                 another, so the normalisation needs the pulse. A bare sample rate stands
                 for a pulse of one sample, and so normalises the energy of the taps.
         """
-        return _core.channel_model.from_set(self.taps(waveform), _rate_and_pulse(waveform)[0])
+        return _core.channel_model.from_set(self.taps(waveform), _rate_and_pulse(waveform)[0],
+                                            self.tx_antennas, self.rx_antennas)

@@ -1,171 +1,78 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Works out what the columns of a table mean."""
+"""Finds the responses in a table."""
 
-import re
-from dataclasses import dataclass, field
+from dataclasses import replace
 from typing import Optional
 
 import numpy as np
 
-from ._layout import from_matrix, seconds_per_unit, with_delays
-from ._recording import DELAY_UNIT, DELAY_UNITS, Hints, Recording, counted, listed
+from ._axes import time_axis
+from ._columns import Column, Roles, Table, gains_of, numbered_series, sort_columns, sort_series
+from ._grids import hertz, seconds_per_unit, with_delays, with_frequencies
+from ._layout import from_matrix
+from ._names import LABELS, ports_of, role_of, unit_of
+from ._ports import choose_ports
+from ._recording import (
+    AXES,
+    DELAY_UNIT,
+    FREQUENCY_UNITS,
+    LAYOUT,
+    TWO_COLUMN_LAYOUTS,
+    VARIABLE,
+    Antennas,
+    Hints,
+    Recording,
+    antenna_grid,
+    check_count,
+    counted,
+    listed,
+)
 
-# The first role with a word of the name wins, so "real gain" is a real part.
-_ROLES = {
-    "imaginary": "im imag imaginary q quadrature",
-    "real": "re real i inphase",
-    "phase": "phase angle arg",
-    "delay": "delay delays tau time times t toa \u03c4",
-    "power": "power pdp db dbm",
-    "magnitude": "magnitude mag abs",
-    "gain": "gain gains amplitude amplitudes amp h value values cir coefficient",
-    "response": "response realisation realization id measurement snapshot run channel",
-    "index": "index idx n sample samples tap bin unnamed",
-}
-_LONG_UNITS = {"sec": "s", "seconds": "s", "milliseconds": "ms", "microseconds": "us",
-               "usec": "us", "nanoseconds": "ns", "nsec": "ns", "picoseconds": "ps"}
-
-
-@dataclass
-class Column:
-    """One column. A missing value is NaN."""
-
-    name: str
-    values: np.ndarray
-    fault: Optional[str] = None  # about its first cell that is not a number
-    labels: Optional[list[str]] = None
+_MANY_COLUMNS = 32
+_SHORTEST_REPEAT = 4
 
 
-@dataclass
-class Table:
-    """Columns of equal length, and the line of the file for each row."""
-
-    columns: list[Column]
-    lines: list[int]
-    notes: list[str] = field(default_factory=list)
+def _labels(table: Table, column: Column) -> list[str]:
+    labels = [str(label).casefold().rstrip(".") for label in column.labels or column.values]
+    if "" in labels:
+        raise ValueError(f"line {table.lines[labels.index('')]}: column {column.name!r} is empty")
+    return labels
 
 
-def _words(name: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name[:200])
-    return [_LONG_UNITS.get(word, word) for word in re.findall(r"[^\W\d_]+", spaced.lower())]
+def _repeats(table: Table, grid: list[Column]) -> list[np.ndarray]:
+    """The rows of each run through the same delays or frequencies."""
+    rows = np.arange(len(table.lines))
+    for column in grid[:1]:
+        for period in np.flatnonzero(column.values == column.values[0])[1:2]:
+            if period >= _SHORTEST_REPEAT and np.array_equal(
+                    column.values[period:], column.values[:-period]):
+                check_count(len(rows) // period)
+                table.notes.append(f"Column {column.name!r} starts again every {period} rows, "
+                                   "and so does a response.")
+                return np.split(rows, rows[period::period])
+    return [rows]
 
 
-def unit_of(name: str) -> Optional[str]:
-    """The unit of time that ends a name such as "delay (ns)"."""
-    words = _words(name)
-    return words[-1] if words and words[-1] in DELAY_UNITS and not name[-1].isdigit() else None
-
-
-def role_of(name: str) -> Optional[str]:
-    """What a column or variable of this name holds, if the name says."""
-    words = _words(name)
-    if len(words) > 1 and unit_of(name):
-        return "delay"
-    role = next((role for role, known in _ROLES.items() if set(known.split()) & set(words)), None)
-    # "response 2" is one of several responses, and "impulse response" no label either.
-    if role in ("response", "index") and re.search(r"(?i)impulse|\d$", name):
-        return "index" if "unnamed" in words else "gain"
-    return role
-
-
-def _numbers(table: Table, column: Column, may_end_early: bool = True) -> np.ndarray:
-    """The values, which must have no gaps. A shorter column ends in zeros."""
-    if column.fault:
-        raise ValueError(column.fault)
-    present = ~np.isnan(column.values)
-    length = len(np.trim_zeros(present, "b")) if may_end_early else len(present)
-    for index in np.flatnonzero(~np.isfinite(column.values[:length]))[:1]:
-        where = f"column {column.name!r}" if column.name else "a column"
-        raise ValueError(f"line {table.lines[index]}: {where} has no finite number")
-    return np.where(present, column.values, 0)
-
-
-def _counts_rows(column: Column) -> bool:
-    return len(column.values) > 2 and bool(np.all(np.diff(column.values) == 1))
-
-
-def _sort_columns(table: Table, hints: Hints) -> dict[Optional[str], list[Column]]:
-    """The columns by role. Those of unknown name hold the gains if no other does."""
-    roles: dict[Optional[str], list[Column]] = {role: [] for role in (None, *_ROLES)}
-    for column in table.columns:
-        role = role_of(column.name)
-        if not column.name and _counts_rows(column):
-            role = "index"
-        elif role in ("index", "response") and column.fault is None and (
-                len(table.columns) == 1 or np.any(np.nan_to_num(column.values.real) % 1)):
-            role = None
-        roles[role].append(column)
-    if hints.delay_unit and not roles["delay"] and roles[None]:
-        roles["delay"].append(roles[None].pop(0))
-    if not any(roles[role] for role in ("gain", "real", "imaginary", "magnitude", "power")):
-        roles["gain"], roles[None] = roles[None], []
-    for role in ("delay", "response"):
-        if len(roles[role]) > 1:
-            names = listed([column.name for column in roles[role]])
-            raise ValueError(f"columns {names} each give the {role}, but only one may")
-    return roles
-
-
-def _gains(
-    table: Table, roles: dict[Optional[str], list[Column]]
-) -> tuple[list[np.ndarray], list[Column]]:
-    """A vector of gains for each response that has columns of its own, and those columns."""
-    def pairs(first: list[Column], second: list[Column]) -> list[tuple[Column, Column]]:
-        if len(first) != len(second):
-            raise ValueError(f"columns {listed([column.name for column in first + second])} "
-                             "must pair up as real and imaginary part, or magnitude and phase")
-        return list(zip(first, second))
-
-    def whole(column: Column) -> np.ndarray:
-        return _numbers(table, column, may_end_early=False)
-
-    if roles["imaginary"]:
-        return ([whole(real) + 1j * whole(imaginary)
-                 for real, imaginary in pairs(roles["real"], roles["imaginary"])],
-                roles["real"] + roles["imaginary"])
-    if roles["phase"]:
-        sizes = roles["magnitude"] or roles["gain"] or roles["power"]
-        gains = [_magnitude(size.name, whole(size)) * np.exp(1j * _radians(turn.name, whole(turn)))
-                 for size, turn in pairs(sizes, roles["phase"])]
-        return gains, sizes + roles["phase"]
-    if signed := roles["gain"] or roles["real"]:
-        return [_numbers(table, column, len(signed) > 1) for column in signed], signed
-    for column in roles["magnitude"] + roles["power"]:
-        raise ValueError(f"column {column.name!r} has no sign: add a phase column, "
-                         "or give signed amplitudes in a column named gain")
-    raise ValueError(f"none of the columns {listed([column.name for column in table.columns])} "
-                     "holds gains; name one gain, or two real and imag")
-
-
-def _magnitude(name: str, values: np.ndarray) -> np.ndarray:
-    if {"db", "dbm"} & set(_words(name)):
-        return 10 ** (values / 20)
-    return np.sqrt(values) if role_of(name) == "power" else values
-
-
-def _radians(name: str, values: np.ndarray) -> np.ndarray:
-    if {"deg", "degrees"} & set(_words(name)) or "\u00b0" in name:
-        return values * np.pi / 180
-    if {"rad", "radians"} & set(_words(name)):
-        return values
-    raise ValueError(f"column {name!r} needs its unit in its name: deg or rad")
-
-
-def _groups(table: Table, labelled: list[Column]) -> list[np.ndarray]:
-    """The rows of each response."""
-    if not labelled:
-        return [np.arange(len(table.lines))]
-    rows: dict[str, list[int]] = {}
-    for index, label in enumerate(labelled[0].labels or labelled[0].values.tolist()):
-        if label == "":
-            raise ValueError(f"line {table.lines[index]}: column {labelled[0].name!r} is empty")
-        rows.setdefault(str(label).casefold().rstrip("."), []).append(index)
-    if len(rows) == len(table.lines) > 1:
-        raise ValueError(f"column {labelled[0].name!r} makes each row a response of its own; "
+def _groups(table: Table, roles: Roles) -> tuple[list[np.ndarray], Optional[Antennas]]:
+    """The rows of each response, and the antennas that the labels tell of."""
+    names = listed([repr(column.name) for role in LABELS for column in roles[role]])
+    keys = [list(zip(table.lines, *(_labels(table, column) for column in roles[role])))
+            for role in LABELS]
+    rows: dict[tuple, list[int]] = {}
+    for index, key in enumerate(zip(*keys)):
+        rows.setdefault(tuple(part[1:] for part in key), []).append(index)
+    if len(rows) == 1:
+        return _repeats(table, roles["delay"] + roles["frequency"]), None
+    if len(rows) == len(table.lines):
+        raise ValueError(f"column {names} makes each row a response of its own; "
                          "name it index if it only counts the rows")
-    sizes = [f"{label!r} ({counted(len(indices), 'row')})" for label, indices in rows.items()]
-    table.notes.append(f"Column {labelled[0].name!r} parts the responses: {listed(sizes)}.")
-    return [np.array(indices) for indices in rows.values()]
+    check_count(len(rows))
+    sizes = [f"{'/'.join(sum(key, ()))!r} ({counted(len(indices), 'row')})"
+             for key, indices in rows.items()]
+    table.notes.append(f"Column {names} parts the responses: {listed(sizes)}.")
+    order, antennas = antenna_grid(list(rows))
+    groups = list(map(np.array, rows.values()))
+    return [groups[index] for index in order], antennas
 
 
 def _check_order(table: Table, counter: Column, groups: list[np.ndarray]) -> None:
@@ -175,51 +82,114 @@ def _check_order(table: Table, counter: Column, groups: list[np.ndarray]) -> Non
                              "on by one; several responses need a column named response")
 
 
-def from_table(table: Table, hints: Hints) -> Recording:
-    """The responses in a table, by the names of its columns or else by its shape."""
-    columns = [column for column in table.columns
-               if column.name or column.fault or not np.isnan(column.values).all()]
-    if not any(role_of(column.name) for column in columns):
-        recording = _from_unnamed(Table(columns, table.lines), hints)
-        recording.notes[:0] = table.notes
-        return recording
-
-    table = Table(columns, table.lines, table.notes)
-    roles = _sort_columns(table, hints)
-    vectors, used = _gains(table, roles)
-    if hints.layout == "rows" or len(vectors) > 2 and not roles["delay"] + roles["response"]:
-        # Names such as cir0, cir1... may count responses, or the samples of a row.
-        recording = from_matrix(np.array(vectors).T, hints, table.lines)
+def _by_column(table: Table, vectors: list[np.ndarray], roles: Roles, hints: Hints) -> Recording:
+    groups, antennas = _groups(table, roles)
+    check_count(len(vectors) * len(groups))
+    gains = [vector[rows] for vector in vectors for rows in groups]
+    grid = roles["delay"] + roles["frequency"]
+    if len(grid) not in (0, 1, len(vectors)):
+        raise ValueError(f"columns {listed([column.name for column in grid])} each give delays or "
+                         "frequencies, but only one may, or one for each column of gains")
+    if roles["delay"]:
+        delays = [table.numbers(column, len(grid) > 1) * seconds_per_unit(
+            unit_of(column.name), hints, f"column {column.name!r}") for column in grid]
+        recording = with_delays(gains, [
+            vector[rows] for vector in delays * (len(vectors) // len(grid)) for rows in groups
+        ], hints)
+    elif grid:
+        first, *others = [
+            hertz(table.numbers(column), unit_of(column.name, FREQUENCY_UNITS), hints,
+                  f"column {column.name!r}")[rows] for column in grid for rows in groups]
+        if not all(np.array_equal(first, other) for other in others):
+            raise ValueError("the sweeps must all have the same frequencies")
+        recording = with_frequencies(gains, first, hints)
+    elif hints.layout == "rays":
+        raise ValueError(f"rays need a column named delay, or a {DELAY_UNIT}")
     else:
-        recording = _by_column(table, vectors, roles, hints)
-        used = used + roles["delay"] + roles["response"]
-
-    used_ids = set(map(id, used))
-    unused = [column.name or "(no name)" for column in columns if id(column) not in used_ids]
-    recording.notes[:0] = table.notes
-    if unused:
-        recording.notes.append(f"Skipped {counted(len(unused), 'column')}: {listed(unused)}.")
+        for column in roles["index"]:
+            if np.ptp(column.values.real) or role_of(column.name) != "frequency":
+                _check_order(table, column, groups)
+        recording = Recording(gains)
+    recording.antennas = antennas
     return recording
 
 
-def _by_column(table: Table, vectors: list[np.ndarray], roles: dict[Optional[str], list[Column]],
-               hints: Hints) -> Recording:
-    groups = _groups(table, roles["response"])
-    gains = [vector[rows] for vector in vectors for rows in groups]
-    for column in roles["delay"]:
-        seconds = seconds_per_unit(unit_of(column.name), hints, f"column {column.name!r}")
-        delays = _numbers(table, column, may_end_early=False) * seconds
-        return with_delays(gains, [delays[rows] for _ in vectors for rows in groups], hints)
-    if hints.layout == "rays":
-        raise ValueError(f"rays need a column named delay, or a {DELAY_UNIT}")
-    for column in roles["index"]:
-        _check_order(table, column, groups)
-    return Recording(gains)
+def _from_named(table: Table, hints: Hints) -> tuple[Recording, list[Column]]:
+    """The responses, and the columns that gave them."""
+    roles, series = sort_columns(table.columns, hints), numbered_series(table.columns)
+    grid = roles["delay"] + roles["frequency"]
+    labels = [column for role in LABELS for column in roles[role]]
+    # Names such as cir0, cir1... may count responses, or the samples of a row.
+    in_rows = hints.layout == "rows" or hints.axes[:1] == ("response",)
+    in_series = set(series)
+    if series and (in_rows or not grid or set(grid) == in_series):
+        roles, grid = sort_series(series), []
+    vectors, used, unsigned = gains_of(table, roles, hints)
+    matrix = np.array(vectors).T
+    if hints.layout != "columns" and not in_rows and len(vectors) >= _MANY_COLUMNS and (
+            len(grid) == 1 and (time_axis(matrix) == 1 or len(matrix) == 1)):
+        raise ValueError(f"column {grid[0].name!r} may give delays or frequencies, or describe "
+                         f"each row, so give a {LAYOUT}: columns or rows, whichever are responses")
+
+    if in_rows or not grid and (len(hints.axes) > 1 or len(vectors) > 2 and (
+            not labels or series and hints.layout != "columns" and time_axis(matrix) != 0)):
+        layout = None if hints.layout in TWO_COLUMN_LAYOUTS else hints.layout
+        recording = from_matrix(matrix, replace(hints, layout=layout), table.lines)
+    else:
+        if len(hints.axes) > 2:
+            raise ValueError(f"{AXES} has {len(hints.axes)} names, but a table has two axes; "
+                             "for antennas, give it columns named rx and tx")
+        roles.update({role: [c for c in labels if role_of(c.name) == role] for role in LABELS})
+        recording = _by_column(table, vectors, roles, hints)
+        used = used + grid + labels
+    recording.unsigned = unsigned and f"column {unsigned!r}"
+    return recording, used
 
 
-def _from_unnamed(table: Table, hints: Hints) -> Recording:
+def _chosen(table: Table, hints: Hints) -> tuple[list[Column], Optional[Antennas]]:
+    """The columns without the gains that are not wanted, and the antennas of S-parameters."""
+    frame = [column for column in table.columns if not ports_of(column.name)
+             and role_of(column.name) in ("delay", "frequency", *LABELS)]
+    by_ports: dict[tuple[int, int], list[Column]] = {}
     for column in table.columns:
-        if column.fault:
-            raise ValueError(column.fault)
-    matrix = np.array([column.values for column in table.columns]).T
-    return from_matrix(matrix, hints, table.lines)
+        if ports := ports_of(column.name):
+            by_ports.setdefault(ports, []).append(column)
+    # S11, S12... may also be the eleventh and twelfth of S0, S1...
+    if by_ports and not any(column.name.lower() == "s10" for column in table.columns):
+        sweeps = {ports: gains_of(table, sort_columns(columns, hints), hints)[0][0]
+                  for ports, columns in by_ports.items()}
+        chosen, antennas, note = choose_ports(sweeps, hints.variable)
+        table.notes.append(note)
+        frame = frame or [column for column in table.columns[:1] if not ports_of(column.name)]
+        return frame + [column for ports in chosen for column in by_ports[ports]], antennas
+    if hints.variable is None:
+        return table.columns, None
+    wanted = {name.strip().casefold() for name in hints.variable.split(",")}
+    named = [column for column in table.columns if column.name.casefold() in wanted]
+    if len(named) < len(wanted):
+        raise ValueError(f"{VARIABLE} is {hints.variable!r}, "
+                         f"but the columns are {listed([c.name for c in table.columns])}")
+    return [column for column in frame if column not in named] + named, None
+
+
+def from_table(table: Table, hints: Hints) -> Recording:
+    """The responses in a table, by the names of its columns or else by its shape."""
+    table = replace(table, columns=[column for column in table.columns if column.name
+                                    or column.fault or not np.isnan(column.values).all()])
+    columns, antennas = (_chosen(table, hints) if any(column.name for column in table.columns)
+                         else (table.columns, None))
+    if numbered_series(columns) or any(role_of(column.name) for column in columns):
+        recording, used = _from_named(replace(table, columns=columns), hints)
+        if antennas and len(recording.gains) == antennas.tx * antennas.rx:
+            recording.antennas = antennas
+    else:
+        for column in columns:
+            if column.fault:
+                raise ValueError(column.fault)
+        matrix = np.array([column.values for column in columns]).T
+        recording, used = from_matrix(matrix, hints, table.lines), columns
+    recording.notes[:0] = table.notes
+    taken = set(used)
+    if unused := [column.name or "(no name)" for column in table.columns if column not in taken]:
+        recording.notes.append(f"Skipped {counted(len(unused), 'column')}: {listed(unused)}.")
+    return recording

@@ -2,8 +2,14 @@
 """Decodes text files as editors and spreadsheets save them."""
 
 import codecs
+import io
+import math
 import re
 import unicodedata
+from typing import Iterator
+
+MAX_LINES = 1 << 20
+MAX_COLUMNS = 1 << 17
 
 # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -14,7 +20,8 @@ _MARKS = (
 )
 
 
-def _encoding(data: bytes) -> str:
+def encoding_of(data: bytes) -> str:
+    """The name of the codec that decodes the data."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -32,11 +39,37 @@ def _encoding(data: bytes) -> str:
 
 def decode(data: bytes) -> str:
     """The text, with plain line ends, spaces and minus signs, and without colour codes."""
-    text = data.decode(_encoding(data), errors="replace").rstrip("\0\x1a")
+    text = data.decode(encoding_of(data), errors="replace").rstrip("\0\x1a")
     if text.count("\0", 0, 1024) > 2:
-        raise ValueError("this is not CSV, a DecaRanging log, .npy, .npz or MATLAB 5 to 7 .mat")
+        raise ValueError("this is not CSV or other text, .npy, .npz, MATLAB .mat or HDF5")
     text = re.sub(r"\x1b\[[\d;]{0,20}m", "", text).replace("\0", "\ufffd")
     if not text.isascii():
         text = unicodedata.normalize("NFKC", re.sub("[\ufeff\u200b]", "", text))
         text = re.sub("[\u2212\u2013]", "-", text).replace("\u03bc", "u")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def data_lines(text: str, comment: str) -> Iterator[tuple[int, str]]:
+    """The numbers and texts of the lines that hold more than a comment."""
+    for number, line in enumerate(io.StringIO(text), 1):
+        if number > MAX_LINES:
+            raise ValueError(f"there are more than {MAX_LINES} lines; use .npy for large sets")
+        if line := line.partition(comment)[0].strip(' \t\n",;'):
+            yield number, line
+
+
+def numbers_in(number: int, line: str) -> list[float]:
+    """The finite numbers of a line, parted by spaces, commas or semicolons."""
+    if "." not in line and re.search(r"\d[\s;]", line):
+        line = re.sub(r"(?<=\d),(?=\d)", ".", line)
+    values = []
+    for cell in re.finditer(r'[^\s,;"]+', line):
+        try:
+            values.append(float(cell[0]))
+        except ValueError:
+            values.append(math.nan)
+        if not math.isfinite(values[-1]):
+            raise ValueError(f"line {number}: {cell[0][:40]!r} is not a finite number")
+        if len(values) > MAX_COLUMNS:
+            raise ValueError(f"line {number} has more than {MAX_COLUMNS} values")
+    return values

@@ -1,0 +1,230 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Files as instruments, data sets and ray tracers write them all give the room that they hold."""
+
+import re
+import sys
+
+import h5py
+import numpy as np
+import pytest
+import scipy.io
+import scipy.signal
+from channel_files import (
+    BAND, CARRIER, DELAYS, FREQUENCIES, RATE, SIZES, TIMES, assert_is_the_room, csv, db, degrees,
+    gains, hdf5, insite_cir, insite_paths, matlab_7_3, network, npy, npz, qd_json, qd_text,
+    reader, samples, saved, sweeps, touchstone, trace)
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
+read = pytest.fixture(reader, scope="module")
+
+F, H, h = FREQUENCIES, sweeps(), samples(4)
+TWO_PORT = network(2, (2, 1))
+AT_CARRIER = {"carrier": CARRIER}
+RAYS = np.column_stack([part for row in gains(3)
+                        for part in (DELAYS * 1e9, np.sign(row.real) * SIZES)])
+FEATURES = np.tile([1, 750, 9000, 12000, 64], (4, 1))
+VERSION_2 = touchstone(TWO_PORT, by_rows=True).replace("R 50\n", (
+    "R 50\n[Number of Ports] 2\n[Two-Port Data Order] 12_21\n[Number of Frequencies] 401\n"
+    "[Reference]\n50 50\n[Network Data]\n"))
+
+FILES = {
+    "touchstone RI": (touchstone(TWO_PORT), {}, 1),
+    "touchstone MA": (touchstone(TWO_PORT, "MA", "Hz").lower(), {}, 1),
+    "touchstone DB": (touchstone(TWO_PORT, "DB", "MHz"), {}, 1),
+    "touchstone's defaults": (touchstone(TWO_PORT, "MA").replace(" GHz S MA R 50", ""), {}, 1),
+    "touchstone's options in any order": (
+        touchstone(TWO_PORT, unit="MHz").replace("MHz S RI", "S RI MHz"), {}, 1),
+    "touchstone with decimal commas": (touchstone(TWO_PORT).replace(".", ","), {}, 1),
+    "touchstone with noise data": (touchstone(TWO_PORT) + "3 0.7 0.6 69 0.4\n", {}, 1),
+    "touchstone 2": (f"[Version] 2.0\n{VERSION_2}[End]\n", {}, 1),
+    "touchstone of five ports": (touchstone(network(5, (5, 2))), {"variable": "s52"}, 1),
+    "Keysight CSV": ("!CSV A.01.01\n!Source: Standard\n\nBEGIN CH1_DATA\n" + csv(
+        "Freq(Hz),S11(DB),S11(DEG),S21(DB),S21(DEG)", F, -9 + 0 * F, F / 1e8, db(H), degrees(H))
+        + "END\n", {}, 1),
+    "Rohde & Schwarz CSV": ("# Version 1.00\n#\n" + csv(
+        "freq[Hz];re:Trc1_S21;im:Trc1_S21;", F, H.real, H.imag, delimiter=";"), {}, 1),
+    "a phase without its unit": (csv("f_GHz,mag,ang", F / 1e9, abs(H), degrees(H)), {}, 1),
+    "sweeps one after another": (csv(
+        "Frequency (MHz),Real(S21),Imag(S21)", np.tile(F / 1e6, 3), sweeps(3).real.ravel(),
+        sweeps(3).imag.ravel()), {}, 3),
+    "sweeps in columns": (npz(freq=F[::-1], H=sweeps(3).T[::-1], fc=CARRIER), {}, 3),
+    "sweeps as offsets": (npz(f=np.fft.ifftshift(F - CARRIER), H=np.fft.ifftshift(H), fc=CARRIER),
+                          {}, 1),
+    "a sweep from 0 Hz": (npz(f=F - F[0], H=sweeps(frequencies=F - F[0])), {}, 1),
+    "S matrices": (npz(f=F, s=np.moveaxis(TWO_PORT, -1, 0)), {}, 1),
+    "S-parameters": (npz(f=F, S11=TWO_PORT[0, 0], S21_dB=db(H), S21_deg=degrees(H)), {}, 1),
+    "both domains, in time": (npz(f=F[:256], t_s=TIMES, h=h, H=sweeps(4)[:, :256]),
+                              {"variable": "h", **AT_CARRIER}, 4),
+    "both domains, in frequency": (npz(f=F[:256], t_s=TIMES, h=h, H=sweeps(4)[:, :256]),
+                                   {"variable": "H"}, 4),
+    "real and imaginary arrays": (npz(cir_real=h.real, cir_imag=h.imag), BAND, 4),
+    "features, then I and Q": (csv(
+        "NLOS,FP_IDX,FP_AMP1,CIR_PWR,time," + ",".join(f"I{n},Q{n}" for n in range(256)),
+        FEATURES, h.view(float)), {"layout": "rows", **BAND}, 4),
+    "features, then signed samples": (csv(
+        "id,FP_IDX,FP_AMP1,CIR_PWR,PRF," + ",".join(f"x{n}" for n in range(2400)),
+        FEATURES, [trace()[1]] * 4), {"sample_rate": 20e9}, 4),
+    "pairs of delay and gain": (csv("", np.pad(RAYS, ((0, 3), (0, 0)))), {"delay_unit": "ns"}, 3),
+    "named pairs": (csv("t1_ns,h1,t2_ns,h2,t3_ns,h3", RAYS), {}, 3),
+    **{f"a trace on an offset of {offset}": (
+        csv("Time [s],Ampl", trace()[0], trace()[1] + offset), {}, 1)
+       for offset in (-24, -2e-4, 1e-4, 128)},
+    "one of an oscilloscope's channels": (csv(
+        "x-axis,1,2\nsecond,CH1,CH2", trace()[0], trace()[0] > 5e-9, trace()[1]).partition("\n")[2],
+        {"variable": "ch2"}, 1),
+    "I and Q on an offset": (npy(h + 0.01j), BAND, 4),
+    "oversampled, with nothing but echoes": (
+        npy(scipy.signal.resample(h[:, 36:140], 832, axis=1)),
+        {"sample_rate": 16e9, "carrier": 8e9}, 4),
+    "time in the middle": (npy(samples(2, 3).transpose(0, 2, 1)), BAND, 6),
+    "time in the middle, with delays": (
+        npz(h=samples(2, 3).transpose(0, 2, 1), tau_s=TIMES), AT_CARRIER, 6),
+    "MATLAB 7.3": (matlab_7_3(h=h, fs=RATE, fc=CARRIER), {}, 4),
+    "MATLAB 7.3 cells": (matlab_7_3(h=[h[0], h[1, :200]], fs=RATE, fc=CARRIER), {}, 2),
+    "HDF5 groups": (hdf5({"a/h": h, "a/time_s": TIMES, "b/h": h[:1], "b/time_ns": TIMES * 1e9},
+                         fc_ghz=4), {"variable": "*/h"}, 5),
+    "Q-D JSON": (qd_json(), AT_CARRIER, 2),
+    "Q-D text": (qd_text(), AT_CARRIER, 2),
+    "InSite cir": (insite_cir(), AT_CARRIER, 2),
+    "InSite cir in watts": (insite_cir("", lambda rays: abs(rays) ** 2), AT_CARRIER, 2),
+    "InSite paths": (insite_paths(), AT_CARRIER, 1),
+    "InSite CSV": (csv("# <Path Id>, <Source Id>, <Power (W)>, <Phase (rad)>, <TOA (s)>", range(5),
+                       [1] * 5, SIZES**2, np.angle(gains()), DELAYS), AT_CARRIER, 1),
+}
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_each_kind_of_file_gives_the_room(read, name):
+    content, options, count = FILES[name]
+    assert_is_the_room(read(content, **options), count)
+
+
+@pytest.mark.parametrize("cable", [0, -21.3e-9, 150e-9])
+def test_a_sweep_keeps_its_frequency_response_wherever_its_first_path_lies(read, cable):
+    responses = read(npz(f=F, H=sweeps(cable=cable)), normalise="none")
+    assert_is_the_room(responses, 1)
+    taps, = responses.taps(20e9)
+    seen = np.exp(-2j * np.pi * np.outer(F, np.arange(len(taps)) / 20e9)) @ taps
+    np.testing.assert_allclose(abs(seen)[60:-60], abs(sweeps(cable=cable))[60:-60], atol=8e-4)
+
+
+def test_ray_tracers_differ_in_what_their_phase_holds(read):
+    """InSite's has the carrier's turns on the way, and Q-D's leaves them to the reader."""
+    travel = np.exp(-2j * np.pi * CARRIER * DELAYS)
+    for content, expected in ((insite_cir(), gains(2)[0]), (qd_text(), gains(2)[0] * travel)):
+        responses = read(content, **AT_CARRIER)
+        seen = responses.gains[0] * np.exp(-2j * np.pi * CARRIER * responses.delays[0])
+        np.testing.assert_allclose(abs(np.vdot(seen, expected)), SIZES @ SIZES, rtol=1e-6)
+
+
+LEVELS = np.array([[1, 2, 3], [4, 5, 6]])  # by receive antenna, then by transmit antenna
+FIVE_PORTS = np.zeros((5, 5, len(F)), complex)
+FIVE_PORTS[3:, :3] = LEVELS[..., None] * H
+
+
+@pytest.mark.parametrize("content, options", [
+    (npy(LEVELS.T[:, None] * h[0][:, None]), {"axes": "tx,delay,rx", **BAND}),
+    (npz(f=F, H=LEVELS[..., None] * H), {"axes": "rx,tx,frequency"}),
+    (touchstone(FIVE_PORTS), {"variable": "S41,S51,S42,S52,S43,S53"}),
+    ("tx,rx,delay_ns,gain\n" + "".join(
+        f"{tx},{rx},{delay},{LEVELS[rx, tx] * gain}\n" for tx, rx in np.ndindex(3, 2)
+        for delay, gain in ((0, 1), (3, -1))), {"mimo": True}),
+], ids=range(4))
+def test_a_mimo_set_keeps_its_antennas_in_order(read, content, options):
+    responses = read(content, **options)
+    assert (responses.tx_antennas, responses.rx_antennas) == (3, 2)
+    peaks = np.array([abs(row).max() for row in responses.gains])
+    np.testing.assert_allclose(peaks / peaks[0], LEVELS.ravel(), rtol=1e-5)
+    apart = read(content, **{**options, "mimo": False})
+    assert (len(apart), apart.tx_antennas) == (6, 0)
+
+
+def test_the_arrays_of_a_traced_link_are_its_antennas(read):
+    assert "--channel-mimo" in " ".join(read(qd_json(2), **AT_CARRIER).report())
+    responses = read(qd_json(2), mimo=True, **AT_CARRIER)
+    assert (len(responses), responses.tx_antennas, responses.rx_antennas) == (8, 2, 2)
+
+
+def test_hdf5_does_not_reach_into_other_files(read, tmp_path):
+    (tmp_path / "other.h5").write_bytes(hdf5({"h": h}))
+    (tmp_path / "raw").write_bytes(h.tobytes())
+    with h5py.File(tmp_path / "links.h5", "w") as file:
+        file["linked"] = h5py.ExternalLink(str(tmp_path / "other.h5"), "h")
+        file.create_dataset("raw", h.shape, h.dtype,
+                            external=[(str(tmp_path / "raw"), 0, h.nbytes)])
+    with pytest.raises(ValueError, match="the file has no numbers"):
+        read((tmp_path / "links.h5").read_bytes(), **BAND)
+
+
+def test_a_missing_library_is_named(read, monkeypatch):
+    monkeypatch.setitem(sys.modules, "skrf.io.touchstone", None)
+    with pytest.raises(ValueError, match="apt install python3-scikit-rf"):
+        read(touchstone(TWO_PORT))
+
+
+def huge_hdf5(file):
+    with h5py.File(file, "w") as opened:
+        opened.create_dataset("h", (1 << 20, 1 << 20), float, chunks=(64, 64))
+
+
+REFUSALS = {
+    "line 402 or the next is damaged": (touchstone(TWO_PORT).rsplit(" ", 1)[0], {}),
+    "line 4: '3.00x' is not": (touchstone(TWO_PORT).replace("3.005 ", "3.00x "), {}),
+    "line 406: the frequency does not rise": (touchstone(TWO_PORT) * 2, {}),
+    "Z-parameters": (touchstone(TWO_PORT).replace(" S ", " Z "), {}),
+    "is '401', but the file has 400": ("[Version] 2.0\n" + VERSION_2.rsplit("\n", 2)[0], {}),
+    "has 'S31', but the file has S11": (touchstone(TWO_PORT), {"variable": "S31"}),
+    "the file says 4e+09": (touchstone(TWO_PORT), {"carrier": 6e9}),
+    "use a linear sweep": (npz(f=np.geomspace(3e9, 5e9, 401), H=H), {}),
+    "the sweep has no phase": (csv("Freq(Hz),S21(DB)", F, db(H)), {"values": "db"}),
+    "must be centred on zero": (npz(f=F - F[0], H=H, fc=CARRIER), {}),
+    "line 2: damaged JSON": (qd_json(2)[:1000], AT_CARRIER),
+    "expected a link of NIST Q-D": ('{"global": {}}', {}),
+    "line 10: 7 lines of 5": (qd_text()[:-60], AT_CARRIER),
+    "the file ends where a path": (insite_cir().rsplit("\n", 2)[0], AT_CARRIER),
+    "named cir or paths": (insite_cir().replace("e-08", ""), AT_CARRIER),
+    "at most 50000": ("# Receiver Set: all\n60000\n", {}),
+    "at most 8388608": (saved(huge_hdf5), {}),
+    "damaged": (hdf5({"h": h})[:3000], {}),
+    "differ in rate, band or kind": (saved(scipy.io.savemat, {
+        "a": {"h": h, "fs": 1e9}, "b": {"h": h, "fs": 2e9}}), {"variable": "a.h,b.h"}),
+    "has 2 names, but the array has 2 x 3 x 256": (npy(samples(2, 3)), {"axes": "rx,delay"}),
+    "one delay or frequency": (npy(h), {"axes": "rx,tx"}),
+    "need an even number of columns": (csv("", RAYS[:, :5]), {"delay_unit": "ns"}),
+    "column 2 rises": (csv("", range(256), TIMES, h[0].real), {"delay_unit": "ns"}),
+    "must be FIRST:STOP": (npy(h), {"span": "15"}),
+    "leaves none": (npy(h), {"span": "300:"}),
+}
+
+
+@pytest.mark.parametrize("message", REFUSALS)
+def test_refusals(read, message):
+    content, options = REFUSALS[message]
+    with pytest.raises(ValueError, match=re.escape(message)):
+        read(content, **options)
+
+
+def first_lines(text, count):
+    return "\n".join(text.split("\n")[:count])
+
+
+@pytest.mark.filterwarnings("error", "ignore::UserWarning")
+@settings(derandomize=True, deadline=None, database=None, max_examples=400)
+@given(st.sampled_from([first_lines(touchstone(TWO_PORT), 20), qd_json(), qd_text(), insite_cir(),
+                        first_lines(FILES["Keysight CSV"][0], 24), insite_paths(),
+                        FILES["named pairs"][0], csv("", RAYS)]),
+       st.lists(st.tuples(st.integers(0, 2000), st.integers(0, 12),
+                          st.text('0123456789e-.,[]{}#! \n"', max_size=4)), min_size=1, max_size=3))
+def test_damage_gives_finite_gains_or_a_clear_error(read, content, edits):
+    for place, length, replacement in edits:
+        place %= len(content) + 1
+        content = content[:place] + replacement + content[place + length:]
+    try:
+        responses = read(content, carrier=3.045e9)
+    except ValueError as error:
+        assert type(error.__cause__) is ValueError
+        return
+    assert all(np.isfinite(row).all() and row.any() for row in responses.normalised_gains())

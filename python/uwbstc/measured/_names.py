@@ -1,0 +1,82 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the name of a column or variable says about its numbers."""
+
+import re
+from functools import lru_cache
+from typing import Optional
+
+from ._recording import DELAY_UNITS, FREQUENCY_UNITS
+
+# The first role with a word of the name wins, so "real gain" is a real part.
+ROLES = {
+    "imaginary": "im imag imaginary q quadrature",
+    "real": "re real i inphase",
+    "phase": "phase phases angle ang arg deg degrees rad radians",
+    "delay": "delay delays tau time times t toa \u03c4",
+    "power": "power powers pwr pdp db dbm",
+    "magnitude": "magnitude magnitudes mag abs",
+    "gain": "gain gains amplitude amplitudes amp h value values cir cfr ctf coefficient",
+    "frequency": "frequency frequencies freq freqs f stimulus",
+    "rx": "rx receiver",
+    "tx": "tx transmitter",
+    "response": "response realisation realization id measurement snapshot run channel",
+    "index": "index idx n sample samples tap bin unnamed",
+}
+LABELS = ("response", "rx", "tx")
+SIZES = ("magnitude", "gain", "power")
+
+_SYNONYMS = {"sec": "s", "second": "s", "seconds": "s", "milliseconds": "ms", "microseconds": "us",
+             "usec": "us", "nanoseconds": "ns", "nsec": "ns", "picoseconds": "ps"}
+_PARAMETER = re.compile(r"(?<![a-z\d])s[_(\[]?(?:([1-9])([1-9])|(\d\d?)[_,](\d\d?))(?!\d)", re.I)
+_OF_ANTENNAS = {"rx", "receiver", "tx", "transmitter", "antenna", "ant", "element", "port", "id",
+                "index", "idx"}
+# Angles in space, not phases.
+_DIRECTIONS = {"aoa", "aod", "doa", "dod", "azimuth", "az", "elevation", "el", "zenith", "arrival",
+               "departure", "theta"}
+
+
+def words_of(name: str) -> list[str]:
+    """The words in lower case, without any S-parameter."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", _PARAMETER.sub(" ", name[:200]))
+    return [_SYNONYMS.get(word, word) for word in re.findall(r"[^\W\d_]+", spaced.lower())]
+
+
+def ports_of(name: str) -> Optional[tuple[int, int]]:
+    """The receiving and the sending port, if the name holds an S-parameter such as S21."""
+    match = _PARAMETER.search(name[:200])
+    return (int(match[1] or match[3]), int(match[2] or match[4])) if match else None
+
+
+def unit_of(name: str, units: dict[str, float] = DELAY_UNITS) -> Optional[str]:
+    """The unit that ends a name such as "delay (ns)"."""
+    words = words_of(name)
+    return words[-1] if words and words[-1] in units and not name[-1].isdigit() else None
+
+
+def is_in_db(name: str) -> bool:
+    """Whether the name speaks of decibels."""
+    return not {"db", "dbm", "log", "logmag", "mlog"}.isdisjoint(words_of(name))
+
+
+@lru_cache(maxsize=4096)
+def role_of(name: str) -> Optional[str]:
+    """What a column or variable of this name holds, if the name says."""
+    words = set(words_of(name))
+    if unit_of(name) and (len(words) > 1 or "sec" in name.lower()):
+        return "delay"
+    if unit_of(name, FREQUENCY_UNITS) and not re.search(r"(?i)\d\W?[kmg]?hz", name[:200]):
+        return "frequency"
+    roles = [role for role, known in ROLES.items() if words.intersection(known.split())
+             and (role not in ("rx", "tx") or words <= _OF_ANTENNAS and not name[-1].isdigit())
+             and (role != "phase" or "phase" in words or words.isdisjoint(_DIRECTIONS))]
+    role = roles[0] if roles else None
+    if role in (None, "response", "index") and ports_of(name):
+        return "gain"
+    if role == "response" and words & {"path", "ray"}:
+        return None
+    if role == "frequency" and "response" in words:
+        return "gain"
+    # "response 2" is one of several responses, and "impulse response" no label either.
+    if role in ("response", "index") and re.search(r"(?i)impulse|\d$", name):
+        return "index" if "unnamed" in words else "gain"
+    return role

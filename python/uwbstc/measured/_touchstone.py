@@ -1,0 +1,132 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Reads Touchstone files, versions 1 and 2.
+
+scikit-rf lays out the matrices. It gets a checked file of version 1, as its releases differ in
+the keywords that they know, and none names the line of a fault.
+"""
+
+import io
+import math
+import re
+import warnings
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Optional
+
+import numpy as np
+
+from ._grids import with_frequencies
+from ._ports import choose_ports
+from ._recording import FREQUENCY_UNITS, Hints, Recording, check_size
+from ._text import data_lines, numbers_in
+
+_FORMATS = ("ri", "ma", "db")
+_OPTIONS = re.compile(r"#(?:[\s,;]*(?:[kmg]?hz|[syzgh]|ri|ma|db|r[\s,;]+[\d.e+,]{1,30})\b){0,4}",
+                      re.I)
+_KEYWORD = re.compile(r"\[([^\]]*)\][\s,;]*(.*)")
+_MOST_PORTS = 99
+_NOISE_VALUES = 5
+
+
+@dataclass
+class _Network:
+    options: Optional[list[str]] = None
+    keywords: dict[str, str] = field(default_factory=dict)
+    points: list[list[float]] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+
+
+def is_touchstone(text: str) -> bool:
+    """Whether the text has an option line or a version before its numbers."""
+    for _, line in islice(data_lines(text, "!"), 20):
+        # Without a comment of Touchstone's kind, "# dB" is more likely the header of a column.
+        if line.lower().startswith("[version]") or len(line) < 100 and _OPTIONS.fullmatch(
+                line) and (len(line.split()) > 2 or text.startswith("!")):
+            return True
+        if line[0] in "+-.0123456789" and len(line.split(maxsplit=3)) > 2:
+            break
+    return False
+
+
+def _scan(text: str) -> _Network:
+    """Gathers each frequency's numbers. A line that starts one has an odd count of them."""
+    network, count = _Network(), 0
+    for number, line in data_lines(text, "!"):
+        if keyword := _KEYWORD.fullmatch(line.lower()):
+            network.keywords[keyword[1]] = keyword[2]
+            if keyword[1] in ("noise data", "end"):
+                break
+        elif line.startswith("#"):
+            if network.options is None and _OPTIONS.fullmatch(line):
+                network.options = re.findall(r"[a-z]+", line.lower())
+        elif "network data" in network.keywords or (
+                network.options is not None and "version" not in network.keywords):
+            values = numbers_in(number, line)
+            check_size(count := count + len(values))
+            last = network.points[-1] if network.points else []
+            if len(values) == _NOISE_VALUES and len(last) == 9 and values[0] <= last[0]:
+                break
+            if len(values) % 2 or not last:
+                network.points.append(values)
+                network.lines.append(number)
+            else:
+                last += values
+    return network
+
+
+def _ports(network: _Network) -> int:
+    if not network.points:
+        raise ValueError("the Touchstone file has no network data")
+    if "mixed-mode order" in network.keywords or (
+            network.keywords.get("matrix format", "full") != "full"):
+        raise ValueError("the matrices are triangular or mixed-mode; save them in full")
+    size = len(network.points[0])
+    ports = math.isqrt(size // 2)
+    for line, values in zip(network.lines, network.points):
+        if len(values) != 1 + 2 * ports**2 or not 0 < ports <= _MOST_PORTS:
+            raise ValueError(f"line {line} or the next is damaged: its frequency has "
+                             f"{len(values) - 1} numbers, but each "
+                             f"needs 2 N\u00b2 for the same N, of 1 to {_MOST_PORTS} ports")
+    for keyword, found in (("number of ports", ports),
+                           ("number of frequencies", len(network.points))):
+        if network.keywords.get(keyword, str(found)) != str(found):
+            raise ValueError(f"[{keyword}] is {network.keywords[keyword][:40]!r}, "
+                             f"but the file has {found}")
+    for line, before, values in zip(network.lines[1:], network.points, network.points[1:]):
+        if values[0] <= before[0]:
+            raise ValueError(f"line {line}: the frequency does not rise")
+    return ports
+
+
+def _matrices(network: _Network) -> tuple[np.ndarray, np.ndarray]:
+    """The frequencies in Hz, and the S matrix at each."""
+    ports, options = _ports(network), network.options or []
+    for kind in set("yzgh").intersection(options):
+        raise ValueError(f"these are {kind.upper()}-parameters; save S-parameters")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            from skrf.io.touchstone import Touchstone
+    except ImportError as error:
+        raise ValueError("Touchstone files need scikit-rf: "
+                         "sudo apt install python3-scikit-rf") from error
+    unit = next((word for word in options if word in FREQUENCY_UNITS), "ghz")
+    form = next((word for word in options if word in _FORMATS), "ma")
+    file = io.StringIO("\n".join([f"# {unit} s {form} r 50",
+                                  *(" ".join(map(repr, values)) for values in network.points), ""]))
+    file.name = f"checked.s{ports}p"
+    frequencies, matrices = Touchstone(file).get_sparameter_arrays()
+    if ports == 2 and network.keywords.get("two-port data order") == "12_21":
+        matrices = matrices.transpose(0, 2, 1)
+    return frequencies, matrices
+
+
+def read_touchstone(text: str, hints: Hints) -> Recording:
+    """The sweeps of the S-parameters that are channels."""
+    frequencies, matrices = _matrices(_scan(text))
+    sweeps = {(rx + 1, tx + 1): matrices[:, rx, tx] for rx, tx in np.ndindex(matrices.shape[1:])}
+    chosen, antennas, note = choose_ports(sweeps, hints.variable)
+    recording = with_frequencies([sweeps[ports] for ports in chosen], frequencies, hints)
+    recording.antennas = antennas
+    recording.notes.append(note)
+    return recording
