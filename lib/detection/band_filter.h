@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <volk/volk_alloc.hh>
+
 #include <vector>
 
 namespace gr::uwbstc
@@ -19,13 +21,28 @@ public:
 
     const std::vector<float>& taps() const { return d_taps; }
 
-    //! Filters `count` windows, which start `stride` apart, into consecutive ones.
-    void apply(const float* windows, int stride, int count, float* out);
+    //! Of a filtered window: zeros fill it up to whole vectors, which is faster to work
+    //! on.
+    int length() const { return d_length; }
+
+    //! Windows that start `stride` apart.
+    struct source {
+        const float* samples;
+        int stride;
+        int windows;
+    };
+
+    //! Filters `count` of them from `first` on, to their places among consecutive ones.
+    void apply(const source& in, int first, int count, float* out);
 
 private:
+    void apply_padded(const float* window, float* out);
+
     const std::vector<float> d_taps;
     const int d_window;
+    const int d_length;
     std::vector<float> d_padded;
+    volk::vector<float> d_kernel_taps; //!< empty where they would not fit the cache
 };
 
 } // namespace gr::uwbstc

@@ -29,14 +29,6 @@ void burst_estimator::start(const burst_view& input)
     d_scores[0] = 0;
 }
 
-void burst_estimator::look_at(const float* observations)
-{
-    d_observations = observations;
-    for (int k = 0; k < blocks(); ++k) {
-        d_metrics->energies(block(k), energies(k));
-    }
-}
-
 void burst_estimator::search_sequence()
 {
     if (d_first_unknown == 0) {

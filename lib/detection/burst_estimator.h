@@ -21,7 +21,21 @@ public:
     void start(const burst_view& input);
 
     //! Takes that burst's observations, or new ones for the same guess. They must stay.
-    void look_at(const float* observations);
+    void look_at(const float* observations)
+    {
+        look_at(observations, [](int /*block*/) {});
+    }
+
+    //! The same, where prepare(k) writes each block just before it is first read.
+    template <class Prepare>
+    void look_at(const float* observations, Prepare prepare)
+    {
+        d_observations = observations;
+        for (int k = 0; k < blocks(); ++k) {
+            prepare(k);
+            d_metrics->energies(block(k), energies(k));
+        }
+    }
 
     differential_metrics& metrics() { return *d_metrics; }
     int blocks() const { return static_cast<int>(d_indices.size()); }
@@ -36,7 +50,10 @@ public:
     void refine();
 
     //! After refine(), the sum of C_k' Y_k: blocks() times an estimate of the channel.
-    const std::vector<float>& channel_template() { return d_metrics->channel_template(); }
+    const volk::vector<float>& channel_template()
+    {
+        return d_metrics->channel_template();
+    }
 
     //! Decides each block against a known channel, as [transmit antenna][antenna][tap].
     void match(const float* observations, const float* channel);

@@ -97,7 +97,7 @@ struct template_statistics {
     explicit template_statistics(burst_estimator& guess)
     {
         const differential_metrics& metrics = guess.metrics();
-        const std::vector<float>& sum = guess.channel_template();
+        const volk::vector<float>& sum = guess.channel_template();
         const int antennas = metrics.antennas();
         const int blocks = guess.blocks();
         const int rows = blocks * metrics.slots();

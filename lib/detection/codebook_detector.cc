@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <numeric>
-#include <set>
+#include <utility>
 
 namespace gr::uwbstc
 {
@@ -15,48 +15,43 @@ namespace
 constexpr int codewords_at_once = 4 * kernels::score_lanes;
 } // namespace
 
-template <class Visit>
-void codebook_detector::for_pulse_pairs(int index, Visit visit) const
-{
-    const auto& pulses = d_codebook.pulses(index);
-    for (auto first = pulses.begin(); first != pulses.end(); ++first) {
-        const int column = column_of(*first);
-        const int time_start = first->slot - first->slot % d_positions;
-        visit(column, column, first->amplitude * first->amplitude);
-        for (auto second = first + 1;
-             second != pulses.end() && second->slot < time_start + d_positions;
-             ++second) {
-            visit(second->antenna * d_positions + second->slot - time_start,
-                  column,
-                  2 * first->amplitude * second->amplitude);
-        }
-    }
-}
-
 codebook_detector::codebook_detector(const front_end& front,
                                      int burst,
                                      const detector_choice& choice)
     : detector(front, burst),
       d_codebook(front.code(), front.code().gain(0)),
       d_positions(front.code().positions()),
+      d_slots(front.code().slots()),
       d_channel(front, choice),
+      d_amplitudes(
+          Eigen::ArrayXXf::Zero(d_codebook.size(), front.code().antennas() * d_slots)),
       d_filters(d_channel.rows(), d_channel.matrix().cols()),
-      d_gram(Eigen::MatrixXf::Zero(d_filters.cols(), d_filters.cols())),
-      d_offsets(d_codebook.size()),
-      d_matched(front.code().antennas() * front.code().slots() * codewords_at_once)
+      d_matched(d_amplitudes.cols() * codewords_at_once)
 {
-    std::set<std::pair<int, int>> places;
     for (int index = 0; index < d_codebook.size(); ++index) {
-        for (const auto& pulse : d_codebook.pulses(index)) {
-            places.emplace(pulse.antenna, pulse.slot);
+        for (const auto& [antenna, slot, amplitude] : d_codebook.pulses(index)) {
+            d_amplitudes(index, antenna * d_slots + slot) = amplitude;
         }
-        for_pulse_pairs(index, [&](int i, int j, float /*weight*/) {
-            if (std::exchange(d_gram(i, j), 1) == 0) {
-                d_column_pairs.emplace_back(i, j);
-            }
-        });
     }
-    d_places.assign(places.begin(), places.end());
+    const Eigen::ArrayXXf is_used = (d_amplitudes != 0).cast<float>();
+    const auto meet = [&](int a, int b) {
+        return kernels::dot(&is_used(0, a), &is_used(0, b), is_used.rows()) > 0;
+    };
+    for (int index = 0; index < is_used.cols(); ++index) {
+        if (!meet(index, index)) {
+            continue;
+        }
+        place& used = d_places.emplace_back(place{ index, {} });
+        const int slot = index % d_slots;
+        for (int other = 0; other < is_used.cols(); ++other) {
+            const bool is_later =
+                std::pair(other % d_slots, other) > std::pair(slot, index);
+            if (is_later && other % d_slots / d_positions == slot / d_positions &&
+                meet(index, other)) {
+                used.partners.push_back(other);
+            }
+        }
+    }
 }
 
 void codebook_detector::prepare()
@@ -65,32 +60,37 @@ void codebook_detector::prepare()
         const auto [first, count] = d_channel.support(column);
         std::copy_n(&d_channel.matrix()(first, column), count, &d_filters(first, column));
     }
-    for (const auto& [i, j] : d_column_pairs) {
-        // Column i is for the later position, so it starts where both are set.
-        const int first = d_channel.support(i).first;
-        const int end =
-            std::min(first + d_channel.support(i).second,
-                     d_channel.support(j).first + d_channel.support(j).second);
-        d_gram(i, j) = kernels::dot(
-            &d_filters(first, i), &d_filters(first, j), std::max(end - first, 0));
-    }
-    for (int index = 0; index < d_codebook.size(); ++index) {
-        float energy = 0;
-        for_pulse_pairs(
-            index, [&](int i, int j, float weight) { energy += weight * d_gram(i, j); });
-        d_offsets[index] = -energy;
+    const auto overlap = [&](int earlier, int later) {
+        const auto [start, length] = d_channel.support(earlier);
+        const auto [first, count] = d_channel.support(later);
+        return kernels::dot(&d_filters(first, earlier),
+                            &d_filters(first, later),
+                            std::clamp(start + length - first, 0, count));
+    };
+    d_offsets.setZero(d_codebook.size());
+    Eigen::ArrayXf shares(d_codebook.size());
+    for (const auto& [index, partners] : d_places) {
+        const int column = column_of(index);
+        shares = overlap(column, column) * d_amplitudes.col(index);
+        for (const int other : partners) {
+            kernels::scale_add(&d_amplitudes(0, other),
+                               2 * overlap(column, column_of(other)),
+                               shares.data(),
+                               shares.size());
+        }
+        d_offsets -= shares * d_amplitudes.col(index);
     }
 }
 
 void codebook_detector::match(const float* observations, int codewords)
 {
     const int size = d_front.size();
-    for (const auto& [antenna, slot] : d_places) {
-        const int column = column_of({ antenna, slot, 0 });
+    for (const place& used : d_places) {
+        const int column = column_of(used.index);
         const auto [first, count] = d_channel.support(column);
-        const float* heard = observations + slot / d_positions * d_channel.rows() + first;
-        float* matched = &d_matched[(antenna * d_front.code().slots() + slot) *
-                                    sparse_codebook::padded(codewords)];
+        const float* heard =
+            observations + used.index % d_slots / d_positions * d_channel.rows() + first;
+        float* matched = &d_matched[used.index * sparse_codebook::padded(codewords)];
         for (int k = 0; k < codewords; ++k) {
             matched[k] = kernels::dot(&d_filters(first, column), heard + k * size, count);
         }

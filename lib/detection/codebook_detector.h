@@ -6,8 +6,8 @@
 #include "detection/sparse_codebook.h"
 
 #include <Eigen/Core>
+#include <volk/volk_alloc.hh>
 
-#include <utility>
 #include <vector>
 
 namespace gr::uwbstc
@@ -21,16 +21,19 @@ public:
     codebook_detector(const front_end& front, int burst, const detector_choice& choice);
 
 private:
+    //! An antenna's slot in which some codeword has a pulse.
+    struct place {
+        int index; //!< in [antenna][slot]
+        std::vector<int>
+            partners; //!< that share a codeword with it, later in its symbol time
+    };
+
     void find_symbols(const burst_view& input, int* symbols) override;
     void weigh_bits(const burst_view& input, const int* symbols, float* llrs) override;
 
-    //! Calls visit(i, j, weight) for each term of |H s|^2 = sum of weight * H'H(i, j).
-    template <class Visit>
-    void for_pulse_pairs(int index, Visit visit) const;
-
-    int column_of(const sparse_codebook::pulse& pulse) const
+    int column_of(int place) const
     {
-        return pulse.antenna * d_positions + pulse.slot % d_positions;
+        return place / d_slots * d_positions + place % d_positions;
     }
 
     //! Sets d_filters and d_offsets from the channel.
@@ -41,15 +44,14 @@ private:
 
     const sparse_codebook d_codebook;
     const int d_positions;
+    const int d_slots;
     rake_channel d_channel;
-    // The parts of H'y and of H'H that some codeword needs.
-    std::vector<std::pair<int, int>> d_places; //!< antenna and slot
-    std::vector<std::pair<int, int>> d_column_pairs;
-    Eigen::MatrixXf d_filters; //!< H, within the support of each column
-    Eigen::MatrixXf d_gram;
-    std::vector<float> d_offsets; //!< -|H s|^2
-    std::vector<float> d_matched; //!< [antenna][slot][received codeword]
-    double d_explained = 0;       //!< the sum of the burst's best scores
+    std::vector<place> d_places;
+    Eigen::ArrayXXf d_amplitudes;  //!< (codeword, place)
+    Eigen::MatrixXf d_filters;     //!< H, within the support of each column
+    Eigen::ArrayXf d_offsets;      //!< -|H s|^2
+    volk::vector<float> d_matched; //!< [antenna][slot][received codeword]
+    double d_explained = 0;        //!< the sum of the burst's best scores
 };
 
 } // namespace gr::uwbstc

@@ -19,8 +19,8 @@ differential_follower::differential_follower(const front_end& front,
       d_extension(std::min(
           front.margin() - drift_guard,
           (front.timing().waveform().slot_samples() - d_plain_front.taps()) / 2)),
-      d_width(d_plain_front.taps() + 2 * d_extension),
-      d_filter(front.timing().pulse(0), d_width),
+      d_filter(front.timing().pulse(0), d_plain_front.taps() + 2 * d_extension),
+      d_width(d_filter.length()),
       d_first_guess(front.code(), front.antennas() * d_width),
       d_guess(front.code(), d_plain_front.slot_size())
 {
@@ -85,7 +85,7 @@ float differential_follower::refine(const burst_view& input, double slope)
     d_guess.indices() = d_first_guess.indices();
     d_guess.look_at(d_shifted.data());
     d_guess.refine();
-    const std::vector<float>& sum = d_guess.channel_template();
+    const volk::vector<float>& sum = d_guess.channel_template();
     return kernels::dot(sum.data(), sum.data(), sum.size());
 }
 
@@ -94,11 +94,13 @@ drift_follower::delay_line differential_follower::find_delays(const burst_view& 
 {
     d_first_guess.start(input);
     d_filtered.resize(d_first_guess.burst_size());
-    d_filter.apply(input.observations + d_front.margin() - d_extension,
-                   d_front.taps(),
-                   d_first_guess.burst_size() / d_width,
-                   d_filtered.data());
-    d_first_guess.look_at(d_filtered.data());
+    const int windows = d_front.code().slots() * d_front.antennas();
+    const band_filter::source in{ input.observations + d_front.margin() - d_extension,
+                                  d_front.taps(),
+                                  d_first_guess.blocks() * windows };
+    d_first_guess.look_at(d_filtered.data(), [&](int k) {
+        d_filter.apply(in, k * windows, windows, d_filtered.data());
+    });
     d_first_guess.search_sequence();
     guess_pulses(d_first_guess.indices());
 

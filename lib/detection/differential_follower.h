@@ -33,12 +33,12 @@ private:
     float refine(const burst_view& input, double slope);
 
     const int d_extension; //!< of the window, on either side
-    const int d_width;     //!< of the extended window
     band_filter d_filter;
-    burst_estimator d_first_guess; //!< on d_filtered
-    burst_estimator d_guess;       //!< on d_shifted
-    std::vector<float> d_filtered; //!< the extended windows
-    std::vector<float> d_shifted;  //!< the plain windows, cut from those
+    const int d_width;              //!< of the extended window, once filtered
+    burst_estimator d_first_guess;  //!< on d_filtered
+    burst_estimator d_guess;        //!< on d_shifted
+    volk::vector<float> d_filtered; //!< the extended windows
+    std::vector<float> d_shifted;   //!< the plain windows, cut from those
 };
 
 } // namespace gr::uwbstc

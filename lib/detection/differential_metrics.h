@@ -3,6 +3,8 @@
 
 #include "detection/sparse_codebook.h"
 
+#include <volk/volk_alloc.hh>
+
 #include <memory>
 #include <vector>
 
@@ -72,7 +74,7 @@ public:
     virtual void joining_scores(const float* block, const float* energies, float* scores);
 
     //! T as [transmit antenna][row]. Its noise is that of one row for each block in it.
-    virtual const std::vector<float>& channel_template() { return d_template; }
+    virtual const volk::vector<float>& channel_template() { return d_template; }
 
 protected:
     differential_metrics(const code_base& code, sparse_codebook codebook, int row);
@@ -86,7 +88,7 @@ protected:
     const int d_slots;
     const int d_row;
     std::vector<float> d_products;
-    std::vector<float> d_template;
+    volk::vector<float> d_template;
 };
 
 } // namespace gr::uwbstc

@@ -194,7 +194,7 @@ void general_metrics::joining_scores(const float* block,
         (explained.array() - explained.maxCoeff()).cast<float>();
 }
 
-const std::vector<float>& general_metrics::channel_template()
+const volk::vector<float>& general_metrics::channel_template()
 {
     Eigen::MatrixXd sum = Eigen::MatrixXf::Map(d_template.data(), d_row, d_antennas)
                               .cast<double>()

@@ -39,7 +39,7 @@ public:
     void add_to_template(const float* block, int c, float sign) override;
     void
     joining_scores(const float* block, const float* energies, float* scores) override;
-    const std::vector<float>& channel_template() override;
+    const volk::vector<float>& channel_template() override;
 
 private:
     //! The columns of codeword c in a matrix that has those of all.
@@ -68,7 +68,7 @@ private:
     Eigen::MatrixXd d_template_gram;
     float d_template_blocks = 0;
     Eigen::LLT<Eigen::MatrixXd> d_cholesky;
-    std::vector<float> d_white_template;
+    volk::vector<float> d_white_template;
 };
 
 } // namespace gr::uwbstc

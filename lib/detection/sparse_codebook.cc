@@ -70,21 +70,46 @@ void sparse_codebook::link_codewords()
     }
     for (const chain& done : chains) {
         d_links.insert(d_links.end(), done.links.begin(), done.links.end());
-        d_added.insert(d_added.end(), done.added.begin(), done.added.end());
-    }
-    for (const pulse& part : d_added) {
-        d_rows.push_back({ part.antenna * d_slots + part.slot, part.amplitude });
+        for (const pulse& part : done.added) {
+            d_rows.push_back({ part.antenna * d_slots + part.slot, part.amplitude });
+        }
     }
 }
 
 void sparse_codebook::correlate(const float* values, float* products) const
 {
+    const kernels::weighted_row* term = d_rows.data();
     float sum = 0;
-    walk([&] { sum = 0; },
-         [&](const pulse& part) {
-             sum += part.amplitude * values[part.antenna * d_slots + part.slot];
-         },
-         [&](int index, float height) { products[index] = height * sum; });
+    for (const kernels::chain_link& link : d_links) {
+        sum = link.starts_chain ? 0 : sum;
+        for (const auto* end = term + link.added; term != end; ++term) {
+            sum += term->weight * values[term->row];
+        }
+        products[link.candidate] = link.height * sum;
+    }
+}
+
+// From one link's pulses p to the next one's q, the form grows by (q - p)' G (q + p).
+void sparse_codebook::quadratic_forms(const float* sums, int width, float* forms) const
+{
+    const kernels::weighted_row* term = d_rows.data();
+    const float* earlier = sums;
+    float earlier_scale = 0;
+    float form = 0;
+    for (const kernels::chain_link& link : d_links) {
+        if (link.starts_chain) {
+            form = earlier_scale = 0;
+        }
+        const float* current = sums + link.candidate * width;
+        const float scale = 1 / link.height;
+        for (const auto* end = term + link.added; term != end; ++term) {
+            form += term->weight *
+                    (scale * current[term->row] + earlier_scale * earlier[term->row]);
+        }
+        forms[link.candidate] = link.height * link.height * form;
+        earlier = current;
+        earlier_scale = scale;
+    }
 }
 
 } // namespace gr::uwbstc

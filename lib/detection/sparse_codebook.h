@@ -39,28 +39,18 @@ public:
     //! In the order of their slots.
     const std::vector<pulse>& pulses(int index) const { return d_pulses[index]; }
 
-    /*!
-     * Visits the chains: calls start() for each, then for each of its links add(pulse)
-     * for the new pulses, and finish(index, height). The codeword is `height` times the
-     * pulses added since start().
-     */
-    template <class Start, class Add, class Finish>
-    void walk(Start start, Add add, Finish finish) const
-    {
-        const pulse* next = d_added.data();
-        for (const kernels::chain_link& link : d_links) {
-            if (link.starts_chain) {
-                start();
-            }
-            for (int i = 0; i < link.added; ++i) {
-                add(*next++);
-            }
-            finish(link.candidate, link.height);
-        }
-    }
-
     //! products[c] = <codeword c, values> for every c, with values as [antenna][slot].
     void correlate(const float* values, float* products) const;
+
+    //! The same for each column of a `table` as for search(), into sums[c][width].
+    void combine(const float* table, int width, float* sums) const
+    {
+        kernels::chain_sums(
+            d_links.data(), d_links.size(), d_rows.data(), table, width, sums);
+    }
+
+    //! forms[c] = <codeword c, sums[c]>, where combine() made those of a symmetric table.
+    void quadratic_forms(const float* sums, int width, float* forms) const;
 
     /*!
      * For each column of `table`, the highest offsets[c] + 2 <codeword c, column> and its
@@ -90,8 +80,7 @@ private:
     const int d_slots;
     std::vector<std::vector<pulse>> d_pulses;
     std::vector<kernels::chain_link> d_links;
-    std::vector<pulse> d_added;                //!< by each link in turn
-    std::vector<kernels::weighted_row> d_rows; //!< the same, for the kernel
+    std::vector<kernels::weighted_row> d_rows; //!< that each link adds, in turn
 };
 
 } // namespace gr::uwbstc

@@ -4,6 +4,7 @@
 #include "detection/best_index.h"
 #include "detection/general_metrics.h"
 #include "kernels/vector_kernels.h"
+#include "kernels/window_kernels.h"
 
 #include <algorithm>
 
@@ -25,49 +26,46 @@ bool unitary_metrics::serves(const sparse_codebook& codebook, int antennas)
 unitary_metrics::unitary_metrics(const code_base& code, sparse_codebook codebook, int row)
     : differential_metrics(code, std::move(codebook), row),
       d_width(sparse_codebook::padded(d_alphabet)),
-      d_sums(d_antennas * d_slots),
-      d_half_pairs(d_sums.size() * d_width),
+      d_entries(sparse_codebook::padded(d_antennas * d_slots)),
+      d_table(d_entries * d_entries),
+      d_sums(d_width * d_entries),
+      d_half_pairs(d_sums.size()),
       d_best(d_width),
       d_origins(d_width)
 {
 }
 
-void unitary_metrics::add_row(const float* matrix, const sparse_codebook::pulse& pulse)
+void unitary_metrics::multiply(const float* matrix)
 {
-    Eigen::VectorXf::Map(&d_sums[pulse.antenna * d_slots], d_slots) +=
-        pulse.amplitude * Eigen::VectorXf::Map(matrix + pulse.slot * d_slots, d_slots);
+    for (int first = 0; first < d_antennas * d_slots; first += d_slots) {
+        for (int slot = 0; slot < d_slots; ++slot) {
+            std::copy_n(matrix + slot * d_slots,
+                        d_slots,
+                        &d_table[(first + slot) * d_entries + first]);
+        }
+    }
+    d_codebook.combine(d_table.data(), d_entries, d_sums.data());
 }
 
 void unitary_metrics::energies(const float* block, float* energies)
 {
-    const float* gram = products(block, d_slots, block);
-    float energy = 0;
-    d_codebook.walk(
-        [&] {
-            energy = 0;
-            std::fill(d_sums.begin(), d_sums.end(), 0.0F);
-        },
-        [&](const sparse_codebook::pulse& pulse) {
-            const float with_earlier = d_sums[pulse.antenna * d_slots + pulse.slot];
-            const float own = pulse.amplitude * gram[pulse.slot * (d_slots + 1)];
-            energy += pulse.amplitude * (2 * with_earlier + own);
-            add_row(gram, pulse);
-        },
-        [&](int c, float height) { energies[c] = height * height * energy; });
+    multiply(products(block, d_slots, block));
+    d_codebook.quadratic_forms(d_sums.data(), d_entries, energies);
 }
 
 void unitary_metrics::start_pairs(const float* previous, const float* current)
 {
-    const float* transposed = products(current, d_slots, previous);
-    d_codebook.walk(
-        [&] { std::fill(d_sums.begin(), d_sums.end(), 0.0F); },
-        [&](const sparse_codebook::pulse& pulse) { add_row(transposed, pulse); },
-        [&](int b, float height) {
-            float* out = &d_half_pairs[b];
-            for (std::size_t i = 0; i < d_sums.size(); ++i) {
-                out[i * d_width] = height * d_sums[i];
-            }
-        });
+    multiply(products(current, d_slots, previous));
+    const auto sums = Eigen::MatrixXf::Map(d_sums.data(), d_entries, d_width);
+    auto half_pairs = Eigen::MatrixXf::Map(d_half_pairs.data(), d_width, d_entries);
+    // Eigen transposes tiles of this size in registers.
+    for (int entry = 0; entry < d_entries; entry += 4) {
+        for (int b = 0; b < d_width; b += 4) {
+            Eigen::Matrix4f tile = sums.block<4, 4>(entry, b);
+            tile.transposeInPlace();
+            half_pairs.block<4, 4>(b, entry) = tile;
+        }
+    }
 }
 
 void unitary_metrics::pair_scores(int a, float* scores) const
@@ -121,23 +119,21 @@ single_pulse_metrics::single_pulse_metrics(const code_base& code,
         return pulses.front().antenna == antenna ? pulses.front().slot
                                                  : pulses.back().slot;
     };
-    for (int b = 0; b < d_alphabet; ++b) {
-        for (int a = 0; a < d_alphabet; ++a) {
-            const auto entry = [&](int antenna) {
-                return slot_of(a, antenna) * d_slots + slot_of(b, antenna);
-            };
-            d_pair_entries.push_back({ entry(0), entry(d_antennas - 1) });
+    for (int c = 0; c < d_alphabet; ++c) {
+        d_pulse_slots.push_back({ slot_of(c, 0), slot_of(c, d_antennas - 1) });
+    }
+    for (const auto& b : d_pulse_slots) {
+        for (const auto& a : d_pulse_slots) {
+            d_pair_entries.push_back({ a[0] * d_slots + b[0], a[1] * d_slots + b[1] });
         }
     }
 }
 
 void single_pulse_metrics::energies(const float* block, float* energies)
 {
-    for (int slot = 0; slot < d_slots; ++slot, block += d_row) {
-        d_products[slot * (d_slots + 1)] = kernels::dot(block, block, d_row);
-    }
-    for (int c = 0; c < d_alphabet; ++c) {
-        energies[c] = pair_score(c, c) / 2;
+    kernels::row_energies(block, d_slots, d_row, d_products.data());
+    for (const auto& [first, second] : d_pulse_slots) {
+        *energies++ = (d_products[first] + d_products[second]) * d_entry_weight / 2;
     }
 }
 

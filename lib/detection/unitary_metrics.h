@@ -26,12 +26,14 @@ public:
                       int* origins) override;
 
 private:
-    //! Adds a pulse's row of `matrix` to the sums of its antenna.
-    void add_row(const float* matrix, const sparse_codebook::pulse& pulse);
+    //! Sets d_sums to C_c' times a square matrix, for every c.
+    void multiply(const float* matrix);
 
-    const int d_width;
-    std::vector<float> d_sums;       //!< along a chain, as [antenna][slot]
-    std::vector<float> d_half_pairs; //!< X C_b, as [antenna][slot][b up to d_width]
+    const int d_width;                //!< of a table with a column for each codeword
+    const int d_entries;              //!< of one with a column for each antenna and slot
+    volk::vector<float> d_table;      //!< the matrix, once for each antenna on a diagonal
+    volk::vector<float> d_sums;       //!< [c][antenna][slot]
+    volk::vector<float> d_half_pairs; //!< X C_b, as [antenna][slot][b]
     std::vector<float> d_best;
     std::vector<int> d_origins;
 };
@@ -60,9 +62,9 @@ public:
     }
 
 private:
-    //! The entry of X for each antenna, as [b][a]. With one antenna both are the same,
-    //! and the weight is half.
-    std::vector<std::array<int, 2>> d_pair_entries;
+    // Both have an entry for each antenna. With one, it stands twice at half the weight.
+    std::vector<std::array<int, 2>> d_pulse_slots;  //!< by codeword
+    std::vector<std::array<int, 2>> d_pair_entries; //!< in X, as [b][a]
     const float d_entry_weight;
 };
 

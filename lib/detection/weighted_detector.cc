@@ -3,10 +3,10 @@
 
 #include "detection/burst_weigher.h"
 #include "kernels/vector_kernels.h"
+#include "kernels/window_kernels.h"
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
 #include <numeric>
 
 namespace gr::uwbstc
@@ -21,38 +21,40 @@ constexpr float least_weight = 0.1F;
 
 weighted_detector::weighted_detector(const front_end& front, int burst)
     : detector(front, burst),
-      d_estimator(front.code(), front.slot_size()),
       d_band_filter(front.timing().pulse(0), front.taps()),
-      d_power(front.slot_size()),
-      d_weights(front.slot_size())
+      d_row(front.antennas() * d_band_filter.length()),
+      d_estimator(front.code(), d_row),
+      d_power(d_row),
+      d_weights(d_row)
 {
 }
 
 std::pair<int, int> weighted_detector::neighbours(int sample) const
 {
-    const int tap = sample % d_front.taps();
+    const int tap = sample % d_band_filter.length();
     return { sample - std::min(reach(), tap),
-             sample + std::min(reach(), d_front.taps() - 1 - tap) };
+             sample + std::clamp(d_front.taps() - 1 - tap, 0, reach()) };
 }
 
-void weighted_detector::estimate_weights()
+void weighted_detector::estimate_weights(float total)
 {
-    const std::vector<float>& sum = d_sum = d_estimator.channel_template();
-    const int row = d_front.slot_size();
+    const volk::vector<float>& sum = d_sum = d_estimator.channel_template();
+    const int row = d_row;
     const int rows = d_front.code().antennas();
     const auto blocks = static_cast<float>(d_estimator.blocks());
 
     // What the template does not explain is noise.
-    const float total =
-        kernels::dot(d_filtered.data(), d_filtered.data(), d_filtered.size());
     const float explained = kernels::dot(sum.data(), sum.data(), sum.size()) / blocks;
-    const float variance = std::max(total - explained, 0.0F) /
-                           static_cast<float>(d_filtered.size() - sum.size());
+    const float variance =
+        std::max(total - explained, 0.0F) /
+        static_cast<float>((d_filtered.size() - sum.size()) / row * d_front.slot_size());
     const float noise_power = variance * blocks * rows;
 
     std::fill(d_power.begin(), d_power.end(), 0.0F);
-    for (int i = 0; i < rows * row; ++i) {
-        d_power[i % row] += sum[i] * sum[i];
+    for (int first = 0; first < rows * row; first += row) {
+        for (int i = 0; i < row; ++i) {
+            d_power[i] += sum[first + i] * sum[first + i];
+        }
     }
     for (int i = 0; i < row; ++i) {
         const auto [first, last] = neighbours(i);
@@ -67,20 +69,24 @@ void weighted_detector::find_symbols(const burst_view& input, int* symbols)
 {
     d_estimator.start(input);
     d_filtered.resize(d_estimator.burst_size());
-    d_band_filter.apply(input.observations,
-                        d_front.taps(),
-                        d_estimator.burst_size() / d_front.taps(),
-                        d_filtered.data());
-    d_estimator.look_at(d_filtered.data());
+    const int slots = d_front.code().slots();
+    const int windows = slots * d_front.antennas();
+    const band_filter::source in{ input.observations,
+                                  d_front.taps(),
+                                  d_estimator.blocks() * windows };
+    const int size = slots * d_row;
+    double total = 0;
+    d_estimator.look_at(d_filtered.data(), [&](int k) {
+        d_band_filter.apply(in, k * windows, windows, d_filtered.data());
+        total += kernels::dot(&d_filtered[k * size], &d_filtered[k * size], size);
+    });
     d_estimator.search_sequence();
     d_estimator.refine();
 
-    estimate_weights();
-    for (auto row = d_filtered.begin(); row != d_filtered.end();
-         row += d_weights.size()) {
-        std::transform(d_weights.begin(), d_weights.end(), row, row, std::multiplies<>());
-    }
-    d_estimator.look_at(d_filtered.data());
+    estimate_weights(static_cast<float>(total));
+    d_estimator.look_at(d_filtered.data(), [&](int k) {
+        kernels::weigh_rows(d_weights.data(), slots, d_row, &d_filtered[k * size]);
+    });
     d_estimator.refine();
     d_estimator.write_symbols(symbols);
 }
@@ -89,7 +95,7 @@ void weighted_detector::find_symbols(const burst_view& input, int* symbols)
 // that adds to the block's own correlation, from the slope of each weight.
 double weighted_detector::own_bias() const
 {
-    const int row = d_front.slot_size();
+    const int row = d_row;
     const std::vector<float>& taps = d_band_filter.taps();
     std::vector<float> covariance(reach() + 1);
     for (int lag = 0; lag <= reach(); ++lag) {

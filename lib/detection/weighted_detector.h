@@ -27,7 +27,8 @@ public:
 private:
     void find_symbols(const burst_view& input, int* symbols) override;
     void weigh_bits(const burst_view& input, const int* symbols, float* llrs) override;
-    void estimate_weights();
+    //! \param total the energy of d_filtered
+    void estimate_weights(float total);
     double own_bias() const;
 
     //! Averaging over half a pulse steadies the power without blurring the echoes.
@@ -36,12 +37,13 @@ private:
     //! The first and last samples of a row over which one's power is averaged.
     std::pair<int, int> neighbours(int sample) const;
 
-    burst_estimator d_estimator;
     band_filter d_band_filter;
-    std::vector<float> d_filtered;
-    std::vector<float> d_sum;     //!< the template from which the weights come
-    std::vector<float> d_power;   //!< [antenna][tap]
-    std::vector<float> d_weights; //!< [antenna][tap]
+    const int d_row; //!< of d_filtered, whose windows end in zeros
+    burst_estimator d_estimator;
+    volk::vector<float> d_filtered;
+    volk::vector<float> d_sum;     //!< the template from which the weights come
+    std::vector<float> d_power;    //!< [antenna][tap]
+    volk::vector<float> d_weights; //!< [antenna][tap]
 };
 
 } // namespace gr::uwbstc

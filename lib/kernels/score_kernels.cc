@@ -85,6 +85,36 @@ void best_candidates(const chain_link* links,
     }
 }
 
+void chain_sums(const chain_link* links,
+                std::size_t link_count,
+                const weighted_row* rows,
+                const float* table,
+                std::size_t width,
+                float* sums)
+{
+    const score_tag f;
+    const std::size_t lanes = hn::Lanes(f);
+    for (std::size_t at0 = 0; at0 < width; at0 += 2 * lanes) {
+        const std::size_t at1 = std::min(at0 + lanes, width - lanes);
+        auto sum0 = hn::Zero(f), sum1 = sum0;
+        const weighted_row* term = rows;
+        for (const chain_link* link = links; link != links + link_count; ++link) {
+            if (link->starts_chain) {
+                sum0 = sum1 = hn::Zero(f);
+            }
+            for (const weighted_row* end = term + link->added; term != end; ++term) {
+                const auto weight = hn::Set(f, term->weight);
+                const float* row = table + term->row * width;
+                sum0 = hn::MulAdd(weight, hn::LoadU(f, row + at0), sum0);
+                sum1 = hn::MulAdd(weight, hn::LoadU(f, row + at1), sum1);
+            }
+            float* out = sums + link->candidate * width;
+            hn::StoreU(hn::Mul(hn::Set(f, link->height), sum0), f, out + at0);
+            hn::StoreU(hn::Mul(hn::Set(f, link->height), sum1), f, out + at1);
+        }
+    }
+}
+
 void exponentiate(float* values, float scale, std::size_t count)
 {
     constexpr float lowest = -40;
@@ -110,6 +140,7 @@ namespace gr::uwbstc::kernels
 {
 
 HWY_EXPORT(best_candidates);
+HWY_EXPORT(chain_sums);
 HWY_EXPORT(exponentiate);
 
 void best_candidates(const chain_link* links,
@@ -123,6 +154,16 @@ void best_candidates(const chain_link* links,
 {
     HWY_DYNAMIC_DISPATCH(best_candidates)
     (links, link_count, rows, offsets, table, width, scores, candidates);
+}
+
+void chain_sums(const chain_link* links,
+                std::size_t link_count,
+                const weighted_row* rows,
+                const float* table,
+                std::size_t width,
+                float* sums)
+{
+    HWY_DYNAMIC_DISPATCH(chain_sums)(links, link_count, rows, table, width, sums);
 }
 
 void exponentiate(float* values, float scale, std::size_t count)

@@ -37,6 +37,14 @@ void best_candidates(const chain_link* links,
                      float* scores,
                      int* candidates);
 
+//! Writes height * sum of every link, as row `candidate` of `sums`.
+void chain_sums(const chain_link* links,
+                std::size_t link_count,
+                const weighted_row* rows,
+                const float* table,
+                std::size_t width,
+                float* sums);
+
 //! values[j] = exp(scale * values[j]), but at least exp(-40): products of two stay
 //! normal.
 void exponentiate(float* values, float scale, std::size_t count);

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "detection/band_filter.h"
 #include "tests/random_bursts.h"
 #include "tests/test_support.h"
 
@@ -43,6 +44,35 @@ TEST(Detectors, DecideACoherentStreamWithoutItsTraining)
         std::vector<int> decided(5 * code->symbols_per_codeword());
         detector->detect(source.next(5, false), decided.data());
         EXPECT_EQ(decided, source.sent) << code->name();
+    }
+}
+
+TEST(BandFilter, IsAConvolutionOfEachWindowAlone)
+{
+    std::mt19937 random(3);
+    for (const int pulse : { 1, 4, 10, 37 }) {
+        for (const int window : { 1, 5, 16, 31, 200, 700 }) {
+            constexpr int windows = 61;
+            const int stride = window + pulse % 3;
+            band_filter filter(normal_values(random, pulse), window);
+            const std::vector<float> in =
+                normal_values(random, (windows - 1) * stride + window);
+            std::vector<float> out(windows * filter.length(), NAN);
+            filter.apply({ in.data(), stride, windows }, 0, 30, out.data());
+            filter.apply({ in.data(), stride, windows }, 30, windows - 30, out.data());
+
+            std::vector<float> expected(out.size());
+            const int half = pulse / 2;
+            for (int at = 0; at < windows * window; ++at) {
+                const auto [row, i] = std::div(at, window);
+                for (int j = std::max(i - half, 0); j <= std::min(i + half, window - 1);
+                     ++j) {
+                    expected[row * filter.length() + i] +=
+                        filter.taps()[half + j - i] * in[row * stride + j];
+                }
+            }
+            EXPECT_LT(relative_error(out, expected), 1e-5) << pulse << " " << window;
+        }
     }
 }
 
