@@ -13,6 +13,11 @@ parameters:
   label: Burst (codewords)
   dtype: int
   default: '64'
+- id: max_wait
+  label: Max. Wait (s)
+  dtype: real
+  default: '0.1'
+  hide: part
 
 inputs:
 - domain: stream
@@ -23,25 +28,27 @@ outputs:
   dtype: int
 
 asserts:
-- ${ uwbstc._companion.accepts(uwbstc.burst_framer, code=code, burst=burst) }
+- >-
+  ${ uwbstc._companion.accepts(uwbstc.burst_framer, code=code, burst=burst, max_wait=max_wait) }
 
 templates:
   imports: from gnuradio import uwbstc
-  make: uwbstc.burst_framer(code=${code}, burst=${burst})
+  make: uwbstc.burst_framer(code=${code}, burst=${burst}, max_wait=${max_wait})
 
 cpp_templates:
   includes: ['#include <gnuradio/uwbstc/burst_framer.h>']
   declarations: uwbstc::burst_framer::sptr ${id};
-  make: this->${id} = uwbstc::burst_framer::make(${code}, ${burst});
+  make: this->${id} = uwbstc::burst_framer::make(${code}, ${burst}, ${max_wait});
   packages: [gnuradio-uwbstc]
   link: ['gnuradio::gnuradio-uwbstc']
 
 documentation: |-
   Cuts a symbol stream into bursts. Each starts with placeholders for the code's reference or \
-  training. When the input ends, the last burst is padded.
+  training. When the input ends or pauses, the burst is padded.
 
   Parameters:
   Burst (codewords): data codewords in a burst, from 1 to 100000. The Decoder needs the same.
+  Max. Wait (s): how long symbols wait for their burst to fill.
 
   Ports:
   in: int, symbols from 0 to the code's alphabet less one.

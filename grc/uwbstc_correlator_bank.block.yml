@@ -27,6 +27,16 @@ parameters:
   dtype: int
   default: '5'
   hide: ${ 'none' if not code or not code.is_differential() else 'all' }
+- id: burst
+  label: Burst (codewords)
+  dtype: int
+  default: '64'
+  hide: ${ 'none' if clock_ppm else 'all' }
+- id: clock_ppm
+  label: Clock Offset (ppm)
+  dtype: real
+  default: '0.0'
+  hide: ${ 'none' if clock_ppm else 'part' }
 
 inputs:
 - label: rx
@@ -37,25 +47,26 @@ inputs:
 outputs:
 - domain: stream
   dtype: float
-  vlen: ${ uwbstc._companion.observations(code, waveform, antennas, window, fingers) }
+  vlen: >-
+    ${ uwbstc._companion.observations(code, waveform, antennas, window, fingers, burst, clock_ppm) }
 
 asserts:
 - >-
   ${ uwbstc._companion.accepts(uwbstc.correlator_bank, code=code, waveform=waveform,
-  antennas=antennas, window=window, fingers=fingers) }
+  antennas=antennas, window=window, fingers=fingers, burst=burst, clock_ppm=clock_ppm) }
 
 templates:
   imports: from gnuradio import uwbstc
   make: >-
     uwbstc.correlator_bank(code=${code}, waveform=${waveform}, antennas=${antennas},
-    window=${window}, fingers=${fingers})
+    window=${window}, fingers=${fingers}, burst=${burst}, clock_ppm=${clock_ppm})
 
 cpp_templates:
   includes: ['#include <gnuradio/uwbstc/correlator_bank.h>']
   declarations: uwbstc::correlator_bank::sptr ${id};
   make: >-
     this->${id} = uwbstc::correlator_bank::make(${code}, ${waveform}, ${antennas}, ${window},
-    ${fingers});
+    ${fingers}, ${burst}, ${clock_ppm});
   packages: [gnuradio-uwbstc]
   link: ['gnuradio::gnuradio-uwbstc']
 
@@ -68,12 +79,15 @@ documentation: |-
   RX Antennas: receive antennas, from 1 to 32.
   Window (s): how much of each slot a differential code integrates; at most one slot.
   Rake Fingers: for the other codes. 0 puts a finger on every sample of the window.
+  Clock Offset (ppm): the largest offset between the two ends' clocks to follow within a burst.
+  Burst (codewords): as in the Decoder; it matters only with a clock offset.
 
   Ports:
-  rx: float, one for each antenna, starting at a codeword.
+  rx: float, one for each antenna.
   out: a vector of floats per codeword, as [slot][antenna][window sample or finger].
 
   Tags:
-  Time hopping restarts at a "burst" tag. The tags of the first input pass.
+  A codeword and the time hopping start at each "burst" tag, wherever it is. The tags \
+  of the first input pass.
 
 file_format: 1

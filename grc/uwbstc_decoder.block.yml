@@ -46,38 +46,52 @@ parameters:
   label: Burst (codewords)
   dtype: int
   default: '64'
+- id: clock_ppm
+  label: Clock Offset (ppm)
+  dtype: real
+  default: '0.0'
+  hide: ${ 'none' if clock_ppm else 'part' }
 
 inputs:
 - domain: stream
   dtype: float
-  vlen: ${ uwbstc._companion.observations(code, waveform, antennas, window, fingers) }
+  vlen: >-
+    ${ uwbstc._companion.observations(code, waveform, antennas, window, fingers, burst, clock_ppm) }
 
 outputs:
 - domain: stream
   dtype: int
+- label: soft
+  domain: stream
+  dtype: float
+  vlen: ${ code.alphabet().bit_length() - 1 }
+  optional: true
 
 asserts:
 - >-
   ${ uwbstc._companion.accepts(uwbstc.decoder, code=code, waveform=waveform, antennas=antennas,
-  window=window, fingers=fingers, receiver=receiver, csi=csi, burst=burst) }
+  window=window, fingers=fingers, receiver=receiver, csi=csi, burst=burst, clock_ppm=clock_ppm) }
 
 templates:
   imports: from gnuradio import uwbstc
   make: >-
     uwbstc.decoder(code=${code}, waveform=${waveform}, antennas=${antennas}, window=${window},
-    fingers=${fingers}, receiver='${receiver}', csi='${csi}', burst=${burst})
+    fingers=${fingers}, receiver='${receiver}', csi='${csi}', burst=${burst},
+    clock_ppm=${clock_ppm})
 
 cpp_templates:
   includes: ['#include <gnuradio/uwbstc/decoder.h>']
   declarations: uwbstc::decoder::sptr ${id};
   make: >-
-    this->${id} = uwbstc::decoder::make(${code}, ${waveform}, ${antennas}, ${window},
-    ${fingers}, "${receiver}", "${csi}", ${burst});
+    this->${id} = uwbstc::decoder::make(${code}, ${waveform}, ${antennas}, ${window}, ${fingers},
+    "${receiver}", "${csi}", ${burst}, ${clock_ppm});
   packages: [gnuradio-uwbstc]
   link: ['gnuradio::gnuradio-uwbstc']
 
 documentation: |-
-  Decides the symbols of whole bursts, and undoes any differential encoding.
+  Decides the symbols, and undoes any differential encoding. Without "burst" tags the stream \
+  is continuous: a differential code loses its first symbol, and the others take the channel \
+  from its tag.
 
   Parameters:
   RX Antennas, Window (s), Rake Fingers: as in the Correlator Bank.
@@ -86,10 +100,13 @@ documentation: |-
   Channel Knowledge: for the other codes. Auto uses the pilots if the code has any, and \
   otherwise the true channel from tags.
   Burst (codewords): data codewords in a burst, as at the transmitter.
+  Clock Offset (ppm): the largest offset between the two ends' clocks to follow within a burst.
 
   Ports:
-  in: the Correlator Bank's vectors, starting at a burst.
+  in: the Correlator Bank's vectors.
   out: int, symbols, with a zero for each placeholder. A Burst Deframer strips those.
+  soft: optional; for each symbol, a vector of its bits' LLRs, the most significant first and \
+  positive for a 1.
 
   Tags:
   Checks "burst" against its own Burst. Consumes "channel", which it needs where it uses the \

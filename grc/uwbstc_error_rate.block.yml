@@ -48,7 +48,8 @@ documentation: |-
 
   Ports:
   sent, received: int, symbols. Set the Data Type of Transmitter and Receiver to Symbols.
-  rate: float, optional; the symbol error rate after each symbol, for a number sink.
+  rate: float, optional; the symbol error rate after each symbol, for a number sink. It is \
+  NaN if the received stream ends without any symbol.
 
   Tags:
   None pass.

@@ -50,11 +50,16 @@ parameters:
   label: Data Type
   dtype: enum
   default: bytes
-  options: [bytes, symbols]
-  option_labels: [Bytes, Symbols (int)]
+  options: [bytes, symbols, llrs]
+  option_labels: [Bytes, Symbols (int), LLRs (float)]
   option_attributes:
-    port: [byte, int]
+    port: [byte, int, float]
   hide: part
+- id: clock_ppm
+  label: Clock Offset (ppm)
+  dtype: real
+  default: '0.0'
+  hide: ${ 'none' if clock_ppm else 'part' }
 
 inputs:
 - label: rx
@@ -69,26 +74,28 @@ outputs:
 asserts:
 - >-
   ${ uwbstc._companion.accepts(uwbstc.receiver, code=code, waveform=waveform, antennas=antennas,
-  window=window, fingers=fingers, receiver=receiver, csi=csi, burst=burst, item=item) }
+  window=window, fingers=fingers, receiver=receiver, csi=csi, burst=burst, item=item,
+  clock_ppm=clock_ppm) }
 
 templates:
   imports: from gnuradio import uwbstc
   make: >-
     uwbstc.receiver(code=${code}, waveform=${waveform}, antennas=${antennas}, window=${window},
-    fingers=${fingers}, receiver='${receiver}', csi='${csi}', burst=${burst}, item='${item}')
+    fingers=${fingers}, receiver='${receiver}', csi='${csi}', burst=${burst}, item='${item}',
+    clock_ppm=${clock_ppm})
 
 cpp_templates:
   includes: ['#include <gnuradio/uwbstc/receiver.h>']
   declarations: uwbstc::receiver::sptr ${id};
   make: >-
     this->${id} = uwbstc::receiver::make(${code}, ${waveform}, ${antennas}, ${window},
-    ${fingers}, "${receiver}", "${csi}", ${burst}, "${item}");
+    ${fingers}, "${receiver}", "${csi}", ${burst}, "${item}", ${clock_ppm});
   packages: [gnuradio-uwbstc]
   link: ['gnuradio::gnuradio-uwbstc']
 
 documentation: |-
-  The samples of each receive antenna in, and data out. It chains Correlator Bank, Decoder, \
-  Burst Deframer and Symbols to Bytes.
+  The samples of each receive antenna in, and data out. It chains Burst Sync, Correlator Bank, \
+  Decoder, Burst Deframer and Symbols to Bytes.
 
   Parameters:
   Code, Waveform: those of the transmitter.
@@ -100,13 +107,16 @@ documentation: |-
   Channel Knowledge: for the other codes. Auto uses the pilots if the code has any, and \
   otherwise the true channel from tags.
   Burst (codewords): data codewords in a burst, as at the transmitter.
-  Data Type: as at the transmitter.
+  Data Type: as at the transmitter; or the LLR of each bit, positive for a 1, for an FEC \
+  Decoder.
+  Clock Offset (ppm): the largest offset between the two ends' clocks to follow within a burst.
 
   Ports:
-  rx: float, one for each antenna, starting at a burst.
-  out: byte or int.
+  rx: float, one for each antenna.
+  out: byte, int or float.
 
   Tags:
-  Needs "burst" on the first input, and "channel" where it uses the true channel.
+  Follows "burst" on the first input, and searches for the bursts without it. Needs "channel" \
+  where it uses the true channel. Others come out on the item that they went in on.
 
 file_format: 1

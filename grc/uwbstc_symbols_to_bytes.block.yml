@@ -40,6 +40,7 @@ documentation: |-
   out: byte.
 
   Tags:
-  Move to the first byte of their group.
+  Go back to the byte that they had before Bytes to Symbols. Others move to the first byte of \
+  their group.
 
 file_format: 1

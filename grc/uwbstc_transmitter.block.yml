@@ -26,6 +26,11 @@ parameters:
   option_attributes:
     port: [byte, int]
   hide: part
+- id: max_wait
+  label: Max. Wait (s)
+  dtype: real
+  default: '0.1'
+  hide: part
 
 inputs:
 - domain: stream
@@ -40,16 +45,20 @@ outputs:
 asserts:
 - >-
   ${ uwbstc._companion.accepts(uwbstc.transmitter, code=code, waveform=waveform, burst=burst,
-  item=item) }
+  item=item, max_wait=max_wait) }
 
 templates:
   imports: from gnuradio import uwbstc
-  make: uwbstc.transmitter(code=${code}, waveform=${waveform}, burst=${burst}, item='${item}')
+  make: >-
+    uwbstc.transmitter(code=${code}, waveform=${waveform}, burst=${burst}, item='${item}',
+    max_wait=${max_wait})
 
 cpp_templates:
   includes: ['#include <gnuradio/uwbstc/transmitter.h>']
   declarations: uwbstc::transmitter::sptr ${id};
-  make: this->${id} = uwbstc::transmitter::make(${code}, ${waveform}, ${burst}, "${item}");
+  make: >-
+    this->${id} = uwbstc::transmitter::make(${code}, ${waveform}, ${burst}, "${item}",
+    ${max_wait});
   packages: [gnuradio-uwbstc]
   link: ['gnuradio::gnuradio-uwbstc']
 
@@ -64,6 +73,7 @@ documentation: |-
   realisation.
   Data Type: bytes, or symbols from 0 to the code's alphabet less one. The Error Rate block \
   needs symbols.
+  Max. Wait (s): how long data wait for their burst to fill, before it is padded and sent.
 
   Ports:
   in: byte or int.

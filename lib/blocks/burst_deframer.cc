@@ -10,33 +10,80 @@ namespace gr::uwbstc
 namespace
 {
 
-class burst_deframer_impl final : public regrouping_block<burst_deframer, int, int>
+template <class Value>
+class burst_deframer_impl final : public regrouping_block<burst_deframer, Value, Value>
 {
 public:
-    burst_deframer_impl() : gr::block("burst_deframer", ports<int>(), ports<int>()) {}
+    //! \param width values for each symbol
+    explicit burst_deframer_impl(int width)
+        : gr::block("burst_deframer", ports<Value>(1, width), ports<Value>()),
+          d_zeros(width)
+    {
+    }
+
+    std::uint64_t lost() const override { return d_lost; }
 
 private:
-    void take(int symbol) override
+    //! A delay in front of the first burst, or a gap between two, may be this long.
+    static constexpr int most_outside = 4096;
+
+    void take(const Value* symbol) override
     {
-        const int index = d_position++ - d_layout.training;
-        if (index >= d_layout.data) {
-            refuse(
-                "a symbol lies outside any burst: each burst needs the 'burst' tag that "
-                "burst_framer writes");
-        }
+        const std::int64_t index = d_position++ - d_layout.training;
         if (index >= 0 && index < d_layout.valid) {
-            emit(&symbol, 1);
+            this->emit(symbol, d_zeros.size());
+        } else if (index - d_layout.data == most_outside) {
+            require_a_burst();
+            this->d_logger->warn("dropping over {:d} symbols that lie outside any burst",
+                                 most_outside);
         }
     }
 
     void take_tag(const gr::tag_t& tag) override
     {
-        if (pmt::eq(tag.key, burst_tag::key())) {
-            d_layout = burst_tag::from_pmt(tag.value);
-            d_position = 0;
-        } else {
-            emit_tag(tag);
+        if (!pmt::eq(tag.key, burst_tag::key())) {
+            this->emit_tag(tag);
+            return;
         }
+        // Later bytes and packets stay in their places.
+        for (int missing = count_missing("zeros stand for them"); missing > 0;
+             --missing) {
+            this->emit(d_zeros.data(), d_zeros.size());
+        }
+        d_layout = burst_tag::from_pmt(tag.value);
+        d_position = 0;
+    }
+
+    void finish() override
+    {
+        if (d_position > 0) {
+            require_a_burst();
+        }
+        count_missing("the stream ends there");
+    }
+
+    void require_a_burst() const
+    {
+        if (d_layout.data == 0) {
+            refuse("{} symbols lie outside any burst, as no 'burst' tag has come: it is "
+                   "written by burst_framer, and by burst_sync where the tags were lost",
+                   d_position);
+        }
+    }
+
+    int count_missing(const char* outcome)
+    {
+        const auto missing = static_cast<int>(std::clamp<std::int64_t>(
+            d_layout.training + d_layout.valid - d_position, 0, d_layout.valid));
+        d_lost += missing;
+        if (missing > 0 && d_warning.is_due()) {
+            this->d_logger->warn("a burst lacks the samples of its last {:d} symbols, "
+                                 "and {:s}: {:d} symbols are lost so far",
+                                 missing,
+                                 outcome,
+                                 d_lost.load());
+        }
+        return missing;
     }
 
     void clear() override
@@ -45,15 +92,21 @@ private:
         d_position = 0;
     }
 
+    const std::vector<Value> d_zeros;
     burst_tag d_layout;
-    int d_position = 0; //!< in the current burst
+    std::int64_t d_position = 0; //!< from the start of the latest burst
+    std::atomic<std::uint64_t> d_lost{};
+    repeated_warning d_warning;
 };
 
 } // namespace
 
-burst_deframer::sptr burst_deframer::make()
+burst_deframer::sptr burst_deframer::make(int soft_bits)
 {
-    return gnuradio::make_block_sptr<burst_deframer_impl>();
+    if (checked_count("soft_bits", soft_bits, 0, 32) > 0) {
+        return gnuradio::make_block_sptr<burst_deframer_impl<float>>(soft_bits);
+    }
+    return gnuradio::make_block_sptr<burst_deframer_impl<int>>(1);
 }
 
 } // namespace gr::uwbstc

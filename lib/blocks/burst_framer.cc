@@ -1,11 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/link_tags.h"
 #include "blocks/regrouping_block.h"
 #include "codes/code_base.h"
+#include "codes/symbol_packer.h"
 #include "support/checks.h"
 
 #include <gnuradio/uwbstc/burst_framer.h>
 #include <gnuradio/uwbstc/burst_tag.h>
 #include <gnuradio/uwbstc/limits.h>
+
+#include <numeric>
 
 namespace gr::uwbstc
 {
@@ -15,23 +19,33 @@ namespace
 class burst_framer_impl final : public regrouping_block<burst_framer, int, int>
 {
 public:
-    burst_framer_impl(code_base::pointer code, int burst)
+    burst_framer_impl(code_base::pointer code, int burst, double max_wait)
         : gr::block("burst_framer", ports<int>(), ports<int>()),
+          regrouping_block(max_wait),
           d_code(std::move(code)),
           d_layout{ d_code->training_codewords() * d_code->symbols_per_codeword(),
                     checked_count("burst", burst, 1, limits::burst) *
                         d_code->symbols_per_codeword() },
-          d_burst(d_layout.training + d_layout.data)
+          d_burst(d_layout.training + d_layout.data),
+          d_group(symbol_packer(d_code->alphabet()).group_symbols())
     {
     }
 
-private:
-    void take(int symbol) override
+    bool stop() override
     {
-        d_code->check_symbols(&symbol, 1);
-        d_burst[d_layout.training + d_layout.valid++] = symbol;
+        report_stop(d_logger, items_waiting(*this, 0) + held() + queued());
+        return true;
+    }
+
+private:
+    int held() const override { return d_layout.valid; }
+
+    void take(const int* symbol) override
+    {
+        d_code->check_symbols(symbol, 1);
+        d_burst[d_layout.training + d_layout.valid++] = *symbol;
         if (d_layout.valid == d_layout.data) {
-            finish();
+            send();
         }
     }
 
@@ -47,13 +61,27 @@ private:
     void finish() override
     {
         if (d_layout.valid > 0) {
-            gr::tag_t tag;
-            tag.key = burst_tag::key();
-            tag.value = d_layout.to_pmt();
-            emit_tag(tag);
-            emit(d_burst.data(), d_burst.size());
-            clear();
+            send();
         }
+    }
+
+    //! A receiver without tags takes the padding for data. In whole groups, it at least
+    //! leaves the later bytes intact.
+    void flush() override
+    {
+        int padding = 0;
+        do {
+            padding += d_layout.data - d_layout.valid;
+            send();
+        } while (padding % d_group != 0 &&
+                 padding % std::gcd(d_group, d_layout.data) == 0);
+    }
+
+    void send()
+    {
+        emit_tag(make_tag(burst_tag::key(), d_layout.to_pmt()));
+        emit(d_burst.data(), d_burst.size());
+        clear();
     }
 
     void clear() override
@@ -65,13 +93,15 @@ private:
     const code_base::pointer d_code;
     burst_tag d_layout; //!< of the burst being filled
     std::vector<int> d_burst;
+    const int d_group; //!< symbols that bytes_to_symbols writes at a time
 };
 
 } // namespace
 
-burst_framer::sptr burst_framer::make(const code::sptr& code, int burst)
+burst_framer::sptr burst_framer::make(const code::sptr& code, int burst, double max_wait)
 {
-    return gnuradio::make_block_sptr<burst_framer_impl>(code_base::of(code), burst);
+    return gnuradio::make_block_sptr<burst_framer_impl>(
+        code_base::of(code), burst, max_wait);
 }
 
 } // namespace gr::uwbstc

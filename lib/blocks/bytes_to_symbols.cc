@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/link_tags.h"
 #include "blocks/regrouping_block.h"
 #include "codes/code_base.h"
 #include "codes/symbol_packer.h"
@@ -14,8 +15,9 @@ class bytes_to_symbols_impl final
     : public regrouping_block<bytes_to_symbols, std::uint8_t, int>
 {
 public:
-    explicit bytes_to_symbols_impl(int alphabet)
+    bytes_to_symbols_impl(int alphabet, double max_wait)
         : gr::block("bytes_to_symbols", ports<std::uint8_t>(), ports<int>()),
+          regrouping_block(max_wait),
           d_packer(alphabet),
           d_symbols(d_packer.group_symbols())
     {
@@ -24,21 +26,42 @@ public:
     int group_bytes() const override { return d_packer.group_bytes(); }
     int group_symbols() const override { return d_packer.group_symbols(); }
 
-private:
-    void take(std::uint8_t byte) override
+    bool stop() override
     {
-        d_bytes.push_back(byte);
-        if (static_cast<int>(d_bytes.size()) == group_bytes()) {
+        report_stop(d_logger, items_waiting(*this, 0) + held(), "bytes");
+        return true;
+    }
+
+private:
+    int held() const override { return static_cast<int>(d_bytes.size()); }
+
+    void take(const std::uint8_t* byte) override
+    {
+        d_bytes.push_back(*byte);
+        if (held() == group_bytes()) {
             finish();
         }
+    }
+
+    void take_tag(const gr::tag_t& tag) override
+    {
+        gr::tag_t placed = tag;
+        stow_place(placed, place_of::byte, held());
+        emit_tag(placed);
+    }
+
+    void flush() override
+    {
+        emit_tag(make_tag(padded_bytes_key(), pmt::from_long(group_bytes() - held())));
+        d_bytes.resize(group_bytes());
+        finish();
     }
 
     void finish() override
     {
         if (!d_bytes.empty()) {
-            const int count = static_cast<int>(d_bytes.size());
             emit(d_symbols.data(),
-                 d_packer.pack(d_bytes.data(), count, d_symbols.data()));
+                 d_packer.pack(d_bytes.data(), held(), d_symbols.data()));
             clear();
         }
     }
@@ -52,10 +75,10 @@ private:
 
 } // namespace
 
-bytes_to_symbols::sptr bytes_to_symbols::make(const code::sptr& code)
+bytes_to_symbols::sptr bytes_to_symbols::make(const code::sptr& code, double max_wait)
 {
     return gnuradio::make_block_sptr<bytes_to_symbols_impl>(
-        code_base::of(code)->alphabet());
+        code_base::of(code)->alphabet(), max_wait);
 }
 
 } // namespace gr::uwbstc

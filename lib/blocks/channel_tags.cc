@@ -40,22 +40,13 @@ pmt::pmt_t relay_value(int index, const pmt::pmt_t& uplink)
     return dict_of({ { "index", pmt::from_long(index) }, { "uplink", uplink } });
 }
 
-void read_channel(const pmt::pmt_t& value, int tx, int rx, channel_state& state)
+void read_channel(const pmt::pmt_t& value, channel_state& state)
 {
     state.tx = tag_count("channel", value, "tx");
     state.rx = tag_count("channel", value, "rx");
-    if (state.tx != tx || state.rx != rx) {
-        refuse("the channel has {} transmit and {} receive antennas, but this block "
-               "needs {} "
-               "and {}",
-               state.tx,
-               state.rx,
-               tx,
-               rx);
-    }
     state.noise_variance =
         pmt::to_double(tag_field("channel", value, "noise_variance", pmt::is_real));
-    const std::size_t pairs = tx * rx;
+    const std::size_t pairs = std::size_t{ 1 } * state.tx * state.rx;
     const pmt::pmt_t responses =
         tag_field("channel", value, "responses", [pairs](const pmt::pmt_t& list) {
             return pmt::is_vector(list) && pmt::length(list) == pairs;
@@ -66,6 +57,20 @@ void read_channel(const pmt::pmt_t& value, int tx, int rx, channel_state& state)
         const float* taps =
             pmt::f32vector_elements(pmt::vector_ref(responses, pair), length);
         state.responses[pair].assign(taps, taps + length);
+    }
+}
+
+void read_channel(const pmt::pmt_t& value, int tx, int rx, channel_state& state)
+{
+    read_channel(value, state);
+    if (state.tx != tx || state.rx != rx) {
+        refuse("the channel has {} transmit and {} receive antennas, but this block "
+               "needs {} "
+               "and {}",
+               state.tx,
+               state.rx,
+               tx,
+               rx);
     }
 }
 
@@ -82,9 +87,6 @@ tagged_channels::tagged_channels(const code_base& code, int antennas)
 
 void tagged_channels::update(const std::vector<gr::tag_t>& tags)
 {
-    const auto is_channel = [](const gr::tag_t& tag) {
-        return pmt::eq(tag.key, channel_key());
-    };
     if (d_knowledge.direct && std::none_of(tags.begin(), tags.end(), is_channel)) {
         return;
     }
@@ -114,13 +116,18 @@ void tagged_channels::update(const std::vector<gr::tag_t>& tags)
     d_knowledge.noise_variance = 0;
     for (std::size_t path = 0; path < seen.size(); ++path) {
         if (seen[path] != 1) {
-            refuse("a burst has {} 'channel' tags from {}, but perfect channel knowledge "
-                   "needs "
-                   "1: {}",
-                   seen[path],
-                   path == 0 ? "the transmitter" : fmt::format("relay {}", path - 1),
-                   seen[path] == 0 ? "they come from multipath_channel"
-                                   : "put a tag gate after the other users' channels");
+            refuse(
+                "a burst has {} 'channel' tags from {}, but perfect channel knowledge "
+                "needs "
+                "1: {}",
+                seen[path],
+                path == 0 ? "the transmitter" : fmt::format("relay {}", path - 1),
+                seen[path] > 0 ? "put a tag gate after the other users' channels"
+                : path == 0
+                    ? "they come from multipath_channel, and no block after it may drop "
+                      "tags"
+                    : "a relay code needs a relay block and two channels for each relay, "
+                      "added to the direct channel, as in the example relays.grc");
         }
         d_knowledge.noise_variance += d_arriving[path].noise_variance;
     }

@@ -15,11 +15,15 @@ namespace gr::uwbstc
 pmt::pmt_t channel_key();
 pmt::pmt_t relay_key();
 
+inline bool is_channel(const gr::tag_t& tag) { return pmt::eq(tag.key, channel_key()); }
+
 //! \param relay the value of the "relay" tag on the channel's input, or null
 pmt::pmt_t channel_value(const channel_state& state, const pmt::pmt_t& relay);
 pmt::pmt_t relay_value(int index, const pmt::pmt_t& uplink);
 
-//! Reads a "channel" tag's value; refuses one that is not between these antennas.
+//! Reads a "channel" tag's value.
+void read_channel(const pmt::pmt_t& value, channel_state& state);
+//! The same, but refuses one that is not between these antennas.
 void read_channel(const pmt::pmt_t& value, int tx, int rx, channel_state& state);
 
 //! The channels that a decoder has been told of. They hold until new ones come.

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "acquisition/burst_shape.h"
+#include "blocks/channel_tags.h"
 #include "blocks/guarded.h"
+#include "blocks/link_tags.h"
 #include "blocks/ports.h"
 #include "blocks/tag_list.h"
-#include "detection/front_end.h"
 
 #include <gnuradio/uwbstc/correlator_bank.h>
 
@@ -11,6 +13,12 @@ namespace gr::uwbstc
 namespace
 {
 
+/*!
+ * A decimator whose grid of codewords follows the start tags.
+ *
+ * A codeword is observed as soon as the samples that it needs are there, since a delay or
+ * a filter keeps the last ones of a stream for good.
+ */
 class correlator_bank_impl final : public tag_mover<restartable<correlator_bank>>
 {
 public:
@@ -19,37 +27,147 @@ public:
                              ports<float>(front.antennas()),
                              ports<float>(1, front.size()),
                              front.timing().codeword_samples()),
-          d_front(front)
+          d_front(front),
+          d_length(front.timing().codeword_samples()),
+          d_enough(std::clamp(last_slot_start(front.timing()) + slot_span(front) -
+                                  front.margin(),
+                              d_length / 2 + 1,
+                              d_length)),
+          d_least(last_slot_start(front.timing()) +
+                  static_cast<int>(front.timing().pulse(0).size() + 1) / 2)
     {
+        set_history(front.margin() + 1);
         reserve_output(*this);
     }
 
-    int work(int codewords,
-             gr_vector_const_void_star& inputs,
-             gr_vector_void_star& outputs) override
+    void forecast(int /*room*/, gr_vector_int& required) override
     {
-        const int length = d_front.timing().codeword_samples();
-        const tag_list& tags = pass_all_tags(codewords * length);
-        auto* observations = static_cast<float*>(outputs[0]);
-        for (int k = 0; k < codewords; ++k, ++d_codeword_in_burst) {
-            if (tags.starts_burst(nitems_read(0) + k * length, length)) {
-                restart();
-            }
-            for (int antenna = 0; antenna < d_front.antennas(); ++antenna) {
-                d_front.observe(static_cast<const float*>(inputs[antenna]) + k * length,
-                                antenna,
-                                d_codeword_in_burst,
-                                observations + k * d_front.size());
-            }
+        for (int port = 0; port < d_front.antennas(); ++port) {
+            const bool takes_any = d_next > nitems_read(0) || writer_is_done(*this, port);
+            required[port] = d_front.margin() + (takes_any ? 1 : wanted());
         }
-        return codewords;
     }
 
+    int general_work(int room,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override
+    {
+        const int offered = *std::min_element(available.begin(), available.end());
+        const bool has_ended = any_input_has_ended(*this, offered);
+        const int count = offered - d_front.margin();
+        const std::uint64_t first = nitems_read(0);
+        const std::uint64_t end = first + count;
+        const tag_list& tags = read_tags(count);
+        std::uint64_t used = first;
+        int written = 0;
+        while (true) {
+            const std::uint64_t start =
+                tags.find(std::max(used, d_unseen), end, is_start);
+            if (start < end && (!d_has_started || start <= d_next + d_length / 2)) {
+                carry(tags, used, start);
+                move_grid(tags, used = start);
+                continue;
+            }
+            if (written == room) {
+                break;
+            }
+            if (end < d_next + (has_ended ? d_least : wanted())) {
+                const std::uint64_t skipped = has_ended ? end : std::min(d_next, end);
+                carry(tags, used, skipped);
+                used = skipped;
+                break;
+            }
+            observe(inputs,
+                    d_next - first,
+                    end - d_next,
+                    static_cast<float*>(outputs[0]) + written * d_front.size());
+            d_next += d_length;
+            carry(tags, used, std::min(d_next, start));
+            used = std::min(d_next, start);
+            for (const gr::tag_t& tag : std::exchange(d_carried, {})) {
+                put_tag(tag, written);
+            }
+            ++written;
+        }
+        consume_each(static_cast<int>(used - first));
+        return written;
+    }
+
+    //! Not called: general_work() also drops the samples between bursts.
+    int work(int, gr_vector_const_void_star&, gr_vector_void_star&) override { return 0; }
+
 private:
-    void restart() override { d_codeword_in_burst = 0; }
+    void restart() override
+    {
+        d_next = d_unseen = d_codeword_in_burst = 0;
+        d_has_started = false;
+        d_carried.clear();
+    }
+
+    //! Before the first start tag, the rest of a codeword may still bring one.
+    int wanted() const { return d_has_started ? d_enough : d_length; }
+
+    void carry(const tag_list& tags, std::uint64_t from, std::uint64_t to)
+    {
+        for (const gr::tag_t& tag : tags.within(from, to - from)) {
+            d_carried.push_back(tag);
+        }
+    }
+
+    void move_grid(const tag_list& tags, std::uint64_t start)
+    {
+        // A resampler moves the tags a little: crystals differ by well under 200 ppm.
+        const auto slip = static_cast<std::int64_t>(start - d_next);
+        const double allowed = 2 + 200e-6 * d_length * d_codeword_in_burst;
+        if (d_has_started && std::abs(slip) > allowed && d_warning.is_due()) {
+            d_logger->warn(
+                "the burst at sample {:d} is {:+d} samples off the grid of the "
+                "one before: if samples were lost or added inside that one, "
+                "the rest of it is wrong",
+                start,
+                slip);
+        }
+        if (tags.find(start, start + 1, is_channel) == start) {
+            d_carried.erase(
+                std::remove_if(d_carried.begin(), d_carried.end(), is_channel),
+                d_carried.end());
+        }
+        d_next = start;
+        d_unseen = start + 1;
+        d_codeword_in_burst = 0;
+        d_has_started = true;
+    }
+
+    void observe(const gr_vector_const_void_star& inputs,
+                 std::size_t offset,
+                 std::size_t present,
+                 float* observations)
+    {
+        const int margin = d_front.margin(); // the history
+        for (int antenna = 0; antenna < d_front.antennas(); ++antenna) {
+            const float* samples = static_cast<const float*>(inputs[antenna]) + offset;
+            if (present < static_cast<std::size_t>(d_enough)) {
+                d_padded.assign(samples, samples + margin + present);
+                d_padded.resize(margin + d_length);
+                samples = d_padded.data();
+            }
+            d_front.observe(samples + margin, antenna, d_codeword_in_burst, observations);
+        }
+        ++d_codeword_in_burst;
+    }
 
     const front_end d_front;
+    const int d_length;         //!< samples of a codeword
+    const int d_enough;         //!< of them hold all that is observed
+    const int d_least;          //!< of them hold a part of every slot
+    std::uint64_t d_next = 0;   //!< where the next codeword begins
+    std::uint64_t d_unseen = 0; //!< start tags before this have been followed
     std::uint64_t d_codeword_in_burst = 0;
+    bool d_has_started = false;
+    std::vector<gr::tag_t> d_carried; //!< for the next codeword
+    std::vector<float> d_padded;
+    repeated_warning d_warning;
 };
 
 } // namespace
@@ -58,19 +176,27 @@ correlator_bank::sptr correlator_bank::make(const code::sptr& code,
                                             const waveform::sptr& waveform,
                                             int antennas,
                                             double window,
-                                            int fingers)
+                                            int fingers,
+                                            int burst,
+                                            double clock_ppm)
 {
+    const slot_timing timing(code, waveform);
+    const int margin = drift_margin(timing, burst, clock_ppm);
     return gnuradio::make_block_sptr<correlator_bank_impl>(
-        front_end({ code, waveform }, antennas, window, fingers));
+        front_end(timing, antennas, window, fingers, margin));
 }
 
 int correlator_bank::output_size(const code::sptr& code,
                                  const waveform::sptr& waveform,
                                  int antennas,
                                  double window,
-                                 int fingers)
+                                 int fingers,
+                                 int burst,
+                                 double clock_ppm)
 {
-    return front_end({ code, waveform }, antennas, window, fingers).size();
+    const slot_timing timing(code, waveform);
+    const int margin = drift_margin(timing, burst, clock_ppm);
+    return front_end(timing, antennas, window, fingers, margin).size();
 }
 
 } // namespace gr::uwbstc

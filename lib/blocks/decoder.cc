@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/channel_tags.h"
 #include "blocks/guarded.h"
+#include "blocks/link_tags.h"
+#include "blocks/pause_timer.h"
 #include "blocks/ports.h"
+#include "blocks/stream_decoder.h"
 #include "blocks/tag_list.h"
-#include "detection/detector.h"
+#include "detection/soft_output.h"
 #include "support/checks.h"
 
 #include <gnuradio/uwbstc/burst_tag.h>
@@ -17,86 +20,193 @@ namespace gr::uwbstc
 namespace
 {
 
+//! An interpolator that cuts its input into pieces: a burst, what lies between two, or a
+//! burst's length of a continuous stream. It waits for a whole piece while input flows.
 class decoder_impl final : public tag_mover<guarded<decoder>>
 {
 public:
-    decoder_impl(const front_end& front, const detector_choice& choice, int burst)
-        : gr::sync_interpolator("decoder",
-                                ports<float>(1, front.size()),
-                                ports<int>(),
-                                front.code().symbols_per_codeword()),
-          d_front(front),
-          d_detector(make_detector(d_front, choice, burst)),
-          d_needs_channel(choice.needs_channel()),
-          d_channels(front.code(), front.antennas()),
+    decoder_impl(const front_end& front,
+                 const std::string& receiver,
+                 const std::string& csi,
+                 int burst)
+        : gr::sync_interpolator(
+              "decoder",
+              ports<float>(1, front.size()),
+              gr::io_signature::makev(
+                  1,
+                  2,
+                  { sizeof(int),
+                    static_cast<int>(sizeof(float)) * soft_bits(front.code()) }),
+              front.code().symbols_per_codeword()),
+          d_decoder(front, receiver, csi, burst),
           d_step(front.code().symbols_per_codeword()),
-          d_layout{ front.code().training_codewords() * d_step, burst * d_step }
+          d_bits(soft_bits(front.code())),
+          d_burst(burst),
+          d_training(front.code().training_codewords()),
+          d_size(front.size()),
+          d_pause(*this, 0.1)
     {
-        set_output_multiple(d_layout.training + d_layout.data);
+        set_output_multiple((d_training + burst) * d_step);
     }
 
     std::uint64_t search_limit_hits() const override { return d_search_limit_hits; }
 
-    int work(int count,
-             gr_vector_const_void_star& inputs,
-             gr_vector_void_star& outputs) override
+    void forecast(int /*room*/, gr_vector_int& required) override
+    {
+        const bool can_flush =
+            d_held > 0 && (writer_is_done(*this, 0) || (d_may_flush && d_pause.wait()));
+        required[0] = can_flush ? d_held : d_held + 1;
+    }
+
+    int general_work(int room,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override
     {
         return guard([&] {
-            const tag_list& tags = read_tags(count / d_step);
-            const int codewords = output_multiple() / d_step;
-            for (int first = 0; first < count / d_step; first += codewords) {
-                const std::uint64_t start = nitems_read(0) + first;
-                take_tags(tags.within(start, codewords), start);
-                int* symbols = static_cast<int*>(outputs[0]) + first * d_step;
-                d_detector->decide(static_cast<const float*>(inputs[0]) +
-                                       first * d_front.size(),
-                                   d_channels.knowledge(),
-                                   std::fill_n(symbols, d_layout.training, 0));
+            const std::uint64_t first = nitems_read(0);
+            const std::uint64_t end = first + available[0];
+            const tag_list& tags = read_tags(available[0]);
+            // Only a running continuous stream is flushed while its input trickles on.
+            if (available[0] > d_held && (d_is_framed || nitems_written(0) == 0)) {
+                d_pause.reset();
+            }
+            const bool has_ended = input_has_ended(*this, 0, available[0]);
+            std::uint64_t used = first;
+            d_written = d_held = 0;
+            while (used < end && room - d_written >= output_multiple()) {
+                const int length = cut_piece(tags, used, end, has_ended);
+                if (length == 0) {
+                    d_held = static_cast<int>(end - used);
+                    break;
+                }
+                decide_piece(tags.within(used, length),
+                             used,
+                             static_cast<const float*>(inputs[0]) +
+                                 (used - first) * d_size,
+                             length,
+                             outputs);
+                used += length;
+                d_pause.reset();
             }
             report_search_limit();
-            return count;
+            consume_each(static_cast<int>(used - first));
+            return d_written;
         });
     }
 
-private:
-    void restart() override { d_channels.forget(); }
+    //! Not called: general_work() also takes bursts that are cut short.
+    int work(int, gr_vector_const_void_star&, gr_vector_void_star&) override { return 0; }
 
-    void take_tags(const std::vector<gr::tag_t>& tags, std::uint64_t burst_start)
+    bool stop() override
     {
-        for (const gr::tag_t& tag : tags) {
-            if (pmt::eq(tag.key, burst_tag::key())) {
-                check_layout(burst_tag::from_pmt(tag.value), tag.offset - burst_start);
-            }
-            if (!pmt::eq(tag.key, channel_key())) {
-                pass_tag(tag);
-            }
-        }
-        if (d_needs_channel) {
-            d_channels.update(tags);
-        }
+        report_stop(d_logger, items_waiting(*this, 0) * d_step);
+        return true;
     }
 
-    void check_layout(const burst_tag& sent, std::uint64_t misalignment) const
+private:
+    enum class piece { burst, gap, lead_in, continuous };
+
+    void restart() override
     {
-        if (sent.training != d_layout.training || sent.data != d_layout.data) {
+        d_decoder.restart();
+        d_pause.reset();
+        d_held = 0;
+        d_is_framed = d_has_started = false;
+    }
+
+    //! Sets d_piece, and returns its codewords; 0 while more are worth waiting for.
+    int
+    cut_piece(const tag_list& tags, std::uint64_t from, std::uint64_t end, bool has_ended)
+    {
+        std::uint64_t next = tags.find(from + 1, end, is_start);
+        int whole = d_burst;
+        int least = 1;
+        d_piece = d_is_framed ? piece::gap : piece::continuous;
+        for (const gr::tag_t& tag : tags.within(from, 1)) {
+            d_has_started = d_has_started || is_start(tag);
+            if (pmt::eq(tag.key, burst_tag::key())) {
+                const burst_tag sent = checked_layout(burst_tag::from_pmt(tag.value));
+                d_piece = piece::burst;
+                d_is_framed = true;
+                whole = d_training + d_burst;
+                least = d_training + (sent.valid + d_step - 1) / d_step;
+            } else if (is_start(tag) && d_piece != piece::burst) {
+                d_piece = piece::continuous;
+                d_is_framed = false;
+            }
+        }
+        if (!d_has_started && next < end) {
+            d_piece = piece::lead_in;
+        } else if (d_piece == piece::continuous) {
+            next = std::min(tags.find(from + 1, next, is_channel),
+                            tags.find(from, next, has_padding) + 1);
+        }
+        const int length = static_cast<int>(std::min<std::uint64_t>(next - from, whole));
+        d_may_flush = length >= least;
+        const bool is_ready = length == whole || next < end || has_ended ||
+                              d_piece == piece::gap ||
+                              (d_may_flush && d_pause.has_expired());
+        return is_ready ? length : 0;
+    }
+
+    static bool has_padding(const gr::tag_t& tag)
+    {
+        return pmt::eq(tag.key, padded_symbols_key());
+    }
+
+    void decide_piece(const std::vector<gr::tag_t>& tags,
+                      std::uint64_t start,
+                      const float* observations,
+                      int length,
+                      const gr_vector_void_star& outputs)
+    {
+        int* symbols = static_cast<int*>(outputs[0]) + d_written;
+        int count = d_piece == piece::lead_in ? 0 : length * d_step;
+        float* llrs = outputs.size() > 1
+                          ? static_cast<float*>(outputs[1]) + d_written * d_bits
+                          : nullptr;
+        std::fill_n(symbols, count, 0);
+        if (llrs) {
+            std::fill_n(llrs, count * d_bits, 0.0F);
+        }
+        for (gr::tag_t tag : tags) {
+            if (has_padding(tag)) {
+                count -= d_piece == piece::continuous ? padding_in(tag, d_step) : 0;
+            } else if (pmt::eq(tag.key, origin_key())) {
+                d_decoder.forget_codewords();
+            } else if (!is_channel(tag)) {
+                const int place = static_cast<int>(tag.offset - start) * d_step +
+                                  take_place(tag, place_of::symbol, d_step);
+                put_tag(tag, d_written + std::min(place, count));
+            }
+        }
+        if (d_piece == piece::burst) {
+            d_decoder.decide_burst(tags, observations, length, symbols, llrs);
+        } else if (d_piece == piece::continuous) {
+            d_decoder.decide_continuous(tags, observations, length, symbols, llrs);
+        } else if (d_piece == piece::lead_in) {
+            d_decoder.note_channels(tags);
+        }
+        d_written += count;
+    }
+
+    burst_tag checked_layout(const burst_tag& sent) const
+    {
+        if (sent.training != d_training * d_step || sent.data != d_burst * d_step) {
             refuse("the decoder's burst is {} codewords after {} of training, but the "
                    "transmitter's is {} after {}: give both the same burst and code",
-                   d_layout.data / d_step,
-                   d_layout.training / d_step,
+                   d_burst,
+                   d_training,
                    sent.data / d_step,
                    sent.training / d_step);
         }
-        if (misalignment != 0) {
-            refuse("a 'burst' tag is {} codewords into a burst, but must be at its "
-                   "start: the "
-                   "stream has lost or gained samples",
-                   misalignment);
-        }
+        return sent;
     }
 
     void report_search_limit()
     {
-        const std::uint64_t hits = d_detector->search_limit_hits();
+        const std::uint64_t hits = d_decoder.search_limit_hits();
         if (d_search_limit_hits.exchange(hits) != hits) {
             d_logger->warn(
                 "the tree search has stopped at its limit of {:d} nodes on {:d} "
@@ -106,12 +216,19 @@ private:
         }
     }
 
-    const front_end d_front;
-    const std::unique_ptr<detector> d_detector;
-    const bool d_needs_channel;
-    tagged_channels d_channels;
-    const int d_step; //!< symbols per codeword
-    const burst_tag d_layout;
+    stream_decoder d_decoder;
+    const int d_step;     //!< symbols per codeword
+    const int d_bits;     //!< LLRs per symbol
+    const int d_burst;    //!< data codewords
+    const int d_training; //!< codewords
+    const int d_size;     //!< observations per codeword
+    pause_timer d_pause;
+    piece d_piece = piece::gap;
+    int d_held = 0;           //!< codewords in the input that are too few for a piece
+    int d_written = 0;        //!< symbols, in this call
+    bool d_may_flush = false; //!< whether those held lack nothing but padding
+    bool d_is_framed = false;
+    bool d_has_started = false;
     std::atomic<std::uint64_t> d_search_limit_hits{};
 };
 
@@ -124,11 +241,13 @@ decoder::sptr decoder::make(const code::sptr& code,
                             int fingers,
                             const std::string& receiver,
                             const std::string& csi,
-                            int burst)
+                            int burst,
+                            double clock_ppm)
 {
-    const front_end front({ code, waveform }, antennas, window, fingers);
-    return gnuradio::make_block_sptr<decoder_impl>(
-        front, detector_choice(front.code(), receiver, csi), burst);
+    const slot_timing timing(code, waveform);
+    const front_end front(
+        timing, antennas, window, fingers, drift_margin(timing, burst, clock_ppm));
+    return gnuradio::make_block_sptr<decoder_impl>(front, receiver, csi, burst);
 }
 
 } // namespace gr::uwbstc

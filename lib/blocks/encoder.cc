@@ -1,9 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/guarded.h"
+#include "blocks/link_tags.h"
+#include "blocks/pause_timer.h"
 #include "blocks/ports.h"
 #include "blocks/tag_list.h"
 #include "codes/codeword_encoder.h"
+#include "support/checks.h"
 
+#include <gnuradio/uwbstc/burst_tag.h>
 #include <gnuradio/uwbstc/encoder.h>
 
 namespace gr::uwbstc
@@ -20,10 +24,37 @@ public:
                              ports<float>(code->antennas(), code->slots()),
                              code->symbols_per_codeword()),
           d_code(code),
+          d_step(code->symbols_per_codeword()),
           d_encoder(code),
-          d_amplitudes(code->antennas() * code->slots())
+          d_amplitudes(code->antennas() * code->slots()),
+          d_pause(*this, d_step > 1 ? 0.1 : INFINITY)
     {
         reserve_output(*this);
+    }
+
+    void forecast(int codewords, gr_vector_int& required) override
+    {
+        const int waiting = items_waiting(*this, 0);
+        required[0] = should_pad(waiting) ? waiting : codewords * d_step;
+    }
+
+    int general_work(int codewords,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override
+    {
+        d_pause.reset();
+        if (available[0] >= d_step) {
+            return sync_decimator::general_work(
+                std::min(codewords, available[0] / d_step), available, inputs, outputs);
+        }
+        std::vector<int> padded(d_step);
+        std::copy_n(static_cast<const int*>(inputs[0]), available[0], padded.begin());
+        put_tag(make_tag(padded_symbols_key(), pmt::from_long(d_step - available[0])), 0);
+        const int written =
+            guard([&] { return encode(padded.data(), available[0], outputs); });
+        consume_each(available[0]);
+        return written;
     }
 
     int work(int codewords,
@@ -31,32 +62,66 @@ public:
              gr_vector_void_star& outputs) override
     {
         return guard([&] {
-            const int step = d_code->symbols_per_codeword();
-            const int slots = d_code->slots();
-            const auto* symbols = static_cast<const int*>(inputs[0]);
-            d_code->check_symbols(symbols, codewords * step);
-            const tag_list& tags = pass_all_tags(codewords * step);
-            for (int k = 0; k < codewords; ++k) {
-                if (tags.starts_burst(nitems_read(0) + k * step, step)) {
-                    d_encoder.start_burst();
-                }
-                d_encoder.encode(symbols + k * step, d_amplitudes.data());
-                for (int antenna = 0; antenna < d_code->antennas(); ++antenna) {
-                    std::copy_n(&d_amplitudes[antenna * slots],
-                                slots,
-                                static_cast<float*>(outputs[antenna]) + k * slots);
-                }
-            }
-            return codewords;
+            return encode(
+                static_cast<const int*>(inputs[0]), codewords * d_step, outputs);
         });
     }
 
 private:
-    void restart() override { d_encoder.reset(); }
+    void restart() override
+    {
+        d_encoder.reset();
+        d_pause.reset();
+        d_is_framed = false;
+    }
+
+    //! Whether to stop waiting for the rest of a codeword. A framer always sends it.
+    bool should_pad(int waiting)
+    {
+        if (waiting == 0 || waiting >= d_step) {
+            return false;
+        }
+        return writer_is_done(*this, 0) || (!d_is_framed && d_pause.wait());
+    }
+
+    int encode(const int* symbols, int count, const gr_vector_void_star& outputs)
+    {
+        d_code->check_symbols(symbols, count);
+        const tag_list& tags = read_tags(count);
+        for (gr::tag_t tag : tags) {
+            const auto place = static_cast<int>((tag.offset - nitems_read(0)) % d_step);
+            if (place > 0 && pmt::eq(tag.key, burst_tag::key())) {
+                refuse("a burst starts {} symbols into a codeword of {}: connect the "
+                       "encoder straight to the burst_framer",
+                       place,
+                       d_step);
+            }
+            stow_place(tag, place_of::symbol, place);
+            pass_tag(tag);
+        }
+        const int slots = d_code->slots();
+        const int codewords = (count + d_step - 1) / d_step;
+        for (int k = 0; k < codewords; ++k) {
+            if (tags.starts_burst(nitems_read(0) + k * d_step)) {
+                d_encoder.start_burst();
+                d_is_framed = true;
+            }
+            d_encoder.encode(symbols + k * d_step, d_amplitudes.data());
+            for (int antenna = 0; antenna < d_code->antennas(); ++antenna) {
+                std::copy_n(&d_amplitudes[antenna * slots],
+                            slots,
+                            static_cast<float*>(outputs[antenna]) + k * slots);
+            }
+        }
+        return codewords;
+    }
 
     const code_base::pointer d_code;
+    const int d_step; //!< symbols per codeword
     codeword_encoder d_encoder;
     std::vector<float> d_amplitudes;
+    pause_timer d_pause;
+    bool d_is_framed = false;
 };
 
 } // namespace

@@ -6,6 +6,7 @@
 #include <gnuradio/uwbstc/error_rate.h>
 
 #include <algorithm>
+#include <cmath>
 #include <deque>
 #include <mutex>
 #include <vector>
@@ -80,7 +81,7 @@ public:
         const bool can_store =
             storable(items_waiting(*this, 0)) > 0 && !writer_is_done(*this, 1);
         required[0] = can_store ? 2 : 1;
-        required[1] = can_store ? 0 : 1;
+        required[1] = can_store || has_nothing_to_compare() ? 0 : 1;
     }
 
     int general_work(int noutput_items,
@@ -91,6 +92,11 @@ public:
         const auto* sent = static_cast<const int*>(inputs[0]);
         const auto* received = static_cast<const int*>(inputs[1]);
         auto* rates = outputs.empty() ? nullptr : static_cast<float*>(outputs[0]);
+        if (rates && has_nothing_to_compare()) {
+            // A number sink that gets nothing shows 0.
+            rates[0] = NAN;
+            return 1;
+        }
         int taken = storable(available[0]);
         d_stored.insert(d_stored.end(), sent, sent + taken);
 
@@ -114,8 +120,24 @@ public:
         return count;
     }
 
+    bool stop() override
+    {
+        if (input_has_ended(*this, 1, 0) && nitems_read(1) == 0 &&
+            items_waiting(*this, 0) > 0) {
+            d_logger->warn("no symbol was received, so there is no error rate");
+        }
+        return true;
+    }
+
 private:
     void restart() override { d_stored.clear(); }
+
+    //! Whether the received stream has ended empty, and the output has yet to say so.
+    bool has_nothing_to_compare()
+    {
+        return connected_outputs(*this) > 0 && nitems_written(0) == 0 &&
+               input_has_ended(*this, 1, 0);
+    }
 
     //! One symbol stays in the input until it is compared, since the scheduler ends a
     //! sink as soon as any input has run dry.

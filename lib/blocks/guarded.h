@@ -77,4 +77,29 @@ private:
     std::string d_error;
 };
 
+//! Keeps a fault that comes with every burst from flooding the log.
+class repeated_warning
+{
+public:
+    //! True on the first, second, fourth, eighth call and so on.
+    bool is_due()
+    {
+        ++d_count;
+        return (d_count & (d_count - 1)) == 0;
+    }
+
+private:
+    std::uint64_t d_count = 0;
+};
+
+//! For stop(): says what a block had been given but will never pass on.
+inline void report_stop(const gr::logger_ptr& logger,
+                        std::size_t count,
+                        const char* items = "symbols")
+{
+    if (count > 0) {
+        logger->info("stopped with {:d} {:s} on their way, which are lost", count, items);
+    }
+}
+
 } // namespace gr::uwbstc

@@ -57,10 +57,39 @@ int items_waiting(gr::block& block, int port)
     return reader->items_available();
 }
 
+int connected_outputs(gr::block& block) { return block.detail()->noutputs(); }
+
 bool input_has_ended(gr::block& block, int port, int unread)
 {
     // In this order: once the writer is done, the count can no longer grow.
     return writer_is_done(block, port) && items_waiting(block, port) == unread;
+}
+
+bool any_input_has_ended(gr::block& block, int unread)
+{
+    for (int port = 0; port < block.detail()->ninputs(); ++port) {
+        if (input_has_ended(block, port, unread)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool output_is_drained(gr::block& block, int port)
+{
+    const auto buffer = block.detail()->output(port);
+    const gr::thread::scoped_lock lock(*buffer->mutex());
+    for (std::size_t reader = 0; reader < buffer->nreaders(); ++reader) {
+        if (buffer->reader(reader)->items_available() > 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+void tag_output(gr::block& block, int port, const gr::tag_t& tag)
+{
+    block.detail()->add_item_tag(port, tag);
 }
 
 } // namespace gr::uwbstc

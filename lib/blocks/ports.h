@@ -42,5 +42,15 @@ bool input_has_ended(gr::block& block, int port, int unread);
 bool writer_is_done(gr::block& block, int port);
 
 int items_waiting(gr::block& block, int port);
+int connected_outputs(gr::block& block);
+
+//! Whether input_has_ended() on any port.
+bool any_input_has_ended(gr::block& block, int unread);
+
+//! Whether every reader has taken all that was written to an output.
+bool output_is_drained(gr::block& block, int port);
+
+//! For helpers of a block, to which its own add_item_tag() is closed.
+void tag_output(gr::block& block, int port, const gr::tag_t& tag);
 
 } // namespace gr::uwbstc

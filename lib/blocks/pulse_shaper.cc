@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/guarded.h"
+#include "blocks/link_tags.h"
 #include "blocks/ports.h"
 #include "blocks/tag_list.h"
 #include "waveform/slot_timing.h"
@@ -32,6 +33,9 @@ public:
         const int length = d_timing.codeword_samples();
         const int codewords = samples / length;
         const tag_list& tags = pass_all_tags(codewords);
+        if (nitems_read(0) == 0 && !tags.starts_burst(0)) {
+            put_tag(make_tag(origin_key(), pmt::PMT_T), 0);
+        }
         for (int k = 0; k < codewords; ++k, ++d_codeword_in_burst) {
             if (tags.starts_burst(nitems_read(0) + k)) {
                 restart();

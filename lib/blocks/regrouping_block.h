@@ -2,10 +2,14 @@
 #pragma once
 
 #include "blocks/guarded.h"
+#include "blocks/pause_timer.h"
 #include "blocks/ports.h"
 #include "blocks/tag_list.h"
+#include "support/checks.h"
 
 #include <algorithm>
+#include <atomic>
+#include <cmath>
 #include <cstdint>
 #include <deque>
 #include <vector>
@@ -13,18 +17,26 @@
 namespace gr::uwbstc
 {
 
+//! The items that a block has taken and given, over all its runs.
+struct item_counts {
+    std::atomic<std::uint64_t> taken{};
+    std::atomic<std::uint64_t> given{};
+};
+
 /*!
  * The scheduling of a block that adds, drops or regroups items, and that has something
- * left to say when its input ends. A subclass sees one item at a time.
+ * left to say when its input ends or pauses. A subclass sees one item at a time.
  */
 template <class Interface, class In, class Out>
-class regrouping_block : public guarded<Interface>
+class regrouping_block : public guarded<Interface>, public item_counts
 {
 public:
     void forecast(int /*noutput_items*/, gr_vector_int& required) final
     {
         // Asking for input that will never come would end the block before finish().
-        required[0] = d_sent < d_queue.size() || writer_is_done(*this, 0) ? 0 : 1;
+        const bool has_work = d_sent < d_queue.size() || writer_is_done(*this, 0) ||
+                              (held() > 0 && d_pause.wait());
+        required[0] = has_work ? 0 : 1;
     }
 
     int general_work(int noutput_items,
@@ -44,9 +56,18 @@ public:
     }
 
 protected:
-    regrouping_block() { this->set_tag_propagation_policy(gr::block::TPP_DONT); }
+    //! \param max_wait seconds for which items may be held() before flush()
+    explicit regrouping_block(double max_wait = INFINITY)
+        : d_pause(*this, checked_real("max_wait", max_wait, 0, INFINITY))
+    {
+        this->set_tag_propagation_policy(gr::block::TPP_DONT);
+    }
 
-    virtual void take(In item) = 0;
+    virtual void take(const In* item) = 0;
+    //! Items that are taken, and wait for others to join them.
+    virtual int held() const { return 0; }
+    //! Emits what is held() in mid-stream.
+    virtual void flush() {}
     //! Called before take() of the tagged item.
     virtual void take_tag(const gr::tag_t& tag) { emit_tag(tag); }
     //! Called once, when the input has ended.
@@ -57,12 +78,15 @@ protected:
     void emit(const Out* items, std::size_t count)
     {
         d_queue.insert(d_queue.end(), items, items + count);
+        d_pause.reset();
     }
+
+    std::size_t queued() const { return d_queue.size() - d_sent; }
 
     //! Tags the output item that is `ahead` after the next one to be emitted.
     void emit_tag(gr::tag_t tag, std::size_t ahead = 0)
     {
-        tag.offset = this->nitems_written(0) + (d_queue.size() - d_sent) + ahead;
+        tag.offset = this->nitems_written(0) + queued() + ahead;
         const auto later = std::upper_bound(
             d_waiting_tags.begin(), d_waiting_tags.end(), tag, gr::tag_t::offset_compare);
         d_waiting_tags.insert(later, tag);
@@ -75,6 +99,7 @@ private:
         d_sent = 0;
         d_waiting_tags.clear();
         d_has_finished = false;
+        d_pause.reset();
         clear();
     }
 
@@ -87,18 +112,23 @@ private:
         d_tags.tidy();
         auto tag = d_tags.begin();
         const std::uint64_t first = this->nitems_read(0);
-        int taken = 0;
-        for (; taken < available && d_queue.size() < enough; ++taken) {
-            for (; tag != d_tags.end() && tag->offset == first + taken; ++tag) {
+        const std::size_t width =
+            this->input_signature()->sizeof_stream_item(0) / sizeof(In);
+        int count = 0;
+        for (; count < available && d_queue.size() < enough; ++count) {
+            for (; tag != d_tags.end() && tag->offset == first + count; ++tag) {
                 take_tag(*tag);
             }
-            take(in[taken]);
+            take(in + count * width);
         }
-        if (!d_has_finished && input_has_ended(*this, 0, taken)) {
+        if (!d_has_finished && input_has_ended(*this, 0, count)) {
             finish();
             d_has_finished = true;
+        } else if (d_pause.has_expired() && items_waiting(*this, 0) == count) {
+            flush();
         }
-        this->consume_each(taken);
+        taken += count;
+        this->consume_each(count);
     }
 
     int drain(Out* out, int room)
@@ -106,6 +136,7 @@ private:
         const std::size_t count = std::min<std::size_t>(room, d_queue.size() - d_sent);
         std::copy_n(d_queue.begin() + d_sent, count, out);
         d_sent += count;
+        given += count;
         const std::uint64_t end = this->nitems_written(0) + count;
         for (; !d_waiting_tags.empty() && d_waiting_tags.front().offset < end;
              d_waiting_tags.pop_front()) {
@@ -116,6 +147,7 @@ private:
 
     std::vector<Out> d_queue;
     std::size_t d_sent = 0; //!< items of d_queue
+    pause_timer d_pause;
     tag_list d_tags;
     std::deque<gr::tag_t> d_waiting_tags;
     bool d_has_finished = false;

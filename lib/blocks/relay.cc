@@ -60,6 +60,12 @@ private:
     {
         for (gr::tag_t tag : tags) {
             if (pmt::eq(tag.key, burst_tag::key())) {
+                if (tag.offset % output_multiple() != 0) {
+                    refuse("a burst starts {} samples into a codeword, but a relay "
+                           "cannot follow a delay: connect it straight to the channel, "
+                           "and that to the transmitter",
+                           tag.offset % output_multiple());
+                }
                 d_codeword_in_burst = 0;
                 pass_tag(tag);
             } else if (pmt::eq(tag.key, channel_key())) {

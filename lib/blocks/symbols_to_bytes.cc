@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/link_tags.h"
 #include "blocks/regrouping_block.h"
 #include "codes/code_base.h"
 #include "codes/symbol_packer.h"
@@ -28,13 +29,13 @@ private:
         return static_cast<int>(d_symbols.size()) == d_packer.group_symbols();
     }
 
-    void take(int symbol) override
+    void take(const int* symbol) override
     {
-        d_code->check_symbols(&symbol, 1);
+        d_code->check_symbols(symbol, 1);
         if (has_group()) {
             unpack(false);
         }
-        d_symbols.push_back(symbol);
+        d_symbols.push_back(*symbol);
         // Only what follows can tell a tail from a group with a wrong symbol.
         if (has_group() && !d_packer.looks_like_tail(d_symbols.data())) {
             unpack(false);
@@ -43,7 +44,16 @@ private:
 
     void take_tag(const gr::tag_t& tag) override
     {
-        emit_tag(tag, has_group() ? d_bytes.size() : 0);
+        if (has_group()) {
+            unpack(false);
+        }
+        if (pmt::eq(tag.key, padded_bytes_key())) {
+            d_padding = padding_in(tag, d_packer.group_bytes());
+            return;
+        }
+        gr::tag_t placed = tag;
+        const int place = take_place(placed, place_of::byte, d_packer.group_bytes());
+        emit_tag(placed, place);
     }
 
     void finish() override { unpack(true); }
@@ -51,17 +61,23 @@ private:
     void unpack(bool is_last)
     {
         const int count = static_cast<int>(d_symbols.size());
-        emit(d_bytes.data(),
-             d_packer.unpack(d_symbols.data(), count, is_last, d_bytes.data()));
+        const int length =
+            d_packer.unpack(d_symbols.data(), count, is_last, d_bytes.data());
+        emit(d_bytes.data(), std::min(length, d_packer.group_bytes() - d_padding));
         clear();
     }
 
-    void clear() override { d_symbols.clear(); }
+    void clear() override
+    {
+        d_symbols.clear();
+        d_padding = 0;
+    }
 
     const code_base::pointer d_code;
     const symbol_packer d_packer;
     std::vector<int> d_symbols;
     std::vector<std::uint8_t> d_bytes;
+    int d_padding = 0; //!< bytes of the current group
 };
 
 } // namespace

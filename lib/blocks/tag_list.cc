@@ -21,7 +21,8 @@ void tag_list::tidy()
         }
         const bool is_copy =
             std::any_of(same_offset, kept, [&tag](const gr::tag_t& other) {
-                return pmt::eq(other.key, tag.key) && pmt::eq(other.value, tag.value);
+                return pmt::eq(other.key, tag.key) && pmt::eq(other.value, tag.value) &&
+                       pmt::eq(other.srcid, tag.srcid);
             });
         if (!is_copy) {
             *kept++ = tag;
@@ -43,10 +44,17 @@ std::vector<gr::tag_t> tag_list::within(std::uint64_t first, std::uint64_t count
 
 bool tag_list::starts_burst(std::uint64_t first, std::uint64_t count) const
 {
-    return std::any_of(
-        first_at(first), first_at(first + count), [](const gr::tag_t& tag) {
-            return pmt::eq(tag.key, burst_tag::key());
-        });
+    return find(first, first + count, [](const gr::tag_t& tag) {
+               return pmt::eq(tag.key, burst_tag::key());
+           }) < first + count;
+}
+
+std::uint64_t
+tag_list::find(std::uint64_t from, std::uint64_t to, predicate matches) const
+{
+    const auto last = first_at(to);
+    const auto found = std::find_if(first_at(std::min(from, to)), last, matches);
+    return found == last ? to : found->offset;
 }
 
 } // namespace gr::uwbstc

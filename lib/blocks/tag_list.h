@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/ports.h"
+
 #include <gnuradio/tags.h>
 
 #include <cstdint>
@@ -33,6 +35,10 @@ public:
     //! Whether there is a "burst" tag in [first, first + count).
     bool starts_burst(std::uint64_t first, std::uint64_t count = 1) const;
 
+    using predicate = bool (*)(const gr::tag_t&);
+    //! The offset of the first matching tag in [from, to); `to` if there is none.
+    std::uint64_t find(std::uint64_t from, std::uint64_t to, predicate matches) const;
+
 private:
     std::vector<gr::tag_t>::const_iterator first_at(std::uint64_t offset) const;
 
@@ -53,15 +59,20 @@ protected:
         return d_tags;
     }
 
-    //! Puts a tag on every output, at the item that its input item becomes.
-    void pass_tag(gr::tag_t tag)
+    //! Puts a tag on an item of this call's output, on every port.
+    void put_tag(gr::tag_t tag, std::uint64_t item)
     {
-        const std::uint64_t input = tag.offset - this->nitems_read(0);
-        tag.offset = this->nitems_written(0) +
-                     input * this->relative_rate_i() / this->relative_rate_d();
-        for (int port = 0; port < this->output_signature()->max_streams(); ++port) {
+        tag.offset = this->nitems_written(0) + item;
+        for (int port = 0; port < connected_outputs(*this); ++port) {
             this->add_item_tag(port, tag);
         }
+    }
+
+    //! Puts a tag on the item that its input item becomes.
+    void pass_tag(const gr::tag_t& tag)
+    {
+        const std::uint64_t input = tag.offset - this->nitems_read(0);
+        put_tag(tag, input * this->relative_rate_i() / this->relative_rate_d());
     }
 
     const tag_list& pass_all_tags(int input_items)

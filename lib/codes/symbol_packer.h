@@ -11,9 +11,10 @@ namespace gr::uwbstc
  * Converts groups of bytes to digits in the base of an alphabet, most significant first.
  *
  * A stream ends with a tail of under one group. Up to an alphabet of 256, the tail is
- * just as many symbols as it needs, and their number tells its length. Larger symbols
+ * just the leading symbols of a group, and their number tells its length. Larger symbols
  * hold more than a byte each, so there the tail is a whole group with a leading flag bit
- * set and its length in the last byte.
+ * set and its length in the last byte. Either way, a receiver that takes a tail and the
+ * zeros after it for a group gets the tail's bytes first.
  */
 class symbol_packer
 {
@@ -39,6 +40,7 @@ public:
 
 private:
     int symbols_for(int bytes) const;
+    int tail_symbols(int bytes) const;
 
     int d_alphabet;
     bool d_flags_tail;

@@ -31,10 +31,15 @@ def run_to_the_end(graph, max_items=10**8):
         raise AssertionError("the flowgraph did not end")
 
 
+def output_count(block):
+    """Its outputs, without the optional ones; the first in any case."""
+    return max(block.output_signature().min_streams(), 1)
+
+
 def chain(graph, *stages):
     """Connect every output of each block to the same input of the next."""
     for left, right in zip(stages, stages[1:]):
-        for port in range(left.output_signature().max_streams()):
+        for port in range(output_count(left)):
             graph.connect((left, port), (right, port))
 
 
@@ -48,7 +53,7 @@ def run_chain(inputs, stages, kinds="ii", tags=(), max_items=10**8):
     chain(graph, *stages)
     outputs = stages[-1].output_signature()
     sinks = [SINKS[kinds[1]](max(outputs.sizeof_stream_item(0) // 4, 1))
-             for _ in range(outputs.max_streams())]
+             for _ in range(output_count(stages[-1]))]
     for port, sink in enumerate(sinks):
         graph.connect((stages[-1], port), sink)
     run_to_the_end(graph, max_items)

@@ -6,7 +6,7 @@ import runpy
 import numpy as np
 import pytest
 from companion import canvas, drag, edit, generate, red_blocks
-from gnuradio.uwbstc.link._codes import DEFAULTS
+from gnuradio.uwbstc.link._declared import CODES
 
 MESSAGE = list(b"Dragged, not typed.")
 
@@ -47,7 +47,7 @@ def test_the_defaults_carry_a_message(tmp_path):
     assert received(link(), tmp_path) == MESSAGE
 
 
-@pytest.mark.parametrize("family", [name for name in DEFAULTS if not name.startswith("relay")])
+@pytest.mark.parametrize("family", [name for name in CODES if not name.startswith("relay")])
 def test_only_the_family_needs_choosing(family, tmp_path):
     graph = link(family=family)
     edit(block(graph, "multipath_channel"), ebn0_db="80")
@@ -64,7 +64,7 @@ def test_own_responses_carry_a_message(model, tmp_path):
 
 
 @pytest.mark.parametrize("code, waveform", [
-    *(({"family": family}, {}) for family in DEFAULTS),
+    *(({"family": family}, {}) for family in CODES),
     ({"positions": "5", "theta": "3"}, {"shape": "taps", "slot": "20e-9", "frames": "2"}),
     ({"family": "real-golden", "levels": "4", "pilots": "2", "pilot_energy": "3"},
      {"shape": "gaussian", "derivative": "2", "hops": "4", "chip": "1e-9", "hop_seed": "7"}),
@@ -142,7 +142,7 @@ def test_only_relevant_fields_show(family, of_code, of_receiver):
     graph = link(family=family)
     assert shown(block(graph, "code")) == {"family", *of_code}
     assert shown(block(graph, "receiver")) == {
-        "code", "waveform", "antennas", "burst", "item", *of_receiver}
+        "code", "waveform", "antennas", "burst", "item", "clock_ppm", *of_receiver}
 
 
 def test_a_channel_file_beside_the_flowgraph_is_found_from_another_folder(tmp_path):

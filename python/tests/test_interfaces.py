@@ -22,7 +22,7 @@ REQUIRED = inspect.Parameter.empty
 
 def declared(arguments):
     """The names and defaults in a C++ parameter list."""
-    return [(name, eval(default, {"true": True, "false": False}) if default else REQUIRED)
+    return [(name, eval(default, {"true": True, "false": False, "nullptr": None}) if default else REQUIRED)
             for name, default in re.findall(r"(\w+)(?: = ([^,]+))?(?:,|$)", arguments)]
 
 
@@ -112,5 +112,5 @@ def test_documentation_states_ports_and_tags(key):
 @pytest.mark.parametrize("key", [key for key in BLOCKS if "cpp" in DEFINITIONS[key]["flags"]])
 def test_cpp_output_passes_every_argument_in_the_order_of_the_header(key):
     names = [name for name, _ in declared(FACTORIES[key.removeprefix("uwbstc_") + ".make"])]
-    used = re.findall(r"\$\{(\w+)\}", DEFINITIONS[key]["cpp_templates"]["make"])
+    used = re.findall(r"\$\{(\w+)(?:\(\))?\}", DEFINITIONS[key]["cpp_templates"]["make"])
     assert [name for name in used if name != "id"] == names

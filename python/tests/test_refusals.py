@@ -87,10 +87,17 @@ def test_a_missing_relay():
     stages = link(RELAY)
     run_chain([[1] * 40], stages)
     assert "0 'channel' tags from relay 0" in stages[-1].error()
+    assert "needs a relay block" in stages[-1].error()
+
+
+def test_no_symbols_are_no_error_rate(capfd):
+    sink, = run_chain([[1, 2, 3], []], [uwbstc.error_rate()], "if")
+    assert len(sink.data()) == 1 and np.isnan(sink.data()[0])
+    assert "no symbol was received" in "".join(capfd.readouterr())
 
 
 @pytest.mark.parametrize("tags, message", [
-    ([], "outside any burst"), ([tag(0, "burst", "text")], "lacks 'training'"),
+    ([], "lie outside any burst"), ([tag(0, "burst", "text")], "lacks 'training'"),
     ([tag(0, "burst", (1, 2))], "lacks 'training'"),
     ([tag(0, "burst", {"training": 0, "data": 2, "valid": 3})], "is 3, but must be from 0 to 2")])
 def test_missing_and_broken_burst_tags(tags, message):
@@ -104,11 +111,12 @@ def test_missing_and_broken_burst_tags(tags, message):
 def test_wild_samples_spoil_only_their_burst(made, value):
     sender, channel, receiver = link(made)
     sent = np.random.default_rng(1).integers(0, made.alphabet(), 16 * made.symbols_per_codeword())
-    samples = np.array(run_chain([sent], [sender, channel], "if")[0].data())
+    air, = run_chain([sent], [sender, channel], "if")
+    samples = np.array(air.data())
     samples[:len(samples) // 2] = value
     made_waveform = waveform.for_code(made)
-    sink, = run_chain([samples], [uwbstc.correlator_bank(made, made_waveform),
-                                  uwbstc.decoder(made, made_waveform, burst=8)], "fi")
+    sink, = run_chain([samples], [uwbstc.receiver(made, made_waveform, burst=8, item="symbols")],
+                      "fi", air.tags())
     assert 0 <= min(sink.data()) and max(sink.data()) < made.alphabet()
     assert sink.data()[-len(sent) // 2:] == sent[len(sent) // 2:].tolist()
 

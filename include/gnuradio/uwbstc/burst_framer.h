@@ -12,7 +12,7 @@ namespace gr::uwbstc
  * \brief Cuts a symbol stream into bursts.
  *
  * Each burst gets zeros as placeholders for the code's reference or training, which the
- * encoders fill in. When the input ends, the last burst is padded with zeros.
+ * encoders fill in. When the input ends or pauses, the burst is padded with zeros.
  *
  * - Input: int, symbols. One outside the alphabet is an error().
  * - Output: int, whole bursts.
@@ -23,8 +23,12 @@ class UWBSTC_API burst_framer : virtual public gr::block, public fallible
 public:
     using sptr = std::shared_ptr<burst_framer>;
 
-    //! \param burst data codewords in a burst
-    static sptr make(const code::sptr& code, int burst = 64);
+    /*!
+     * \param burst data codewords in a burst
+     * \param max_wait seconds for which symbols wait for their burst to fill; infinity
+     *        pads only at the end of the stream
+     */
+    static sptr make(const code::sptr& code, int burst = 64, double max_wait = 0.1);
 };
 
 } // namespace gr::uwbstc

@@ -16,14 +16,17 @@ namespace gr::uwbstc
  *
  * - Input: byte.
  * - Output: int, symbols.
- * - Tags: move to the first symbol of their group.
+ * - Tags: move to the first symbol of their group, from where symbols_to_bytes puts them
+ *   back on their bytes.
  */
 class UWBSTC_API bytes_to_symbols : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<bytes_to_symbols>;
 
-    static sptr make(const code::sptr& code);
+    //! \param max_wait seconds for which bytes wait for their group to fill. It is then
+    //!        padded, and a tag tells symbols_to_bytes so. Infinity for never.
+    static sptr make(const code::sptr& code, double max_wait = 0.05);
 
     virtual int group_bytes() const = 0;
     virtual int group_symbols() const = 0;

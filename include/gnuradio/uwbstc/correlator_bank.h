@@ -17,10 +17,12 @@ namespace gr::uwbstc
  * with the pulse. The fingers are one pulse apart if they all fit in a slot, and
  * otherwise M slots apart, as in the papers. Noise stays white, with its variance.
  *
- * - Inputs: one per receive antenna; float, starting at a codeword.
+ * - Inputs: one per receive antenna; float.
  * - Output: a vector of output_size() floats per codeword, as
  *   [slot][antenna][window sample or finger].
- * - Tags: time hopping restarts at a "burst" tag. Those of input 0 pass, each once.
+ * - Tags: a codeword and the time hopping start at each "burst" tag, wherever it is, and
+ *   at the tag that pulse_shaper puts on a stream without bursts; with neither, at the
+ *   first sample. Those of input 0 pass, each once.
  */
 class UWBSTC_API correlator_bank : virtual public gr::sync_decimator
 {
@@ -32,19 +34,25 @@ public:
      * \param window integration time in seconds, at most one slot
      * \param fingers Rake fingers, unused by differential codes; 0 keeps the samples of
      *        the window instead, which is a Rake with a finger on every sample
+     * \param clock_ppm the largest offset between the two ends' clocks to follow within a
+     *        burst, in ppm. It widens the vectors by the drift over `burst` codewords.
      */
     static sptr make(const code::sptr& code,
                      const waveform::sptr& waveform,
                      int antennas = 1,
                      double window = 10e-9,
-                     int fingers = 5);
+                     int fingers = 5,
+                     int burst = 64,
+                     double clock_ppm = 0.0);
 
     //! The length of the output vector for the arguments of make().
     static int output_size(const code::sptr& code,
                            const waveform::sptr& waveform,
                            int antennas = 1,
                            double window = 10e-9,
-                           int fingers = 5);
+                           int fingers = 5,
+                           int burst = 64,
+                           double clock_ppm = 0.0);
 };
 
 } // namespace gr::uwbstc

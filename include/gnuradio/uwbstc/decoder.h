@@ -13,10 +13,16 @@ namespace gr::uwbstc
 {
 
 /*!
- * \brief Decides the symbols of whole bursts, and undoes any differential encoding.
+ * \brief Decides the symbols, and undoes any differential encoding.
  *
- * - Input: the vectors of a correlator_bank with the same settings, starting at a burst.
- * - Output: int, symbols, with a zero for each placeholder.
+ * Without "burst" tags the stream is continuous, and is decided `burst` codewords at a
+ * time. A differential code then loses its first symbol, and with csi "auto" the others
+ * take the channel from its tag.
+ *
+ * - Input: the vectors of a correlator_bank with the same settings.
+ * - Output 0: int, symbols, with a zero for each placeholder.
+ * - Output 1 (optional): for each symbol, a vector of floor(log2(alphabet)) floats:
+ *   ln(P(1) / P(0)) of its bits, the most significant first.
  * - Tags: a "burst" tag that contradicts `burst` is an error(), and so is a missing
  *   "channel" tag where the true channel is needed. It consumes those; all others pass.
  */
@@ -26,7 +32,7 @@ public:
     using sptr = std::shared_ptr<decoder>;
 
     /*!
-     * \param antennas, window, fingers as for correlator_bank
+     * \param antennas, window, fingers, clock_ppm as for correlator_bank
      * \param receiver for differential codes, from worst to best: "relative" (theta = 1
      *        only), "pair", "glrt", "viterbi", "template", "weighted" (which is "auto"),
      *        and the bound "known-channel". The other codes have "ml".
@@ -42,7 +48,8 @@ public:
                      int fingers = 5,
                      const std::string& receiver = "auto",
                      const std::string& csi = "auto",
-                     int burst = 64);
+                     int burst = 64,
+                     double clock_ppm = 0.0);
 
     //! Codewords on which the tree search stopped at limits::search_nodes, so that the
     //! decision may not be the most likely one.

@@ -11,6 +11,9 @@ namespace gr::uwbstc
 /*!
  * \brief Turns symbols into pulse amplitudes, scaled to an energy of 1 per bit.
  *
+ * Without bursts, a codeword that is not full when the input ends or pauses for 0.1 s is
+ * padded, and a tag tells the decoder so.
+ *
  * - Input: int, symbols, or codeword indices for a differential code. One outside the
  *   alphabet is an error().
  * - Outputs: one per transmit antenna; a vector of code.slots() floats per codeword.

@@ -17,6 +17,7 @@ namespace gr::uwbstc
  *
  * - Inputs: int, the sent symbols; int, the received symbols.
  * - Output (optional): float, the error rate after each symbol, for a number sink.
+ *   If the received stream ends without any symbol, it is one NaN.
  * - Tags: none pass.
  */
 class UWBSTC_API error_rate : virtual public gr::block

@@ -10,18 +10,19 @@ namespace gr::uwbstc
 {
 
 /*!
- * \brief Chains correlator_bank, decoder, burst_deframer and symbols_to_bytes.
+ * \brief Chains burst_sync, correlator_bank, decoder, burst_deframer and
+ * symbols_to_bytes.
  *
  * - Inputs: one per receive antenna; float.
- * - Output: byte, or int for symbols.
+ * - Output: byte, int for symbols, or float for LLRs.
  */
 class UWBSTC_API receiver : virtual public gr::hier_block2, public fallible
 {
 public:
     using sptr = std::shared_ptr<receiver>;
 
-    //! \param item what the output holds: "bytes" or "symbols". The rest is as for
-    //! decoder.
+    //! \param item what the output holds: "bytes", "symbols", or "llrs" for the decoder's
+    //!        soft output, one float after another. The rest is as for decoder.
     static sptr make(const code::sptr& code,
                      const waveform::sptr& waveform,
                      int antennas = 1,
@@ -30,8 +31,13 @@ public:
                      const std::string& receiver = "auto",
                      const std::string& csi = "auto",
                      int burst = 64,
-                     const std::string& item = "bytes");
+                     const std::string& item = "bytes",
+                     double clock_ppm = 0.0);
 
+    //! Items written to the output so far.
+    virtual std::uint64_t delivered() const = 0;
+    //! As for burst_deframer.
+    virtual std::uint64_t lost() const = 0;
     //! As for decoder.
     virtual std::uint64_t search_limit_hits() const = 0;
 };

@@ -13,7 +13,8 @@ namespace gr::uwbstc
  *
  * - Input: int, symbols. One outside the alphabet is an error().
  * - Output: byte.
- * - Tags: move to the first byte of their group.
+ * - Tags: go back to the byte that they had before bytes_to_symbols; others move to the
+ *   first byte of their group.
  */
 class UWBSTC_API symbols_to_bytes : virtual public gr::block, public fallible
 {

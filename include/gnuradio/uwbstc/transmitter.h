@@ -24,11 +24,17 @@ public:
     /*!
      * \param burst data codewords in a burst
      * \param item what the input holds: "bytes" or "symbols"
+     * \param max_wait as for burst_framer
      */
     static sptr make(const code::sptr& code,
                      const waveform::sptr& waveform,
                      int burst = 64,
-                     const std::string& item = "bytes");
+                     const std::string& item = "bytes",
+                     double max_wait = 0.1);
+
+    //! Bytes or symbols taken in so far. Those that stop() caught on their way are this,
+    //! less the receiver's delivered().
+    virtual std::uint64_t accepted() const = 0;
 };
 
 } // namespace gr::uwbstc

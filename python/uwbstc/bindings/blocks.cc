@@ -3,6 +3,7 @@
 
 #include <gnuradio/uwbstc/burst_deframer.h>
 #include <gnuradio/uwbstc/burst_framer.h>
+#include <gnuradio/uwbstc/burst_sync.h>
 #include <gnuradio/uwbstc/bytes_to_symbols.h>
 #include <gnuradio/uwbstc/correlator_bank.h>
 #include <gnuradio/uwbstc/decoder.h>
@@ -25,7 +26,7 @@ void bind_stream_blocks(py::module_& module)
 {
     block_class<bytes_to_symbols>(
         module, "bytes_to_symbols", "Writes bytes as symbols (int) of a code's alphabet.")
-        .def(py::init(&bytes_to_symbols::make), "code"_a)
+        .def(py::init(&bytes_to_symbols::make), "code"_a, "max_wait"_a = 0.05)
         .def("group_bytes", &bytes_to_symbols::group_bytes, "Bytes converted at a time.")
         .def(
             "group_symbols", &bytes_to_symbols::group_symbols, "Symbols that they give.");
@@ -33,17 +34,21 @@ void bind_stream_blocks(py::module_& module)
     block_class<symbols_to_bytes>(module, "symbols_to_bytes", "Undoes bytes_to_symbols.")
         .def(py::init(&symbols_to_bytes::make), "code"_a);
 
-    block_class<burst_framer>(
-        module,
-        "burst_framer",
-        "Cuts symbols into bursts of `burst` data codewords.\n\n"
-        "It adds placeholders for the reference or training, pads the last burst, and "
-        "writes\na 'burst' tag on each.")
-        .def(py::init(&burst_framer::make), "code"_a, "burst"_a = 64);
+    block_class<burst_framer>(module,
+                              "burst_framer",
+                              "Cuts symbols into bursts of `burst` data codewords.\n\n"
+                              "It adds placeholders for the reference or training, and "
+                              "writes a 'burst' tag on\neach. A burst is padded when the "
+                              "input ends, or has not filled it in `max_wait` s.")
+        .def(py::init(&burst_framer::make), "code"_a, "burst"_a = 64, "max_wait"_a = 0.1);
 
     block_class<burst_deframer>(
-        module, "burst_deframer", "Strips the placeholders and padding of burst_framer.")
-        .def(py::init(&burst_deframer::make));
+        module,
+        "burst_deframer",
+        "Strips the placeholders and padding of burst_framer.\n\n"
+        "With `soft_bits` it takes the decoder's soft output, and gives plain floats.")
+        .def(py::init(&burst_deframer::make), "soft_bits"_a = 0)
+        .def("lost", &burst_deframer::lost, "Data symbols whose samples never came.");
 
     block_class<error_rate>(
         module,
@@ -120,6 +125,20 @@ void bind_channel_blocks(py::module_& module)
 
 void bind_receive_blocks(py::module_& module)
 {
+    block_class<burst_sync>(
+        module,
+        "burst_sync",
+        "Finds the bursts in received samples, and tags them.\n\n"
+        "It follows 'burst' tags where there are any. The settings are the decoder's.")
+        .def(py::init(&burst_sync::make),
+             "code"_a,
+             "waveform"_a,
+             "antennas"_a = 1,
+             "window"_a = 10e-9,
+             "fingers"_a = 5,
+             "burst"_a = 64,
+             "clock_ppm"_a = 0.0);
+
     block_class<correlator_bank, gr::sync_decimator, gr::sync_block>(
         module,
         "correlator_bank",
@@ -132,7 +151,9 @@ void bind_receive_blocks(py::module_& module)
              "waveform"_a,
              "antennas"_a = 1,
              "window"_a = 10e-9,
-             "fingers"_a = 5)
+             "fingers"_a = 5,
+             "burst"_a = 64,
+             "clock_ppm"_a = 0.0)
         .def_static("output_size",
                     &correlator_bank::output_size,
                     "code"_a,
@@ -140,16 +161,17 @@ void bind_receive_blocks(py::module_& module)
                     "antennas"_a = 1,
                     "window"_a = 10e-9,
                     "fingers"_a = 5,
+                    "burst"_a = 64,
+                    "clock_ppm"_a = 0.0,
                     "The length of the output vector for these settings.");
 
     block_class<decoder, gr::sync_interpolator, gr::sync_block>(
         module,
         "decoder",
-        "Decides whole bursts from a correlator_bank with the same settings.\n\n"
-        "receiver: 'auto', or for differential codes 'relative', 'pair', 'glrt', "
-        "'viterbi',\n"
-        "'template', 'weighted' or 'known-channel'. csi: 'auto', 'perfect', 'pilot' or "
-        "'none'.")
+        "Decides the vectors of a correlator_bank with the same settings.\n\n"
+        "Without 'burst' tags the stream is continuous. Output 1, if connected, has a\n"
+        "vector of LLRs for each symbol. `clock_ppm` is the largest clock offset to "
+        "follow.")
         .def(py::init(&decoder::make),
              "code"_a,
              "waveform"_a,
@@ -158,7 +180,8 @@ void bind_receive_blocks(py::module_& module)
              "fingers"_a = 5,
              "receiver"_a = "auto",
              "csi"_a = "auto",
-             "burst"_a = 64)
+             "burst"_a = 64,
+             "clock_ppm"_a = 0.0)
         .def("search_limit_hits",
              &decoder::search_limit_hits,
              "Codewords on which the tree search stopped at limits.search_nodes.");
@@ -187,14 +210,18 @@ void bind_modem(py::module_& module)
              "code"_a,
              "waveform"_a,
              "burst"_a = 64,
-             "item"_a = "bytes");
+             "item"_a = "bytes",
+             "max_wait"_a = 0.1)
+        .def("accepted", &transmitter::accepted, "Bytes or symbols taken in so far.");
 
-    hier_class<receiver>(module,
-                         "receiver",
-                         "The samples of each receive antenna in, and data out.\n\n"
-                         "It chains correlator_bank, decoder, burst_deframer and "
-                         "symbols_to_bytes, and has\n"
-                         "their settings. `item` is 'bytes' or 'symbols' (int).")
+    hier_class<receiver>(
+        module,
+        "receiver",
+        "The samples of each receive antenna in, and data out.\n\n"
+        "It chains burst_sync, correlator_bank, decoder, burst_deframer and\n"
+        "symbols_to_bytes, and has their settings. `item` is 'bytes', 'symbols' (int) "
+        "or\n"
+        "'llrs' (float, positive for a 1).")
         .def(py::init(&receiver::make),
              "code"_a,
              "waveform"_a,
@@ -204,7 +231,10 @@ void bind_modem(py::module_& module)
              "receiver"_a = "auto",
              "csi"_a = "auto",
              "burst"_a = 64,
-             "item"_a = "bytes")
+             "item"_a = "bytes",
+             "clock_ppm"_a = 0.0)
+        .def("delivered", &receiver::delivered, "Items written to the output so far.")
+        .def("lost", &receiver::lost, "Data symbols whose samples never came.")
         .def("search_limit_hits",
              &receiver::search_limit_hits,
              "Codewords on which the tree search stopped at limits.search_nodes.");

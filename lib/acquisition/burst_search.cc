@@ -1,0 +1,182 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "acquisition/burst_search.h"
+
+#include "kernels/vector_kernels.h"
+
+#include <array>
+#include <cmath>
+#include <numeric>
+
+namespace gr::uwbstc
+{
+namespace
+{
+
+//! Noise stays below this many standard deviations in all the places that are tried.
+constexpr double clear_signal = 6;
+
+} // namespace
+
+burst_search::burst_search(const burst_shape& shape,
+                           const sample_span& samples,
+                           std::int64_t from)
+    : d_shape(shape),
+      d_samples(samples),
+      d_from(from),
+      d_bin(std::max(shape.window / 4, 1)),
+      d_lead(bins_in(shape.head + 3 * shape.codeword) + 1)
+{
+    measure_windows();
+    sum_heads();
+    const auto highest = std::max_element(d_heads.begin() + d_lead, d_heads.end());
+    const burst_profile strongest(shape,
+                                  samples,
+                                  start_of(static_cast<int>(highest - d_heads.begin())),
+                                  -d_bin,
+                                  d_bin);
+    if (strongest.significance() < clear_signal) {
+        return;
+    }
+    d_noise = strongest.noise();
+    const double floor = d_noise.mean * bins_in(shape.window) * d_bin / shape.window;
+    for (int bin = d_lead; bin < d_bins; ++bin) {
+        d_windows[bin] -= static_cast<float>(floor);
+    }
+    sum_heads();
+    find_peaks();
+    const double loud = std::min<double>(
+        clear_signal * d_noise.deviation * std::sqrt(shape.cells.size()), *highest / 2);
+    const auto first = std::find_if(
+        d_peaks.begin(), d_peaks.end(), [&](int peak) { return d_heads[peak] > loud; });
+    if (first != d_peaks.end()) {
+        d_onset = start_of(*first);
+    }
+}
+
+void burst_search::measure_windows()
+{
+    const int count = static_cast<int>((d_samples.end - d_from + d_bin - 1) / d_bin);
+    const int width = bins_in(d_shape.window);
+    d_bins = d_lead + count;
+    d_windows.resize(d_bins + bins_in(d_shape.head) + width + 1);
+    float* windows = &d_windows[d_lead];
+    const int chunk = 4096 / d_bin + 1;
+    std::vector<float> filtered(chunk * d_bin);
+    for (int antenna = 0; antenna < d_shape.antennas; ++antenna) {
+        for (int first = 0; first < count; first += chunk) {
+            d_shape.filter(d_samples,
+                           antenna,
+                           start_of(d_lead + first),
+                           chunk * d_bin,
+                           filtered.data());
+            for (int i = 0; i < std::min(chunk, count - first); ++i) {
+                const float* part = &filtered[i * d_bin];
+                windows[first + i] += kernels::dot(part, part, d_bin);
+            }
+        }
+    }
+    for (int i = 0; i < count; ++i) {
+        windows[i] = std::accumulate(windows + i, windows + i + width, 0.0F);
+    }
+}
+
+void burst_search::sum_heads()
+{
+    constexpr int chunk = 4096; // stays in the cache
+    d_heads.assign(d_bins, 0);
+    for (int first = 0; first < d_bins; first += chunk) {
+        for (const int cell : d_shape.cells) {
+            kernels::scale_add(&d_windows[first + bins_in(cell)],
+                               1,
+                               &d_heads[first],
+                               std::min(chunk, d_bins - first));
+        }
+    }
+}
+
+void burst_search::find_peaks()
+{
+    const int radius = std::max(d_shape.period / 2 / d_bin, 1);
+    const auto heads = d_heads.begin();
+    for (int bin = d_lead - bins_in(d_shape.codeword); bin < d_bins; ++bin) {
+        const auto around = heads + std::max(bin - radius, 0);
+        const auto beyond = heads + std::min(bin + radius + 1, d_bins);
+        if (d_heads[bin] > std::max(d_heads[bin - 1], 0.0F) &&
+            std::max_element(around, beyond) == heads + bin) {
+            d_peaks.push_back(bin);
+            bin += radius;
+        }
+    }
+}
+
+double burst_search::fit_at(int peak) const
+{
+    const training_fit fit(d_shape, d_samples, start_of(peak), d_noise);
+    const double foreseen = d_heads[peak] * d_shape.training_share;
+    // Training that is missing, or has hardly any data behind it, counts against a start.
+    const double energy = std::max(fit.total, foreseen);
+    return (std::min({ fit.contrast, energy, 4 * foreseen }) - energy / 2) /
+           std::hypot(energy, 3 * fit.deviation);
+}
+
+double burst_search::silence_before(int peak) const
+{
+    const auto cells = static_cast<double>(d_shape.cells.size());
+    const double head_before = std::max(d_heads[peak - bins_in(d_shape.head)], 0.0F);
+    // Off the grid of the codewords, the length of one may hold no pulse.
+    std::array<double, 2> before{};
+    for (int cell = 0; cell < d_shape.codeword_cells; ++cell) {
+        const int bin = peak + bins_in(d_shape.cells[cell]);
+        before[0] += d_windows[bin - bins_in(d_shape.codeword)];
+        before[1] += d_windows[bin - 2 * bins_in(d_shape.codeword)];
+    }
+    const double codeword_before = std::max(before[0], before[1]);
+    const double codeword =
+        std::hypot(d_heads[peak] * d_shape.codeword_cells / cells,
+                   3 * d_noise.deviation * std::sqrt(d_shape.codeword_cells));
+    return (d_heads[peak] - head_before) /
+               (d_heads[peak] + head_before + 3 * d_noise.deviation * std::sqrt(cells)) -
+           std::clamp(codeword_before / codeword, 0.0, 1.0);
+}
+
+std::int64_t burst_search::best_start(int reach) const
+{
+    constexpr int most_bursts = 12;
+    const int count = static_cast<int>(d_peaks.size());
+    std::vector<double> fits(count);
+    std::vector<int> following(count, count);
+    for (int i = 0; i < count; ++i) {
+        fits[i] = fit_at(d_peaks[i]);
+        const std::int64_t end = start_of(d_peaks[i]) + d_shape.length;
+        const auto next =
+            std::partition_point(d_peaks.begin(), d_peaks.end(), [&](int peak) {
+                return start_of(peak) < end - reach - d_shape.window;
+            });
+        if (next > d_peaks.begin() + i && next != d_peaks.end() &&
+            start_of(*next) <= end + reach + d_shape.window) {
+            following[i] = static_cast<int>(next - d_peaks.begin());
+        }
+    }
+
+    std::int64_t best = *d_onset;
+    double highest = -INFINITY;
+    for (int i = 0; i < count; ++i) {
+        const std::int64_t start = start_of(d_peaks[i]);
+        if (start < *d_onset - d_shape.period ||
+            start > *d_onset + d_shape.head + d_shape.length) {
+            continue;
+        }
+        double score = silence_before(d_peaks[i]);
+        for (int burst = 0, at = i; burst < most_bursts && at < count; ++burst) {
+            score += fits[at];
+            at = following[at];
+        }
+        if (score > highest) {
+            highest = score;
+            best = start;
+        }
+    }
+    return best;
+}
+
+} // namespace gr::uwbstc
