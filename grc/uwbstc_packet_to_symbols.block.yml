@@ -9,6 +9,21 @@ parameters:
   label: Packet Format
   dtype: raw
   default: uwbstc_packet_format_0
+- id: queue
+  label: Queue (PDUs)
+  dtype: int
+  default: '8192'
+  hide: part
+- id: clock
+  label: Timed by USRP Sink (ID)
+  dtype: string
+  default: ''
+  hide: ${ 'none' if clock else 'part' }
+- id: padding
+  label: Inserter's Padding
+  dtype: int
+  default: '0'
+  hide: ${ 'part' if clock else 'all' }
 
 inputs:
 - id: pdus
@@ -20,26 +35,42 @@ outputs:
 
 asserts:
 - >-
-  ${ uwbstc._companion.accepts(uwbstc.packet_to_symbols, format=format) }
+  ${ uwbstc._companion.accepts(uwbstc.packet_to_symbols, format=format, queue=queue,
+  padding=padding) }
+- ${ clock == '' or clock.isidentifier() }
 
 templates:
   imports: from gnuradio import uwbstc
-  make: >-
-    uwbstc.packet_to_symbols(format=${format})
+  make: |-
+    uwbstc.packet_to_symbols(
+        format=${format}, queue=${queue},
+        clock=${f'lambda: self.{clock()}.get_time_now().get_real_secs()' if clock() else None},
+        padding=${padding})
 
 cpp_templates:
   includes: ['#include <gnuradio/uwbstc/packet_to_symbols.h>']
   declarations: uwbstc::packet_to_symbols::sptr ${id};
-  make: this->${id} = uwbstc::packet_to_symbols::make(${format});
+  make: |-
+    this->${id} = uwbstc::packet_to_symbols::make(${format}, ${queue},
+    % if clock():
+        [this] { return this->${clock()}->get_time_now().get_real_secs(); },
+    % else:
+        nullptr,
+    % endif
+        ${padding});
   packages: [gnuradio-uwbstc]
   link: ['gnuradio::gnuradio-uwbstc']
 
 documentation: |-
-  Numbers PDUs, adds a CRC-32, whitens them and writes them as whole bursts of symbols. Any \
-  other message is logged and dropped.
+  Queues and numbers PDUs, adds a CRC-32 and the format's error correction, and writes them \
+  as whole bursts of symbols. Any other message is logged and dropped.
 
   Parameters:
   Packet Format: the ID of a UWB Packet Format variable.
+  Queue (PDUs): the most that may wait. Others are dropped, counted and logged.
+  Timed by USRP Sink (ID): with the ID of that block, every packet gets a time 0.1 s ahead of \
+  the radio's clock, or just after the last. Two channels of a USRP need this to start together.
+  Inserter's Padding: the Padding of the Preamble Inserter, for which those times leave room.
 
   Ports:
   pdus: byte PDUs of up to 16384 bytes. The metadata may hold "tx_time" (whole seconds, \

@@ -29,6 +29,17 @@ parameters:
   dtype: string
   default: ''
   hide: ${ 'none' if clock else 'part' if burst_tags in ('uhd', 'length') else 'all' }
+- id: fec
+  label: Error Correction
+  dtype: enum
+  default: none
+  options: [none, convolutional]
+  option_labels: [None, Convolutional]
+- id: queue
+  label: Queue (PDUs)
+  dtype: int
+  default: '8192'
+  hide: part
 
 inputs:
 - id: pdus
@@ -43,7 +54,7 @@ outputs:
 asserts:
 - >-
   ${ uwbstc._companion.accepts(uwbstc.sdr_transmitter, code=code, waveform=waveform,
-  burst_tags=burst_tags, padding=padding) }
+  burst_tags=burst_tags, padding=padding, fec=fec, queue=queue) }
 - ${ clock == '' or clock.isidentifier() }
 
 templates:
@@ -51,7 +62,8 @@ templates:
   make: |-
     uwbstc.sdr_transmitter(
         code=${code}, waveform=${waveform}, burst_tags='${burst_tags}', padding=${padding},
-        clock=${f'lambda: self.{clock()}.get_time_now().get_real_secs()' if clock() else None})
+        clock=${f'lambda: self.{clock()}.get_time_now().get_real_secs()' if clock() else None},
+        fec='${fec}', queue=${queue})
 
 documentation: |-
   Sends each PDU as a packet in complex baseband, with a preamble, a header and a CRC-32. \
@@ -61,11 +73,14 @@ documentation: |-
   Code, Waveform: the IDs of a UWB Code and a UWB SDR Waveform variable.
   Burst Tags: what the radio's sink needs. For UHD leave the USRP Sink's TSB Tag Name empty. \
   For Soapy set the sink's Length Tag Name to packet_len; the stream then opens with a burst \
-  of 16 zeros, because that sink may drop its first burst.
-  Padding (samples): silence after every packet. A HackRF needs 131072 to send a packet at \
-  once.
+  of 16 zeros, because that sink may drop its first burst. For a HackRF choose None.
+  Padding (samples): silence after every packet. A driver with fixed buffers holds the end of a \
+  packet back until its buffer is full: a HackRF needs 131072.
   Timed by USRP Sink (ID): with the ID of that block, every packet gets a time 0.1 s ahead of \
   the radio's clock. Two channels of a USRP need this to start together.
+  Error Correction: Convolutional takes about twice the air, and bears far more noise. \
+  Receivers need not be told.
+  Queue (PDUs): the most that may wait for the air. Others are dropped, counted and logged.
 
   Ports:
   pdus: byte PDUs of up to 16384 bytes. The metadata may hold "tx_time" (whole seconds, \

@@ -46,18 +46,11 @@ def outputs_of(block, graph=None, dtype=np.complex64):
 
 def transmit(packets, code=None, waveform=None, fec="none"):
     """Samples as [antenna][time]."""
-    code, waveform = code or uwbstc.code.unitary(), waveform or uwbstc.sdr_waveform()
-    form = uwbstc.packet_format(code, waveform, fec)
-    source, inserter = uwbstc.packet_to_symbols(form), uwbstc.preamble_inserter(form, "none")
-    graph, modem = gr.top_block(), uwbstc.transmitter(code, waveform, form.burst(), item="symbols")
-    graph.connect(source, modem)
-    for antenna in range(code.antennas()):
-        graph.connect((modem, antenna), (inserter, antenna))
+    transmitter = uwbstc.sdr_transmitter(code, waveform, "none", fec=fec)
     for packet in packets:
-        payload = pmt.init_u8vector(len(packet), list(packet))
-        source._post(pmt.intern("pdus"), pmt.cons(pmt.make_dict(), payload))
-    source._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
-    return outputs_of(inserter, graph)
+        transmitter.send(packet)
+    transmitter.close()
+    return outputs_of(transmitter)
 
 
 def unpack(store):

@@ -4,17 +4,19 @@
 #include <gnuradio/sync_block.h>
 #include <gnuradio/uwbstc/packet_format.h>
 
+#include <functional>
+
 namespace gr::uwbstc
 {
 
 /*!
- * \brief Numbers PDUs, adds a CRC-32 and the format's error correction, whitens them and
- * writes them as whole bursts of symbols.
+ * \brief Queues and numbers PDUs, and writes each as the whole bursts of symbols of a
+ * packet, with its CRC-32 and the format's error correction.
  *
  * - Message input "pdus": byte PDUs of at most packet_format::max_payload bytes. The
  *   metadata may hold "tx_time" (a tuple of uint64 seconds and a double fraction) and
  *   "padding" (samples of silence to add after this packet). Any other message is logged,
- *   counted and dropped.
+ *   counted and dropped, and so is one that finds the queue full.
  * - Output: int, symbols for burst_framer.
  * - Tags: writes "packet" on the first symbol of a packet, for preamble_inserter.
  */
@@ -22,11 +24,26 @@ class UWBSTC_API packet_to_symbols : virtual public gr::sync_block
 {
 public:
     using sptr = std::shared_ptr<packet_to_symbols>;
+    using radio_clock = std::function<double()>;
 
-    static sptr make(const packet_format::sptr& format);
+    /*!
+     * \param queue the most PDUs that may wait, from 1 to 2^20
+     * \param clock gives the radio's time in seconds. With it, a packet without a
+     *        "tx_time" gets one: 0.1 s ahead, or else just after the last.
+     * \param padding that of the preamble_inserter, for which those times leave room
+     */
+    static sptr make(const packet_format::sptr& format,
+                     int queue = 8192,
+                     const radio_clock& clock = nullptr,
+                     int padding = 0);
 
     virtual std::uint64_t packets() const = 0;  //!< PDUs taken so far
-    virtual std::uint64_t rejected() const = 0; //!< messages dropped so far
+    virtual std::uint64_t rejected() const = 0; //!< faulty messages dropped so far
+    virtual std::uint64_t dropped() const = 0;  //!< messages that found the queue full
+    //! Messages that wait. A sender that pauses before this reaches `queue` loses none.
+    virtual std::uint64_t queued() = 0;
+    //! The clock's time when the packets that it has timed will be out; 0 before any.
+    virtual double booked_until() const = 0;
 };
 
 } // namespace gr::uwbstc

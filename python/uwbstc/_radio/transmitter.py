@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The hierarchical block from PDUs to a radio's complex baseband."""
 
+import weakref
 from collections.abc import Callable
 from typing import Any
 
@@ -8,7 +9,6 @@ import pmt
 from gnuradio import gr
 
 from .. import uwbstc_python as core
-from .timetable import Timetable
 
 _PDUS = pmt.intern("pdus")
 
@@ -31,30 +31,32 @@ class sdr_transmitter(gr.hier_block2):
         padding: samples of silence after every packet.
         clock: a function that gives the radio's time in seconds. With it, every packet gets
             a "tx_time" shortly ahead, which keeps the two channels of a USRP aligned.
+        fec: the error correction, "none" or "convolutional". Receivers need not be told.
+        queue: the most PDUs that may wait. Others are dropped, counted and logged.
     """
 
     def __init__(self, code: Any = None, waveform: Any = None, burst_tags: str = "uhd",
-                 padding: int = 0, clock: Callable[[], float] | None = None) -> None:
+                 padding: int = 0, clock: Callable[[], float] | None = None, fec: str = "none",
+                 queue: int = 8192) -> None:
         code = code or core.code.unitary()
         waveform = waveform or core.sdr_waveform()
-        packets = core.packet_format(code, waveform)
+        packets = core.packet_format(code, waveform, fec)
         super().__init__("sdr_transmitter", _streams(0), _streams(code.antennas()))
-        self._source = core.packet_to_symbols(packets)
+        # A clock often refers to the flowgraph, which would never be freed if C++ held it.
+        self._clock, owner = clock, weakref.proxy(self)
+        self._source = core.packet_to_symbols(
+            packets, queue, (lambda: owner._clock()) if clock else None, padding)
         self._modem = core.transmitter(code, waveform, burst=packets.burst(), item="symbols")
         self._inserter = core.preamble_inserter(packets, burst_tags, padding)
-        self._timetable = Timetable(clock, packets, waveform, padding) if clock else None
 
-        self._entry = self._timetable or self._source
-        core._export_pdus(self.to_basic_block(), self._entry.to_basic_block(), is_input=True)
-        if self._timetable:
-            self.msg_connect(self._timetable, "pdus", self._source, "pdus")
+        core._export_pdus(self.to_basic_block(), self._source, is_input=True)
         self.connect(self._source, self._modem)
         for antenna in range(code.antennas()):
             self.connect((self._modem, antenna), (self._inserter, antenna), (self, antenna))
 
     def send(self, payload: bytes, padding: int = 0) -> None:
-        """Queues a packet, as a PDU on the message input would. Keep queued() in the
-        hundreds at most: GNU Radio drops messages from a long queue."""
+        """Queues a packet, as a PDU on the message input would. To lose none, wait
+        while queued() is near the limit."""
         if len(payload) > core.packet_format.max_payload:
             raise ValueError(f"a packet holds at most {core.packet_format.max_payload} bytes, "
                              f"not {len(payload)}")
@@ -63,21 +65,25 @@ class sdr_transmitter(gr.hier_block2):
                              f"not {padding}")
         metadata = pmt.dict_add(pmt.make_dict(), pmt.intern("padding"), pmt.from_long(padding))
         pdu = pmt.cons(metadata, pmt.init_u8vector(len(payload), list(payload)))
-        self._source._post(_PDUS, self._timetable.stamp(pdu) if self._timetable else pdu)
+        self._source._post(_PDUS, pdu)
 
     def close(self) -> None:
         """Ends the output once the queued packets are out, so that the flowgraph finishes."""
         done = pmt.cons(pmt.intern("done"), pmt.from_long(1))
-        self._entry._post(pmt.intern("system"), done)
+        self._source._post(pmt.intern("system"), done)
 
     def queued(self) -> int:
         """Packets that wait for their turn."""
-        return self._source.nmsgs(_PDUS)
+        return self._source.queued()
 
     def packets(self) -> int:
         """Packets taken from the queue so far."""
         return self._source.packets()
 
+    def dropped(self) -> int:
+        """PDUs that were not sent: they found the queue full, or were faulty."""
+        return self._source.dropped() + self._source.rejected()
+
     def booked_until(self) -> float:
         """With a clock: its time when the packets taken so far will be out."""
-        return self._timetable.booked_until if self._timetable else 0.0
+        return self._source.booked_until()

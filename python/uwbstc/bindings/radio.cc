@@ -3,7 +3,6 @@
 
 #include <gnuradio/hier_block2.h>
 #include <gnuradio/uwbstc/packet_sync.h>
-#include <gnuradio/uwbstc/packet_to_symbols.h>
 #include <gnuradio/uwbstc/preamble_inserter.h>
 #include <gnuradio/uwbstc/symbols_to_packet.h>
 
@@ -108,6 +107,8 @@ void export_pdus(gr::hier_block2& outer, const gr::basic_block_sptr& inner, bool
 
 } // namespace
 
+void bind_packet_to_symbols(py::module_& module);
+
 void bind_radio(py::module_& module)
 {
     bind_packet_format(module);
@@ -118,18 +119,7 @@ void bind_radio(py::module_& module)
                "is_input"_a,
                "Makes the port 'pdus' of an inner block that of a hierarchical one.");
 
-    block_class<packet_to_symbols, gr::sync_block>(
-        module,
-        "packet_to_symbols",
-        "Numbers the byte PDUs on 'pdus', adds a CRC-32, whitens them and writes them "
-        "as\n"
-        "whole bursts of symbols (int).\n\n"
-        "Their metadata may hold 'tx_time', a tuple of whole seconds and a fraction, "
-        "and\n"
-        "'padding', samples of silence to add.")
-        .def(py::init(&packet_to_symbols::make), "format"_a)
-        .def("packets", &packet_to_symbols::packets, "PDUs taken so far.")
-        .def("rejected", &packet_to_symbols::rejected, "Faulty messages dropped so far.");
+    bind_packet_to_symbols(module);
 
     block_class<preamble_inserter>(
         module,

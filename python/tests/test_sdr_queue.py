@@ -1,0 +1,95 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""PDUs that come faster than the air carries them."""
+
+import gc
+import re
+import subprocess
+import sys
+import weakref
+
+import air
+import numpy as np
+import pmt
+import pytest
+from gnuradio import blocks, gr, uwbstc
+
+CODE = uwbstc.code.differential_ppm()
+
+
+def test_a_full_queue_drops_the_newest():
+    transmitter = uwbstc.sdr_transmitter(CODE, burst_tags="none", queue=3)
+    for number in range(10):
+        transmitter.send(bytes([number]))
+    assert transmitter.queued() == 10
+    transmitter.close()
+    pdus, _ = air.receive(air.outputs_of(transmitter), CODE)
+    assert air.contents(pdus) == [b"\0", b"\1", b"\2"]
+    assert (transmitter.packets(), transmitter.dropped(), transmitter.queued()) == (3, 7, 0)
+
+
+FLOOD = """
+from gnuradio import blocks, gr, uwbstc
+graph, transmitter = gr.top_block(), uwbstc.sdr_transmitter(uwbstc.code.differential_ppm(), queue=2)
+graph.connect(transmitter, blocks.null_sink(gr.sizeof_gr_complex))
+for _ in range(9000):
+    transmitter.send(b"")
+transmitter.close()
+graph.run()
+"""
+
+
+def test_the_log_accounts_for_every_drop():
+    done = subprocess.run([sys.executable, "-c", FLOOD], text=True, capture_output=True, check=True)
+    drops = [int(count) for count in re.findall(r"dropped (\d+) more", done.stdout + done.stderr)]
+    assert sum(drops) == 8998 and len(drops) < 100
+
+
+@pytest.mark.parametrize("rate, size", [(1e6, 200), (30.72e6, 0)])
+def test_timed_packets_fill_the_air_while_others_are_dropped(rate, size):
+    """The radio's clock runs with the samples that it has taken, so no computer is too slow."""
+    waveform = uwbstc.sdr_waveform(rate)
+    radio = blocks.tag_debug(gr.sizeof_gr_complex, "", "tx_time")
+    radio.set_display(False)
+    radio.set_save_all(True)
+    transmitter = uwbstc.sdr_transmitter(CODE, waveform, queue=1000 if size == 0 else 100,
+                                         clock=lambda: radio.nitems_read(0) / rate)
+    graph = gr.top_block()
+    graph.connect(transmitter, radio)
+    for _ in range(1500):
+        transmitter.send(bytes(size))
+    transmitter.close()
+    graph.run()
+
+    starts = np.array([sum(pmt.to_python(tag.value)) for tag in radio.current_tags()])
+    duration = uwbstc.packet_format(CODE, waveform).packet_samples(size) / rate
+    assert len(starts) + transmitter.dropped() == 1500 and transmitter.dropped() > 0
+    assert np.diff(starts).min() > duration
+    assert len(starts) * duration / (transmitter.booked_until() - starts[0]) > 0.9
+
+
+def test_times_follow_a_clock_that_is_set_back():
+    readings = iter([500.0, 500.0, 2.0])
+    source = uwbstc.packet_to_symbols(uwbstc.packet_format(CODE, uwbstc.sdr_waveform()),
+                                      clock=lambda: next(readings))
+    graph, sink = gr.top_block(), blocks.vector_sink_i()
+    graph.connect(source, sink)
+    for _ in range(3):
+        source._post(pmt.intern("pdus"), pmt.cons(pmt.make_dict(), pmt.make_u8vector(1, 0)))
+    source._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
+    graph.run()
+    assert sum(pmt.to_python(sink.tags()[2].value)["tx_time"]) == pytest.approx(2.1)
+
+
+def test_a_clock_does_not_keep_its_flowgraph_alive():
+    graph = gr.top_block()
+    graph.transmitter = uwbstc.sdr_transmitter(clock=lambda graph=graph: 0.0)
+    witness = weakref.ref(graph)
+    del graph
+    gc.collect()
+    assert witness() is None
+
+
+@pytest.mark.parametrize("queue", [0, -1, 1 << 21])
+def test_an_impossible_queue_is_refused(queue):
+    with pytest.raises(ValueError, match="queue"):
+        uwbstc.sdr_transmitter(queue=queue)
