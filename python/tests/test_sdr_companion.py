@@ -19,12 +19,14 @@ application = Qt.QApplication([])
 module = importlib.import_module(name)
 graph = getattr(module, name)(**dict(setting.split("=", 1) for setting in settings))
 receiver = getattr(graph, "uwbstc_sdr_receiver_0", None)
+last_block = getattr(graph, "uwbstc_symbols_to_packet_0", None)
 graph.start()
-while (receiver.statistics()["packets"] if receiver else open("air.log").read().count("\\n")) < 3:
+while (receiver.statistics()["packets"] if receiver else last_block.packets() if last_block
+       else open("air.log").read().count("\\n")) < 3:
     time.sleep(0.01)
 graph.stop()
 graph.wait()
-if receiver:
+if receiver or last_block:
     module.snippets_main_after_init(graph)
     while "good" not in graph.status:
         application.processEvents(Qt.QEventLoop.WaitForMoreEvents)
@@ -52,7 +54,8 @@ def test_both_receivers_hear_the_usrp_transmitter(tmp_path):
 
 
 @pytest.mark.parametrize("name, settings, offset", [
-    ("sdr_b210_loopback", [UHD], "+37.0 kHz"), ("sdr_simulated_link", [], "+60.0 kHz")])
+    ("sdr_b210_loopback", [UHD], "+37.0 kHz"), ("sdr_simulated_link", [], "+60.0 kHz"),
+    ("sdr_usrp_blocks", [UHD], "+37.0 kHz")])
 def test_a_link_within_one_flowgraph(tmp_path, name, settings, offset):
     summary = run_example(name, tmp_path, *settings)
     assert " 0 damaged" in summary and offset in summary
