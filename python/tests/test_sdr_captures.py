@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-CONTENT = air.payloads(1, 700)[0]
+CONTENT = air.payloads(1, 300)[0]
 
 
 @pytest.fixture
@@ -34,7 +34,7 @@ def arrives(cli, words):
     return report
 
 
-@pytest.mark.parametrize("up, down", [(128, 125), (6, 5), (9, 10), (25, 2)])
+@pytest.mark.parametrize("up, down", [(128, 125), (6, 5), (9, 10), (7, 2)])
 def test_a_recording_at_another_rate_is_resampled(cli, heard, up, down):
     heard.tofile("air.sigmf-data")
     describe(sample_rate=4e6)

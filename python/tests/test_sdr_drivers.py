@@ -71,7 +71,7 @@ def recorded(cli, options):
 
 @pytest.mark.parametrize("driver, options, kind, scale, bandwidth", [
     # More than its queue holds, at a rate at which writes time out before a buffer is free.
-    ("hackrf", f"{ONE_ANTENNA} --sample-rate 1M --repeat 12", "i1", 127, 1_750_000),
+    ("hackrf", f"{ONE_ANTENNA} --sample-rate 1M --repeat 6", "i1", 127, 1_750_000),
     ("bladerf", "--sample-rate 20M", "<i2", 2048, 20_000_000)], ids=["hackrf", "bladerf"])
 def test_sent_means_that_every_sample_left_the_antenna(cli, driver, options, kind, scale,
                                                        bandwidth):

@@ -11,6 +11,7 @@ import air
 import numpy as np
 import pytest
 from gnuradio import gr
+from gnuradio.uwbstc import code
 from gnuradio.uwbstc._radio import file_parts
 from gnuradio.uwbstc.cli import _receive, main
 
@@ -65,6 +66,15 @@ def test_a_file_comes_back_from_its_recording(uwbstc, folder, content, options):
     status, report, _ = receive(uwbstc, *options)
     assert (status, report["packets_lost"], report["complete"]) == (0, 0, True)
     assert (folder / "copy").read_bytes() == content
+
+
+@pytest.mark.parametrize("options, version", [([], 2), (["--fec", "none"], 1)])
+def test_a_recording_states_its_packets_and_a_receiver_reads_both(uwbstc, folder, options, version):
+    samples = record(uwbstc, *options)
+    meta = json.loads((folder / "air.sigmf-meta").read_text())
+    assert meta["global"]["uwbstc:packet_format"] == version
+    assert [metadata["version"] for metadata, _ in air.receive(samples.T)[0]] == [version]
+    assert receive(uwbstc)[0] == 0
 
 
 @pytest.mark.parametrize("datatype, kind, scale, zero, channels", [
@@ -127,6 +137,20 @@ def test_another_code_is_diagnosed(uwbstc, folder):
     assert "sent with another code" in receive(uwbstc)[2]
 
 
+def test_a_users_code_is_known_by_its_digest_and_not_by_its_name(uwbstc, folder):
+    basis = np.eye(4).reshape(1, 4, 1, 1, 4)
+    for name, numbers in (("mine", basis), ("same", basis), ("other", basis[:, [1, 0, 2, 3]])):
+        np.savez(name, basis=numbers)
+    record(uwbstc, "--code", "mine.npz")
+    digest = code.from_basis(basis).digest()
+    meta = json.loads((folder / "air.sigmf-meta").read_text())
+    assert meta["global"]["uwbstc:code_digest"] == digest
+    status, _, errors = receive(uwbstc, "--code", "other.npz")
+    assert status == 1 and f"made with --code FILE (digest {digest})" in errors
+    assert receive(uwbstc, "--code", "same.npz")[0] == 0
+    assert (folder / "copy").read_bytes() == CONTENT
+
+
 @pytest.mark.parametrize("damage, words", [
     (lambda folder: (folder / "air.sigmf-data").unlink(), "air.sigmf-data: No such file"),
     (lambda folder: (folder / "air.sigmf-meta").unlink(), "air.sigmf-meta: No such file"),
@@ -146,6 +170,13 @@ def test_a_broken_recording_gets_a_message(uwbstc, folder, damage, words):
     ("send huge --to x.sigmf-meta", 1, "limit of 256 MiB"),
     ("send file --to x.sigmf-meta --repeat 2000000000", 1, "would take"),
     ("send file --to x.sigmf-meta --repeat 0", 2, "without end"),
+    ("send --to x.sigmf-meta", 2, "give a FILE"),
+    ("send file --test --to x.sigmf-meta", 2, "takes no FILE"),
+    ("send file --packets 3 --to x.sigmf-meta", 2, "only to --test"),
+    ("send --test --packets 0 --to x.sigmf-meta", 2, "without end"),
+    ("receive --from air.sigmf-meta", 2, "give --out"),
+    ("receive --test --from air.sigmf-meta --out x.txt", 2, ".json or .csv"),
+    ("receive --test --from air.sigmf-meta --out x.json", 1, "not of this test"),
     ("send file --to x.wav", 2, "uhd:ARGS"),
     ("send file --to x.sigmf-meta --gain 3", 2, "--gain applies only"),
     ("send file --to x.sigmf-meta --code relay", 2, "simulations only"),
@@ -214,12 +245,12 @@ def test_two_processes_over_zeromq(uwbstc, folder):
     assert (folder / "copy").read_bytes() == content
 
 
-@pytest.mark.parametrize("code, rx, words", [
+@pytest.mark.parametrize("name, rx, words", [
     ("unitary", 1, "the sender writes 2 channels, but this end reads 1: give --rx 2;"),
     ("differential-ppm", 2, "writes 1 channel, but this end reads 2: give --rx 1 and the sender")])
-def test_another_number_of_channels_on_zeromq_is_named(uwbstc, code, rx, words):
+def test_another_number_of_channels_on_zeromq_is_named(uwbstc, name, rx, words):
     zeromq = pytest.importorskip("gnuradio.zeromq")
-    samples = record(uwbstc, "--code", code)
+    samples = record(uwbstc, "--code", name)
     graph = gr.top_block()
     socket = zeromq.push_sink(gr.sizeof_gr_complex, 1, "ipc://socket")
     graph.connect(air.source_of(samples), socket)

@@ -81,7 +81,7 @@ def test_metadata_as_editors_save_it(encoding):
 
 
 @pytest.mark.parametrize("key, value", [
-    ("core:version", "2.0.0"), ("uwbstc:packet_format", 2), ("core:datatype", "cf32_be"),
+    ("core:version", "2.0.0"), ("uwbstc:packet_format", 3), ("core:datatype", "cf32_be"),
     ("core:sample_rate", 0), ("core:sample_rate", float("nan")), ("core:sample_rate", -1),
     ("core:sample_rate", "4M"), ("core:sample_rate", 10**400), ("core:num_channels", 0),
     ("core:num_channels", 1.5), ("core:num_channels", True), ("core:dataset", "../other.wav"),
@@ -100,6 +100,13 @@ def test_a_newer_or_faulty_field_is_named(key, value):
     [{"name": "uwbstc", "version": "1.2.0", "optional": False}]], ids=range(3))
 def test_an_optional_or_known_extension_does_no_harm(extensions):
     assert parse(core__extensions=extensions) == parse()
+
+
+def test_the_name_of_a_dataset_is_not_guessed_from_a_code_page():
+    text = json.dumps({"global": {**PLAIN, "core:dataset": "Zoë.dat"}}, ensure_ascii=False)
+    assert sigmf.parse_metadata(text.encode()).dataset == "Zoë.dat"
+    with pytest.raises(BadFileError, match="UTF-8"):
+        sigmf.parse_metadata(text.encode("cp1252"))
 
 
 def test_a_header_in_the_middle_of_the_samples_is_refused():

@@ -24,6 +24,11 @@ def _digest(content: bytes) -> bytes:
     return hashlib.sha256(content).digest()[:8]
 
 
+def known_payload(length: int) -> bytes:
+    """What a test packet carries instead. Whitening gives each its own symbols."""
+    return hashlib.shake_128(b"uwbstc test 1").digest(length)
+
+
 class Manifest(NamedTuple):
     """What identifies a file on the air."""
 

@@ -8,6 +8,7 @@ from typing import Any
 import pmt
 from gnuradio import gr
 
+from .. import uwbstc_python as core
 from .endpoint import Mailbox, Source
 from .receiver import sdr_receiver
 from .resampling import check_rates, resampled
@@ -20,14 +21,24 @@ _LONGEST_PAUSE = 2.0
 class Reception:
     """Takes packets from a source, with the statistics of the link."""
 
-    def __init__(self, code: Any, waveform: Any, source: Source, receiver: str) -> None:
+    def __init__(self, code: Any, waveform: Any, source: Source, receiver: str,
+                 keep_damaged: bool = False) -> None:
         check_rates(source.sample_rate, waveform.sample_rate())
         self.code, self.waveform, self.source = code, waveform, source
         self.packets = 0
         self.skipped = 0  #: gaps in the sequence numbers
         self.snr_db: float | None = None  #: the mean so far
         self.latest: dict[str, Any] = {}  #: the metadata of the latest packet
-        self.receiver = sdr_receiver(code, waveform, source.channels, receiver)
+        self._latest_bytes = 0
+        self.receiver = sdr_receiver(code, waveform, source.channels, receiver, keep_damaged)
+
+    def latest_end(self) -> tuple[int, int]:
+        """The sample at which the latest packet ends, and its length. Before any, 0 and the
+        length of the shortest."""
+        fec = core.packet_format.fec_of(self.latest.get("version", 1))
+        packets = core.packet_format(self.code, self.waveform, fec)
+        length = packets.packet_samples(self._latest_bytes)
+        return self.latest["sample"] + length if self.latest else 0, length
 
     def run(self, take: Callable[[dict[str, Any], bytes], bool], is_done: Callable[[], bool],
             timeout: float, progress: Callable[[], None]) -> None:
@@ -47,8 +58,9 @@ class Reception:
             while goes_on:
                 goes_on = run.pause()
                 for pdu in mailbox.fetch():
-                    self._count(pmt.to_python(pmt.car(pdu)))
-                    if take(self.latest, bytes(pmt.u8vector_elements(pmt.cdr(pdu)))):
+                    payload = bytes(pmt.u8vector_elements(pmt.cdr(pdu)))
+                    self._count(pmt.to_python(pmt.car(pdu)), len(payload))
+                    if take(self.latest, payload):
                         last_news = time.monotonic()
                     if is_done():
                         goes_on = False
@@ -59,10 +71,10 @@ class Reception:
                         run.require_movement(min(timeout / 2, _LONGEST_PAUSE))
                     return
 
-    def _count(self, metadata: dict[str, Any]) -> None:
+    def _count(self, metadata: dict[str, Any], length: int) -> None:
         self.packets += 1
         mean = self.snr_db or 0.0
         self.snr_db = mean + (metadata["snr_db"] - mean) / self.packets
         if self.latest:  # A transmitter that starts anew counts from 0.
             self.skipped += max(0, metadata["sequence"] - self.latest["sequence"] - 1)
-        self.latest = metadata
+        self.latest, self._latest_bytes = metadata, length

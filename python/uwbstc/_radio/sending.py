@@ -15,14 +15,14 @@ from .transmitter import sdr_transmitter
 _BACKLOG = 256
 
 
-def send(payloads: Iterable[bytes], code: Any, waveform: Any, sink: Sink, timeout: float,
+def send(payloads: Iterable[bytes], code: Any, waveform: Any, fec: str, sink: Sink, timeout: float,
          progress: Callable[[int], None]) -> int:
     """Sends packets, and returns how many once all have left the sink.
 
     Fails if the sink takes no sample for `timeout` seconds. `progress` gets the samples so far.
     """
-    packets = core.packet_format(code, waveform)
-    transmitter = sdr_transmitter(code, waveform, sink.burst_tags, clock=sink.clock)
+    packets = core.packet_format(code, waveform, fec)
+    transmitter = sdr_transmitter(code, waveform, sink.burst_tags, clock=sink.clock, fec=fec)
     graph = gr.top_block("uwbstc send")
     sink.connect(graph, transmitter)
     due = sink.flush_samples

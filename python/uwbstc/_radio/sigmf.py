@@ -31,6 +31,7 @@ class Recording(NamedTuple):
     channels: int
     sent_with: str | None = None  #: the settings of `uwbstc send`, if it made the recording
     packet_format: int | None = None  #: the version of its packets, likewise
+    code_digest: str | None = None  #: that of a user's code, likewise
     dataset: str | None = None  #: the name of the data file, if it is not the usual one
     header_bytes: int = 0
     trailing_bytes: int = 0
@@ -61,6 +62,7 @@ def metadata_text(recording: Recording) -> str:
                 {"name": "uwbstc", "version": EXTENSION_VERSION, "optional": True}],
             "uwbstc:packet_format": recording.packet_format,
             "uwbstc:sent_with": recording.sent_with,
+            **({"uwbstc:code_digest": recording.code_digest} if recording.code_digest else {}),
         },
         "captures": [{"core:sample_start": 0}],
         "annotations": [],
@@ -98,11 +100,9 @@ def parse_metadata(content: bytes, datatypes: Sequence[str] = COMPLEX) -> Record
     channels = fields.get("core:num_channels", 1)
     if not _is_number(channels) or channels not in range(1, _MOST_CHANNELS + 1):
         raise _refusal("core:num_channels", channels, f"a whole number from 1 to {_MOST_CHANNELS}")
-    sent_with = fields.get("uwbstc:sent_with")
-    is_text = isinstance(sent_with, str) and sent_with.isprintable() and len(sent_with) < 200
-    return Recording(name, rate and float(rate), int(channels), sent_with if is_text else None,
-                     fields.get("uwbstc:packet_format"), _dataset(fields),
-                     _header_bytes(fields, document.get("captures")),
+    return Recording(name, rate and float(rate), int(channels), _note(fields, "uwbstc:sent_with"),
+                     fields.get("uwbstc:packet_format"), _note(fields, "uwbstc:code_digest"),
+                     _dataset(fields), _header_bytes(fields, document.get("captures")),
                      _byte_count(fields, "core:trailing_bytes"))
 
 
@@ -135,9 +135,9 @@ def _check_versions(fields: dict[str, Any]) -> None:
     if _major(version) not in ("0", "1"):
         raise _refusal("core:version", version, "0.x or 1.x")
     packets = fields.get("uwbstc:packet_format", core.packet_format.version)
-    if packets != core.packet_format.version:
+    if packets not in range(1, (newest := core.packet_format.newest_version) + 1):
         raise _refusal("uwbstc:packet_format", packets,
-                       f"{core.packet_format.version} for this version of uwbstc")
+                       f"a number from 1 to {newest} for this version of uwbstc")
 
 
 def _check_extensions(extensions: Any) -> None:
@@ -165,6 +165,8 @@ def _dataset(fields: dict[str, Any]) -> str | None:
     elif (not isinstance(name, str) or name in ("", ".", "..") or not name.isprintable()
           or "/" in name or "\\" in name):
         raise _refusal("core:dataset", name, "the name of a file beside the metadata")
+    elif "\ufffd" in name:
+        raise BadFileError("core:dataset is in an unknown code page: save the metadata as UTF-8")
     return name
 
 
@@ -184,6 +186,12 @@ def _byte_count(section: dict[str, Any], key: str) -> int:
     if not _is_number(count) or not 0 <= count <= _LARGEST_OFFSET or count % 1:
         raise _refusal(key, count, "a whole number of bytes")
     return int(count)
+
+
+def _note(fields: dict[str, Any], key: str) -> str | None:
+    """Text that is only shown, so a faulty one does no harm."""
+    text = fields.get(key)
+    return text if isinstance(text, str) and text.isprintable() and len(text) < 200 else None
 
 
 def _major(version: Any) -> str:

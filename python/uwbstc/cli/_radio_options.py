@@ -6,7 +6,7 @@ import contextlib
 from typing import Any
 
 from .. import uwbstc_python as core
-from ..link._codes import code_settings
+from ..link._parts import code_summary
 from .._radio.drivers import DRIVERS
 from .._radio.endpoint import Tuning
 from .._radio.running import using_a_radio
@@ -16,6 +16,7 @@ from ._options import CODE, add_settings, given_settings, option_type
 _SCHEMES = "uhd:ARGS, soapy:ARGS or zmq:ADDRESS"
 SINKS = f"x.sigmf-meta, {_SCHEMES}"
 SOURCES = f"x.sigmf-meta, x.cf32, x.cs16, x.cs8, x.cu8, {_SCHEMES}"
+TEST_PACKETS = 100
 
 
 def add_radio_options(parser: argparse.ArgumentParser, gain: str, timeout: str) -> None:
@@ -23,11 +24,14 @@ def add_radio_options(parser: argparse.ArgumentParser, gain: str, timeout: str) 
     parser.add_argument("--timeout", type=option_type(parse_time), default=30.0, metavar="TIME",
                         help=f"give up when {timeout} for this long; 0 for never (default: 30s)")
     add_settings(parser, CODE)
+    parser.add_argument("--fec", choices=("convolutional", "none"),
+                        help="the sender's error correction; a receiver reads both unasked "
+                        "(default: convolutional)")
     signal = parser.add_argument_group("waveform (the same at both ends, like the code)")
     signal.add_argument("--sample-rate", type=option_type(parse_rate), metavar="RATE",
                         help="the sender's complex samples per second (default: 4M, or the rate "
                         "of the recording)")
-    signal.add_argument("--slot-samples", type=option_type(parse_count), default=12, metavar="N",
+    signal.add_argument("--slot-samples", type=option_type(parse_count), metavar="N",
                         help="samples per PPM slot: 4 more than echoes and skew take (default: 12)")
     radio = parser.add_argument_group("radio, for uhd: and soapy:")
     radio.add_argument("--frequency", type=option_type(parse_frequency), metavar="HZ",
@@ -40,6 +44,13 @@ def add_radio_options(parser: argparse.ArgumentParser, gain: str, timeout: str) 
     radio.add_argument("--antenna", metavar="NAME", help="antenna port, such as TX/RX or RX2")
     radio.add_argument("--clock", metavar="NAME",
                        help="reference clock, such as internal, external or gpsdo")
+
+
+def fill_defaults(args: argparse.Namespace) -> None:
+    """Of the options that are None until then, so that it shows whether they were typed."""
+    for name, default in (("fec", "convolutional"), ("slot_samples", 12), ("packet_size", 512)):
+        if getattr(args, name, None) is None:
+            setattr(args, name, default)
 
 
 def is_radio(where: str) -> bool:
@@ -84,8 +95,15 @@ def timeout_from(args: argparse.Namespace) -> float:
     return args.timeout or float("inf")
 
 
+def code_record(args: argparse.Namespace) -> dict[str, Any]:
+    """The code's name and settings. A user's code has a "code_digest"."""
+    return code_summary(given_settings(args))
+
+
 def shared_options(args: argparse.Namespace) -> str:
     """The options on which both ends must agree, as they would be typed."""
-    settings = code_settings(given_settings(args))
+    settings = code_record(args)
+    if "code_digest" in settings:  # The file may have another name at the other end.
+        settings["code"] = f"FILE (digest {settings['code_digest']})"
     words = [f"--{name} {settings[name]}" for name in CODE.names if name in settings]
     return " ".join([*words, f"--slot-samples {args.slot_samples}"])

@@ -7,13 +7,14 @@ examples:
   uwbstc send photo.jpg --to air.sigmf-meta
   uwbstc send photo.jpg --to uhd:type=b200 --frequency 2.45G --gain 40 --repeat 3
   uwbstc send photo.jpg --to soapy:driver=hackrf --code differential-ppm
+  uwbstc send --test --to uhd:type=b200 --packets 1000
   uwbstc send photo.jpg --to zmq:tcp://127.0.0.1:5555
 """
 
 import argparse
 import itertools
-import os
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from tqdm import tqdm
 
@@ -27,23 +28,38 @@ from .._radio.sockets import SocketSink
 from .._support.units import format_quantity, parse_count
 from ._options import code_from, option_type
 from ._output import print_json
-from ._radio_options import (SINKS, add_radio_options, guard_for, kind_of, shared_options,
-                             timeout_from, tuning_from, waveform_from)
+from ._radio_options import (SINKS, TEST_PACKETS, add_radio_options, code_record, fill_defaults,
+                             guard_for, kind_of, shared_options, timeout_from, tuning_from,
+                             waveform_from)
+from ._transfer import read_file
+
+
+class _Load(NamedTuple):
+    """What is sent: `parts` payloads, `rounds` times or without end."""
+
+    payload: Callable[[int], bytes]
+    parts: int
+    rounds: int
+    size: int  #: bytes of the file, or of all test packets
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Adds the options of `uwbstc send`."""
     largest_part = core.packet_format.max_payload - file_parts.HEADER_BYTES
-    parser.add_argument("file", metavar="FILE",
+    parser.add_argument("file", metavar="FILE", nargs="?",
                         help=f"at most {file_parts.LARGEST_FILE >> 20} MiB")
     parser.add_argument("--to", required=True, metavar="WHERE", help=SINKS)
-    parser.add_argument("--repeat", type=option_type(parse_count), default=1, metavar="N",
+    parser.add_argument("--repeat", type=option_type(parse_count), metavar="N",
                         help="send the file N times, so that the receiver can fill its gaps; "
                         "0 until Ctrl-C (default: 1)")
     parser.add_argument(
-        "--packet-size", default=512, metavar="BYTES",
+        "--packet-size", metavar="BYTES",
         type=option_type(lambda text: parse_count(text, file_parts.SMALLEST_PART, largest_part)),
         help="bytes of the file in each packet (default: 512)")
+    parser.add_argument("--test", action="store_true",
+                        help="instead of a file, send known packets for 'receive --test'")
+    parser.add_argument("--packets", type=option_type(parse_count), metavar="N",
+                        help=f"of --test; 0 until Ctrl-C (default: {TEST_PACKETS})")
     add_radio_options(parser, gain="the lowest", timeout="nothing takes the samples")
 
 
@@ -54,52 +70,61 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _send(args: argparse.Namespace) -> int:
+    fill_defaults(args)
     code = code_from(args)
     waveform = waveform_from(args, args.sample_rate or DEFAULT_RATE)
-    packets = core.packet_format(code, waveform)
-    file = file_parts.OutgoingFile(_read(args.file), args.packet_size)
-    parts = file.manifest.parts
-    samples = args.repeat * sum(
-        count * packets.packet_samples(len(file.payload(index)))
-        for count, index in ((parts - 1, 0), (1, parts - 1)))
-    sink = _open(args, code, waveform.sample_rate(), samples)
+    packets = core.packet_format(code, waveform, args.fec)
+    payload, parts, rounds, size = _test_load(args) if args.test else _file_load(args)
+    samples = rounds * sum(count * packets.packet_samples(len(payload(index)))
+                           for count, index in ((parts - 1, 0), (1, parts - 1)))
+    sink = _open(args, packets, waveform.sample_rate(), samples)
 
-    numbers = range(args.repeat * parts) if args.repeat else itertools.count()
+    numbers = range(rounds * parts) if rounds else itertools.count()
     with tqdm(total=samples and samples + sink.flush_samples, unit="S", unit_scale=True,
               disable=None, leave=False) as bar:
-        sent = send((file.payload(number % parts) for number in numbers), code, waveform, sink,
-                    timeout_from(args), lambda count: bar.update(count - bar.n))
+        sent = send((payload(number % parts) for number in numbers), code, waveform, args.fec,
+                    sink, timeout_from(args), lambda count: bar.update(count - bar.n))
     seconds = samples / waveform.sample_rate()
     if args.json:
-        print_json({"packets": sent, "parts": parts, "bytes": file.manifest.size,
-                    "samples": samples, "seconds": seconds, "channels": code.antennas(),
-                    "sample_rate": waveform.sample_rate()})
+        print_json({"packets": sent, "parts": parts, "bytes": size, "samples": samples,
+                    "seconds": seconds, "channels": code.antennas(),
+                    "sample_rate": waveform.sample_rate(), "fec": args.fec})
     else:
-        print(f"Sent {file.manifest.size} bytes in {sent} packet{'s' * (sent > 1)}: "
+        print(f"Sent {size} bytes in {sent} packet{'s' * (sent > 1)}: "
               f"{seconds:.3g} s at {format_quantity(waveform.sample_rate(), 'S/s')}.")
     return 0
 
 
-def _read(path: str) -> bytes:
-    with open(path, "rb") as file:
-        size = os.fstat(file.fileno()).st_size  # 0 for a pipe
-        content = file.read(file_parts.LARGEST_FILE + 1) if size <= file_parts.LARGEST_FILE else b""
-    if max(size, len(content)) > file_parts.LARGEST_FILE:
-        raise RuntimeError(f"{path} is larger than the limit of "
-                           f"{file_parts.LARGEST_FILE >> 20} MiB")
-    return content
+def _file_load(args: argparse.Namespace) -> _Load:
+    if args.file is None:
+        raise ValueError("give a FILE to send, or --test")
+    if args.packets is not None:
+        raise ValueError("--packets applies only to --test; a file has --repeat")
+    file = file_parts.OutgoingFile(read_file(args.file), args.packet_size)
+    rounds = 1 if args.repeat is None else args.repeat
+    return _Load(file.payload, file.manifest.parts, rounds, file.manifest.size)
 
 
-def _open(args: argparse.Namespace, code: Any, rate: float, samples: int) -> Sink:
-    kind = kind_of(args.to, args, sigmf.SUFFIXES, SINKS)
+def _test_load(args: argparse.Namespace) -> _Load:
+    if args.file is not None or args.repeat is not None:
+        raise ValueError("--test takes no FILE and no --repeat; --packets sets its length")
+    payload = file_parts.known_payload(args.packet_size)
+    packets = TEST_PACKETS if args.packets is None else args.packets
+    return _Load(lambda _: payload, 1, packets, packets * len(payload))
+
+
+def _open(args: argparse.Namespace, packets: Any, rate: float, samples: int) -> Sink:
+    kind, channels = kind_of(args.to, args, sigmf.SUFFIXES, SINKS), packets.antennas()
     if kind == "radio":
-        return radio_sink(args.to, rate, code.antennas(), tuning_from(args))
+        return radio_sink(args.to, rate, channels, tuning_from(args))
     if kind == "zmq":
-        return SocketSink(args.to, code.antennas())
-    if not args.repeat:
-        raise ValueError("--repeat 0 would make a recording without end")
-    if any(path.exists() and path.samefile(args.file) for path in sigmf.paths(args.to)):
+        return SocketSink(args.to, channels)
+    if not samples:
+        raise ValueError(f"{'--packets' if args.test else '--repeat'} 0 would make a recording "
+                         "without end")
+    if args.file and any(path.exists() and path.samefile(args.file)
+                         for path in sigmf.paths(args.to)):
         raise ValueError(f"the recording would overwrite {args.file}")
-    recording = sigmf.Recording("cf32_le", rate, code.antennas(), shared_options(args),
-                                core.packet_format.version)
+    recording = sigmf.Recording("cf32_le", rate, channels, shared_options(args),
+                                packets.sent_version(), code_record(args).get("code_digest"))
     return RecordingSink(args.to, recording, samples)

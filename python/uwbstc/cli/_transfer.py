@@ -1,0 +1,41 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The file that `uwbstc send` reads and `uwbstc receive` writes."""
+
+import os
+from pathlib import Path
+
+from .._radio import file_parts
+
+
+def read_file(path: str) -> bytes:
+    """The content, if it is within the limit."""
+    with open(path, "rb") as file:
+        size = os.fstat(file.fileno()).st_size  # 0 for a pipe
+        content = file.read(file_parts.LARGEST_FILE + 1) if size <= file_parts.LARGEST_FILE else b""
+    if max(size, len(content)) > file_parts.LARGEST_FILE:
+        raise RuntimeError(f"{path} is larger than the limit of "
+                           f"{file_parts.LARGEST_FILE >> 20} MiB")
+    return content
+
+
+def check_output(path: Path) -> None:
+    """Fails now, not when the transfer is over."""
+    if path.is_dir():
+        raise OSError(f"{path} is a folder; --out needs the name of a file")
+    folder = path.resolve().parent
+    if not (path.exists() and not path.is_file()) and not os.access(folder, os.W_OK):
+        raise OSError(f"cannot write {path}: the folder {folder} is missing or read-only")
+
+
+def write_file(path: Path, content: bytes) -> None:
+    """Writes a file that is never seen half written."""
+    if path.exists() and not path.is_file():  # a pipe or a device
+        path.write_bytes(content)
+        return
+    target = path.resolve()
+    partial = target.with_name(f".uwbstc-{os.getpid()}.partial")
+    try:
+        partial.write_bytes(content)
+        partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)
