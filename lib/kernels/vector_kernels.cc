@@ -142,7 +142,8 @@ void separate_products(const float* left,
     }
 }
 
-#if HWY_TARGET == HWY_SCALAR || HWY_HAVE_SCALABLE
+// Tiles are arrays of vectors, which SVE forbids even where it fixes their length.
+#if HWY_HAVE_SCALABLE || (HWY_TARGET & (HWY_SCALAR | HWY_SVE_256 | HWY_SVE2_128))
 
 constexpr auto& cross_products = separate_products;
 
