@@ -105,7 +105,8 @@ def test_a_wrong_answer_that_the_numbers_belie_is_refused(read, content, options
     (npy(np.r_[0.01, np.zeros(1500), h[0]]), BAND, "--channel-span"),
     (csv("", DELAYS * 1e9, gains().real), {"delay_unit": "us"}, "not those of a radio channel"),
     (npz(a=gains(2), tau=DELAYS[:4]), BAND, "'tau' does not fit"),
-], ids=range(6))
+    (npy(h.view(float)), BAND, "I and Q in turn"),
+], ids=range(7))
 def test_what_is_not_physical_is_questioned_aloud(read, content, options, doubt):
     with pytest.warns(UserWarning) as warned:
         report = read(content, **options).report()

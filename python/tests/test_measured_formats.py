@@ -75,6 +75,13 @@ FILES = {
     "one of an oscilloscope's channels": (csv(
         "x-axis,1,2\nsecond,CH1,CH2", trace()[0], trace()[0] > 5e-9, trace()[1]).partition("\n")[2],
         {"variable": "ch2"}, 1),
+    "Tektronix's settings beside the trace": ('"Record Length",2400,"Points"' + "".join(
+        f",{time},{value}\n,," for time, value in zip(*trace())), {}, 1),
+    "a counter beside the trace": (csv("X,CH1,Start,Increment\nSequence,Volt,0,5e-11", range(2400),
+                                       trace()[1]), {"sample_rate": 20e9}, 1),
+    "I and Q in turn along rows": (npy(h.view(float)), {"layout": "iq", **BAND}, 4),
+    "antennas that share their delays": (
+        npz(a=gains(3, 2)[..., None], tau_s=np.tile(DELAYS, (3, 1))), AT_CARRIER, 6),
     "I and Q on an offset": (npy(h + 0.01j), BAND, 4),
     "oversampled, with nothing but echoes": (
         npy(scipy.signal.resample(h[:, 36:140], 832, axis=1)),

@@ -179,6 +179,10 @@ def read_csv(text: str) -> Table:
     rows = [_Row(number, cells) for number, line in numbered if (
         cells := _split(line.lstrip("#%/! ") if number in comments else line, separator))]
 
+    if rows and rows[0].cells[0].lower() == "record length" and len(rows[0].cells) == 5:
+        # Tektronix writes its settings into the first three columns, beside the trace.
+        rows = [_Row(0, ["time (s)", "amplitude"]), *(_Row(at, row[3:]) for at, row in rows)]
+
     start, stop = _body(rows, comments)
     body = [row for row in rows[start:stop] if row.line not in comments]
     if not body:
@@ -197,7 +201,7 @@ def read_csv(text: str) -> Table:
     notes = []
     if skipped:
         notes.append(f"Skipped {counted(len(skipped), 'line')} of text: line {listed(skipped)}.")
-    if empty := rows[-1].line - len(rows):
+    if empty := rows[-1].line - sum(row.line > 0 for row in rows):
         notes.append(f"Skipped {counted(empty, 'empty line')}.")
     columns = [_column(name, place, body) for place, name in enumerate(names or [""] * width)]
     return Table(columns, [row.line for row in body], notes)

@@ -13,7 +13,8 @@ from ._delimited import read_csv
 from ._gains import check_no_features, check_not_swept, cut_to, with_signs
 from ._insite import is_p2m, read_p2m
 from ._nist_qd import is_json, is_qd_text, read_qd_json, read_qd_text
-from ._recording import AXES, CARRIER, MAX_FILE_BYTES, MIMO, RATE, VARIABLE, Hints, Recording
+from ._recording import (AXES, CARRIER, LAYOUT, MAX_FILE_BYTES, MIMO, RATE, VARIABLE, Hints,
+                         Recording)
 from ._sweep import to_samples
 from ._table import from_table
 from ._text import decode
@@ -94,7 +95,8 @@ def read_recording(
     if sample_rate and recording.delays is not None:
         recording.notes.append(f"The file holds rays, so {RATE} is not used.")
     if carrier and not np.iscomplexobj(recording.gains[0]):
-        recording.notes.append(f"The real gains are taken as baseband, as {CARRIER} is given.")
+        recording.doubts.append(f"the gains are real, but taken as baseband, as {CARRIER} is "
+                                f"given; if they are I and Q in turn, give {LAYOUT} iq.")
     recording.sample_rate = _agreed(RATE, recording.sample_rate, sample_rate)
     recording.carrier = _agreed(CARRIER, recording.carrier, carrier)
     if recording.lacks_travel_phase and carrier:

@@ -5,7 +5,7 @@ from typing import Optional
 
 import numpy as np
 
-from ._axes import by_axes, check_complete, find_axis, responses_of, shape_of
+from ._axes import by_axes, check_complete, find_axis, responses_of, shape_of, time_axis
 from ._grids import hertz, seconds_per_unit, with_delays, with_frequencies
 from ._polar import from_two_columns
 from ._recording import (
@@ -25,6 +25,13 @@ _FEWEST_TO_BE_SURE = 8
 
 def _rises(values: np.ndarray) -> bool:
     return len(values) > 3 and not values.imag.any() and bool(np.all(np.diff(values.real) > 0))
+
+
+def _counts_rows(matrix: np.ndarray) -> bool:
+    """Whether the first column is a counter, and not delays of pairs that happen to step by 1."""
+    return (matrix.ndim == 2 and matrix.shape[1] > 1 and len(matrix) >= 2 * _FEWEST_TO_BE_SURE
+            and matrix[0, 0] in (0, 1) and bool(np.all(np.diff(matrix[:, 0]) == 1))
+            and not _holds_pairs(matrix, _FEWEST_TO_BE_SURE))
 
 
 def _rising(matrix: np.ndarray, fewest: int) -> np.ndarray:
@@ -72,6 +79,9 @@ def _from_parts(columns: list[np.ndarray], hints: Hints) -> Recording:
     elif not np.iscomplexobj(gains[0]) and len(gains) == 2 and hints.layout is None:
         raise ValueError(f"two columns after the first are ambiguous, so give {TWO_COLUMNS}")
     if not has_grid:
+        matrix = np.array(gains)
+        if len(gains) > 2 and time_axis(matrix) == 0:
+            return Recording(list(matrix.T), notes=["Took the rows as responses."])
         return Recording(gains)
     if hints.frequency_unit:
         return with_frequencies(gains, hertz(columns[0], None, hints, "the first column"), hints)
@@ -100,16 +110,21 @@ def from_matrix(array: np.ndarray, hints: Hints, lines: Optional[list[int]] = No
     if array.ndim < 2:
         array = array.reshape(-1, 1)
 
+    has_grid = hints.delay_unit or hints.frequency_unit or hints.layout == "rays"
+    if not has_grid and _counts_rows(array):
+        recording = from_matrix(array[:, 1:], hints, lines)
+        recording.notes.append("Skipped the first column, which counts the rows.")
+        return recording
     if hints.layout == "pairs" or hints.layout not in TWO_COLUMN_LAYOUTS and _holds_pairs(
             array, 3 if hints.delay_unit and hints.layout is None else _FEWEST_TO_BE_SURE):
         return _from_pairs(array, hints, lines)
-    if hints.delay_unit or hints.frequency_unit or hints.layout in ("rays", *TWO_COLUMN_LAYOUTS):
+    if has_grid or hints.layout in TWO_COLUMN_LAYOUTS:
         if array.ndim > 2:
             raise ValueError(f"an array of {array.ndim} axes holds only gains; give its {AXES}")
         if hints.layout == "rows" or len(array) == 2 < array.shape[1] and not lines:
             array, lines = array.T, None
         check_complete(array, np.isnan(array), lines)
-        if not (hints.delay_unit or hints.frequency_unit or hints.layout == "rays"):
+        if not has_grid:
             _check_no_grid(array, hints)
         return _from_parts(list(array.T), hints)
 

@@ -3,11 +3,12 @@
 
 from dataclasses import replace
 from fnmatch import fnmatchcase
+from itertools import combinations
 from typing import Optional
 
 import numpy as np
 
-from ._axes import by_axes, find_axis, responses_of
+from ._axes import by_axes, find_axis, responses_of, shape_of
 from ._columns import Column, Table
 from ._grids import hertz, seconds_per_unit, with_delays, with_frequencies
 from ._layout import from_matrix
@@ -135,6 +136,23 @@ def _choose(variables: Variables, hints: Hints) -> tuple[list[str], Optional[Ant
     return names, None
 
 
+def _places(grid: np.ndarray, array: np.ndarray) -> list[tuple[int, ...]]:
+    """The ways in which a grid's axes are some of an array's, as when antennas share delays."""
+    inner, outer = np.squeeze(grid).shape, np.squeeze(array).shape
+    return [axes for axes in combinations(range(len(outer)), len(inner))
+            if tuple(outer[axis] for axis in axes) == inner]
+
+
+def _broadcast(grid: np.ndarray, array: np.ndarray) -> np.ndarray:
+    """The grid in the shape of the array."""
+    shape, places = np.squeeze(array).shape, _places(grid, array)
+    if len(places) > 1:
+        raise ValueError(f"it is not clear along which axes of {shape_of(array)} gains the "
+                         f"{shape_of(grid)} delays repeat; save them in the shape of the gains")
+    lengths = [length if axis in places[0] else 1 for axis, length in enumerate(shape)]
+    return np.broadcast_to(grid.reshape(lengths), shape).reshape(array.shape)
+
+
 def _grid_name(variables: Variables, name: str, array: np.ndarray, hints: Hints) -> Optional[str]:
     """The variable with the array's delays or frequencies."""
     shape = np.squeeze(array).shape
@@ -149,7 +167,10 @@ def _grid_name(variables: Variables, name: str, array: np.ndarray, hints: Hints)
         names = ([other for other in others if np.squeeze(variables[other]).shape == shape
                   and (role == "delay" or len(shape) == 1)]
                  or [other for other in others
-                     if variables[other].size == max(variables[other].shape) in lengths])
+                     if variables[other].size == max(variables[other].shape) in lengths]
+                 or [other for other in others if role == "delay"
+                     and np.squeeze(variables[other]).ndim > 1
+                     and _places(variables[other], array)])
         if len(names := _nearest(names, name)) > 1:
             raise ValueError(f"variables {listed(names)} each give the {role}, but only one may")
         return names
@@ -167,8 +188,10 @@ def _grid_name(variables: Variables, name: str, array: np.ndarray, hints: Hints)
 
 
 def _with_grid(array: np.ndarray, name: str, grid: np.ndarray, hints: Hints) -> Recording:
-    """The grid is one vector for all responses, or has the shape of the gains."""
+    """The grid is one vector for all responses, or has some or all axes of the gains."""
     is_vector, antennas = grid.size == max(grid.shape), None
+    if not is_vector:
+        grid = _broadcast(grid, array)
     if len(hints.axes) > 1:
         gains, antennas = by_axes(array, hints.axes)
         grids = [grid.ravel()] * len(gains) if is_vector else by_axes(grid, hints.axes)[0]
