@@ -13,9 +13,13 @@ parameters:
   label: Model
   dtype: enum
   default: cm2
-  options: [cm1, cm2, cm3, cm4, flat, awgn, taps, file]
+  options: [cm1, cm2, cm3, cm4, flat, awgn, taps, file, 4a-cm1, 4a-cm2, 4a-cm3, 4a-cm4, 4a-cm5,
+    4a-cm6, 4a-cm7, 4a-cm8, 4a-cm9]
   option_labels: ['CM1 (LOS, 0-4 m)', 'CM2 (NLOS, 0-4 m)', 'CM3 (NLOS, 4-10 m)',
-    CM4 (extreme NLOS), Flat fading, Noise only (AWGN), Own taps, Measured file]
+    CM4 (extreme NLOS), Flat fading, Noise only (AWGN), Own taps, Measured file,
+    802.15.4a CM1 (home LOS), 802.15.4a CM2 (home NLOS), 802.15.4a CM3 (office LOS),
+    802.15.4a CM4 (office NLOS), 802.15.4a CM5 (outdoor LOS), 802.15.4a CM6 (outdoor NLOS),
+    802.15.4a CM7 (industrial LOS), 802.15.4a CM8 (industrial NLOS), 802.15.4a CM9 (farm)]
 - id: taps
   label: Taps
   dtype: raw
@@ -26,6 +30,16 @@ parameters:
   dtype: file_open
   default: ''
   hide: ${ 'none' if model == 'file' else 'all' }
+- id: band_low
+  label: Band From (Hz)
+  dtype: real
+  default: '3.1e9'
+  hide: ${ 'none' if model.startswith('4a') else 'all' }
+- id: band_high
+  label: Band To (Hz)
+  dtype: real
+  default: '10e9'
+  hide: ${ 'none' if model.startswith('4a') else 'all' }
 - id: tx_antennas
   label: TX Antennas
   dtype: int
@@ -154,7 +168,7 @@ asserts:
   file=file, file_options=dict(sample_rate=file_sample_rate, carrier=file_carrier,
   delay_unit=file_delay_unit, variable=file_variable or None, layout=file_layout,
   frequency_unit=file_frequency_unit, axes=file_axes or None, values=file_values,
-  span=file_span or None, mimo=file_mimo),
+  span=file_span or None, mimo=file_mimo), band=dict(band_low=band_low, band_high=band_high),
   tx_antennas=tx_antennas, rx_antennas=rx_antennas, ebn0_db=ebn0_db, per_burst=per_burst,
   seed=seed, noise=noise, gain=gain) }
 
@@ -181,6 +195,8 @@ templates:
             span=${file_span} or None, mimo=${file_mimo}),
     % elif model == 'taps':
         model=uwbstc.channel_model.from_taps(${taps}),
+    % elif model.startswith('4a'):
+        model=uwbstc.channel_model.named('${model}', band_low=${band_low}, band_high=${band_high}),
     % else:
         model=uwbstc.channel_model.named('${model}'),
     % endif
@@ -198,6 +214,10 @@ cpp_templates:
     % if model == 'taps':
         uwbstc::channel_model::from_taps(
             ${str([list(map(float, row)) for row in taps()]).replace('[', '{').replace(']', '}')}),
+    % elif model.startswith('4a'):
+        uwbstc::channel_model::from_recipe(
+            {"${str(model)}", {{"band_low", double(${str(band_low)})},
+                               {"band_high", double(${str(band_high)})}}}),
     % else:
         uwbstc::channel_model::named("${model}"),
     % endif
@@ -213,7 +233,10 @@ documentation: |-
   adds no latency.
 
   Parameters:
-  Model: CM1 to CM4 are those of IEEE 802.15.3a, with shadowing.
+  Model: CM1 to CM4 are those of IEEE 802.15.3a, with shadowing. Those of 802.15.4a have unit \
+  energy.
+  Band From, Band To (Hz): where the gain of 802.15.4a follows the frequency, from 2 to 10.6 \
+  GHz; equal for a flat gain.
   Taps: a list of responses at the waveform's sample rate: one for all antenna pairs, or one \
   for each, in the order RX antenna * TX antennas + TX antenna.
   File: responses, sweeps or rays as CSV, Touchstone, .npy, .npz, .mat, HDF5, a DecaRanging \

@@ -31,7 +31,8 @@ public:
     using sptr = std::shared_ptr<channel_model>;
 
     /*!
-     * \param name "cm1" to "cm4" (IEEE 802.15.3a, with shadowing), "flat" (one N(0, 1)
+     * \param name "cm1" to "cm4" (IEEE 802.15.3a, with shadowing), "4a-cm1" to "4a-cm9"
+     *        (IEEE 802.15.4a; from_recipe() also takes their band), "flat" (one N(0, 1)
      *        gain) or "awgn" (a gain of 1)
      */
     static sptr named(const std::string& name = "cm2");

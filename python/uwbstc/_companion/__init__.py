@@ -160,7 +160,8 @@ def _read_once(path: str, modified: float, **options: Any) -> Any:
 
 
 def channel(waveform: core.waveform, model: str, taps: Any, file: str,
-            file_options: dict[str, Any], **settings: Any) -> core.multipath_channel:
+            file_options: dict[str, Any], band: dict[str, float],
+            **settings: Any) -> core.multipath_channel:
     """The channel block of the fields in Companion."""
     if model == "file":
         path, block = os.path.expanduser(file), _validated_block()
@@ -181,5 +182,5 @@ def channel(waveform: core.waveform, model: str, taps: Any, file: str,
             raise ValueError(f"taps is {taps!r:.60}, but must be a list of real responses, "
                              "such as [[1.0, 0.0, 0.5]]") from None
     else:
-        responses = core.channel_model.named(model)
+        responses = core.channel_model.named(model, **(band if model.startswith("4a") else {}))
     return core.multipath_channel(waveform, responses, **settings)

@@ -3,7 +3,9 @@
 
 examples:
   uwbstc channel --channel cm3 --plot cm3.png
+  uwbstc channel --channel 4a-cm3
   uwbstc channel --channel apartment.log
+  uwbstc channel --channel room.s4p --channel-variable S31,S32,S41,S42
   uwbstc channel --channel cir.npy --channel-rate 2G --channel-carrier 6.5G
 """
 
@@ -13,11 +15,12 @@ from functools import partial
 import numpy as np
 
 from .. import uwbstc_python as core
-from ..measured._delay_profile import DelayProfile, Response
 from .._sweeps.plot import plot_path
 from .._support.units import parse_count, parse_seed
+from ..link._parts import make_part, part_settings
 from ..measured import ResponseSet
-from ._options import CHANNEL, add_settings, option_type, read_channels
+from ..measured._delay_profile import DelayProfile, Response
+from ._options import CHANNEL, add_settings, given_settings, option_type, read_channels
 from ._output import print_json, print_table
 
 _COUNT = 1000
@@ -39,8 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_settings(parser, CHANNEL)
 
 
-def _of_model(name: str, count: int, antennas: int, seed: int) -> DelayProfile:
-    model = core.channel_model.named(name)
+def _of_model(model: core.channel_model, count: int, antennas: int, seed: int) -> DelayProfile:
     return DelayProfile(Response(*model.rays(_ANY_RATE, seed, realisation, pair))
                         for realisation in range(count) for pair in range(antennas))
 
@@ -64,9 +66,10 @@ def run(args: argparse.Namespace) -> int:
         raise ValueError(f"count times rx must be at most {_MOST_RESPONSES}, "
                          f"not {args.count * antennas}")
     channel, = read_channels(["cm2" if args.channel is None else args.channel], args)
+    settings = part_settings("channel", {**given_settings(args), "channel": channel})
     if isinstance(channel, str):
         name, count, lines = channel, args.count or _COUNT, []
-        profile = _of_model(channel, count, antennas, args.seed)
+        profile = _of_model(make_part("channel", settings), count, antennas, args.seed)
     else:
         name, count, lines = channel.name, args.count or len(channel), channel.report()
         profile = _of_file(channel, args.count and args.count * antennas, args.seed)

@@ -28,6 +28,8 @@ class LinkFields:
     rho: float | Sequence[float] | None = None
     lambda_: float | Sequence[float] | None = None
     channel: Any = None
+    band_low: float | str | None = None
+    band_high: float | str | None = None
     rx: int | None = None
     receiver: str | Callable[[Any], Any] | None = None
     window: float | str | None = None
