@@ -23,6 +23,7 @@ _LAZY = {
     "._sweeps.result": ["SweepResult", "load_results", "save_results"],
     "._sweeps.sweep": ["compare", "sweep"],
     ".link": ["BurstBatch", "Link", "load_code"],
+    ".link._spectrum": ["Spectrum"],
     ".measured": ["ResponseSet", "load_channel", "read_channel_file"],
 }
 
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
     from ._sweeps.result import SweepResult as SweepResult
     from ._sweeps.sweep import compare as compare, sweep as sweep
     from .link import BurstBatch as BurstBatch, Link as Link, load_code as load_code
+    from .link._spectrum import Spectrum as Spectrum
     from .measured import (ResponseSet as ResponseSet, load_channel as load_channel,
                            read_channel_file as read_channel_file)
 else:

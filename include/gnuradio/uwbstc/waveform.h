@@ -6,6 +6,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <string>
 #include <vector>
 
 namespace gr::uwbstc
@@ -58,6 +59,37 @@ public:
                           int hops = 1,
                           double chip = 0.0,
                           std::uint64_t hop_seed = 0);
+
+    /*!
+     * \brief The pulse that sends the most power under an emission mask.
+     * \param mask "fcc-indoor", "fcc-handheld" or "etsi": see emission_mask
+     * \param sample_rate the pulse keeps below 0.45 of it
+     * \param pulse_duration from 8 to 400 samples. The rest is as for gaussian().
+     */
+    static sptr for_mask(const std::string& mask = "fcc-indoor",
+                         double sample_rate = 40e9,
+                         double pulse_duration = 1e-9,
+                         double slot = 100e-9,
+                         double frame = 0.0,
+                         int frames = 1,
+                         int hops = 1,
+                         double chip = 0.0,
+                         std::uint64_t hop_seed = 0);
+
+    /*!
+     * \brief A root-raised-cosine pulse with a roll-off of 0.5, on its carrier.
+     * \param hrp_channel of IEEE 802.15.4 HRP, from 0 to 15. The rest is as for
+     * gaussian().
+     */
+    static sptr hrp(int hrp_channel = 5,
+                    double sample_rate = 20e9,
+                    double pulse_duration = 12e-9,
+                    double slot = 100e-9,
+                    double frame = 0.0,
+                    int frames = 1,
+                    int hops = 1,
+                    double chip = 0.0,
+                    std::uint64_t hop_seed = 0);
 
     /*!
      * \brief The pulse and timing of a code's paper.

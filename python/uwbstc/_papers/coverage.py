@@ -46,15 +46,18 @@ class Budget:
             return free_space
         return self.breakpoint_m * (free_space / self.breakpoint_m) ** (2 / self.exponent)
 
-    def assumptions(self) -> list[str]:
-        """The budget in words."""
+    def assumptions(self, mask: str | None = None) -> list[str]:
+        """The budget in words. Under a mask, each link has a power of its own."""
+        power = (f"the most mean EIRP that the mask {mask} allows" if mask
+                 else f"{self.power_dbm:.4g} dBm of mean power")
+        antennas = "at the receiver" if mask else "in sum"
         beyond = (f" up to {self.breakpoint_m:g} m, then as distance^{self.exponent:g}"
                   if self.exponent != 2 else "")
         return [
-            f"{self.power_dbm:.4g} dBm of mean power from all antennas together, without "
+            f"{power} from all antennas together, without "
             f"training, at {format_quantity(self.bit_rate, 'bit/s')}",
             f"path loss as in free space at {format_quantity(self.frequency, 'Hz')}{beyond}",
-            f"antenna gains of {self.antenna_gain_db:g} dB in sum, and a noise figure of "
+            f"antenna gains of {self.antenna_gain_db:g} dB {antennas}, and a noise figure of "
             f"{self.noise_figure_db:g} dB over {_KELVIN} K",
             "independent flat Gaussian fading, perfect timing, no shadowing, no interference",
         ]

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "part.h"
 
+#include <gnuradio/uwbstc/emission_mask.h>
 #include <gnuradio/uwbstc/waveform.h>
 
 namespace gr::uwbstc
@@ -42,6 +43,21 @@ void bind_waveform(py::module_& module)
              &waveform::codeword_samples,
              "code"_a,
              "Samples per antenna and codeword.");
+
+    using limit = emission_mask::limit;
+    py::class_<limit>(module, "_emission_limit")
+        .def_readonly("low", &limit::low)
+        .def_readonly("high", &limit::high)
+        .def_readonly("mean_dbm", &limit::mean_dbm)
+        .def_readonly("peak_dbm", &limit::peak_dbm)
+        .def_readonly("line_dbm", &limit::line_dbm);
+    py::class_<emission_mask>(module, "_emission_mask")
+        .def_readonly("name", &emission_mask::name)
+        .def_readonly("title", &emission_mask::title)
+        .def_readonly("band_low", &emission_mask::band_low)
+        .def_readonly("band_high", &emission_mask::band_high)
+        .def_readonly("limits", &emission_mask::limits);
+    module.def("_emission_masks", [] { return emission_mask::all(); });
 }
 
 } // namespace gr::uwbstc

@@ -27,6 +27,7 @@ _COMMANDS = [
     "ser",
     "plot",
     "reproduce",
+    "spectrum",
     "coverage",
     "send",
     "receive",

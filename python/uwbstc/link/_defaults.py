@@ -78,6 +78,9 @@ def _waveform(given: Mapping[str, Any], code: Any, single_path: bool) -> dict[st
             settings[name] = given.get(name, paper[name])
         if paper["slot"] == paper["pulse_duration"] or (code.name() == "stomp" and single_path):
             settings["slot"] = given.get("slot", settings["pulse_duration"])
+            if paper["frame"] and settings["waveform"] != family and "frame" not in given:
+                # The paper's frame may not hold five fingers of a longer pulse.
+                settings["frame"] = max(paper["frame"], 5 * code.positions() * settings["slot"])
     if settings["waveform"] == "gaussian":
         del settings["waveform"]
     if settings["hops"] == 1:

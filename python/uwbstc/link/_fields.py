@@ -46,6 +46,8 @@ class LinkFields:
     hops: int | None = None
     chip: float | str | None = None
     hop_seed: int | None = None
+    mask: str | None = None
+    hrp_channel: int | None = None
 
     def __post_init__(self) -> None:
         """Link fills in the defaults."""

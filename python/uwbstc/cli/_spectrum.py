@@ -1,0 +1,73 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Hold a link's spectrum against the FCC and ETSI masks, and find its highest legal power.
+
+examples:
+  uwbstc spectrum --plot papers.png
+  uwbstc spectrum --code real-golden --waveform for-mask --plot fitted.png
+  uwbstc spectrum --waveform hrp --hrp-channel 9 --mask etsi
+"""
+
+import argparse
+from typing import Any
+
+from .._support.units import format_quantity
+from .._sweeps.plot import plot_path
+from ..link import Link, _settings
+from ..link._spectrum import MASKS, Spectrum
+from ..link._spectrum.plot import figure_of
+from ._options import CODE, GROUPS, Group, add_settings, given_settings
+from ._output import print_json, print_table
+from ._power import parse_power
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Adds the options of `uwbstc spectrum`."""
+    parser.add_argument("--plot", metavar="FILE",
+                        help="draw the spectrum and the masks: .png, .svg or .pdf")
+    parser.add_argument("--power", metavar="POWER", type=parse_power,
+                        help="mean EIRP to check and draw, such as 0.1mW or -10dBm (default: the "
+                        "most that --mask allows)")
+    training = GROUPS[_settings.TRAINING]
+    add_settings(parser, CODE, Group(training.title, ["csi", *training.names, "burst"]),
+                 GROUPS[_settings.WAVEFORM])
+
+
+def _row(spectrum: Spectrum, mask: str, power_dbm: float) -> dict[str, Any]:
+    limit = spectrum.limit(mask)
+    return {"mask": mask, "legal_power_dbm": limit.power_dbm, "rule": limit.rule,
+            "frequency": limit.frequency, "efficiency": spectrum.efficiency(mask),
+            "excess_db": spectrum.excess_db(mask), "margin_db": limit.power_dbm - power_dbm}
+
+
+def run(args: argparse.Namespace) -> int:
+    """Prints what each mask allows, and draws the plot."""
+    if args.plot is not None:
+        plot_path(args.plot)
+    given = given_settings(args)
+    mask = given.get("mask", "fcc-indoor")
+    if given.get("waveform") != "for-mask":
+        given.pop("mask", None)
+    link = Link(**given)
+    spectrum = Spectrum(link)
+    power_dbm = spectrum.limit(mask).power_dbm if args.power is None else args.power
+    rows = [_row(spectrum, name, power_dbm) for name in MASKS]
+    low, high = spectrum.band()
+    if args.plot:
+        settings = link.settings()
+        title = (f"{settings['code']}, {settings.get('waveform', 'gaussian')} pulse of "
+                 f"{format_quantity(settings['pulse_duration'], 's')}, at {power_dbm:.1f} dBm")
+        figure_of(spectrum, mask, power_dbm, title).savefig(args.plot, dpi=150)
+    if args.json:
+        print_json({"link": link.settings(), "power_dbm": power_dbm, "band": [low, high],
+                    "line_share": spectrum.line_share, "masks": rows})
+        return 0
+
+    print(f"Within 10 dB of its top from {low / 1e9:.2f} to {high / 1e9:.2f} GHz, with "
+          f"{spectrum.line_share:.0%} of the power in lines.\n")
+    print_table([
+        ["mask", "legal power (dBm)", "set by", "use of the band", "excess at -41.3 dBm/MHz (dB)",
+         f"margin at {power_dbm:.1f} dBm (dB)"],
+        *([row["mask"], f"{row['legal_power_dbm']:.1f}",
+           f"{row['rule']} at {row['frequency'] / 1e9:.2f} GHz", f"{100 * row['efficiency']:.3g}%",
+           f"{row['excess_db']:.1f}", f"{row['margin_db']:.1f}"] for row in rows)])
+    return 0

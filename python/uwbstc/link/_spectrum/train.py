@@ -1,0 +1,139 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The spectrum of a link's pulse train, from the mean and covariance of its amplitudes.
+
+The mean repeats with every burst and makes lines. The rest is independent from one codeword to
+the next, and makes the continuous part. Frequencies are those of a real DFT of `size` samples.
+"""
+
+import numpy as np
+from gnuradio import blocks
+from scipy import fft
+
+from ... import uwbstc_python as core
+from ..._engines.graphs import Graph
+from ..._engines.tagged_array import ArraySink
+
+_MOST_SLOTS = 1024
+_MOST_CODEWORDS = 1 << 14
+_MOST_AMPLITUDES = 1 << 23
+_USUAL_BURST_SAMPLES = 1 << 22
+_MOST_BURST_SAMPLES = 1 << 25
+_MOST_PAIRS = 1 << 30
+
+
+def _amplitudes(code: core.code) -> np.ndarray:
+    """Training, then all codewords or a sample of them, as [antenna][codeword][slot]."""
+    shape = (code.alphabet(),) * code.symbols_per_codeword()
+    count = min(_MOST_CODEWORDS, _MOST_AMPLITUDES // (code.slots() * code.antennas()))
+    if code.alphabet() ** len(shape) <= count:
+        symbols = np.indices(shape).reshape(len(shape), -1).T
+    else:
+        symbols = np.random.default_rng(0).integers(code.alphabet(), size=(count, len(shape)))
+    # A differential encoder only permutes the codewords, so it is left out.
+    graph = Graph(blocks.vector_source_i(symbols.ravel().tolist()))
+    graph.add(core.burst_framer(code, len(symbols)))
+    graph.add(core.encoder(code))
+    sink = graph.add(ArraySink(code.antennas(), code.slots()))
+    graph.run()
+    return sink.values().reshape(code.antennas(), -1, code.slots()).astype(float)
+
+
+class PulseTrain:
+    """One burst of a link. Powers are sums over its antennas, in energy per sample."""
+
+    def __init__(self, code: core.code, waveform: core.waveform, burst: int) -> None:
+        length, training = waveform.codeword_samples(code), code.training_codewords()
+        if code.slots() > _MOST_SLOTS or (training + 1) * length > _MOST_BURST_SAMPLES:
+            raise ValueError(
+                f"a codeword has {code.slots()} slots and the shortest burst "
+                f"{(training + 1) * length} samples, but a spectrum allows {_MOST_SLOTS} and "
+                f"{_MOST_BURST_SAMPLES}")
+        amplitudes = _amplitudes(code) / np.sqrt(waveform.frames())
+        self._training, self._data = amplitudes[:, :training], amplitudes[:, training:]
+        energy = (np.sum(self._training**2) + burst * np.sum(self._data**2) / self._data.shape[1])
+        self.power = float(energy * waveform.frames() / ((training + burst) * length))
+
+        # A long burst is cut short, with its training weakened to the same share.
+        self._codewords = min(burst, max(1, _USUAL_BURST_SAMPLES // length))
+        self._training_gain = np.sqrt(self._codewords / burst)
+        self._duration = (training + burst) * length * self._codewords / burst
+        self.period = (training + self._codewords) * length
+        self._frame = waveform.frame_samples(code)
+        self._place_slots(code, waveform)
+
+    def _place_slots(self, code: core.code, waveform: core.waveform) -> None:
+        slots, data_slots = np.arange(code.slots()), code.symbol_times() * code.positions()
+        self._shapes = (slots >= data_slots).astype(int)  # 1 for overlaid training
+        self._pulses = [waveform.pulse(), waveform.training_pulse()][:self._shapes.max() + 1]
+        self._times = np.where(self._shapes, 0, slots // code.positions())
+        self._offsets = waveform.slot_samples() * np.where(
+            self._shapes, slots - data_slots, slots % code.positions())
+        self._hops = waveform.hops() > 1
+        starts = np.arange(0, self.period, self._frame)
+        if self._hops:
+            starts += np.array([waveform.hop_offset(frame) for frame in range(len(starts))])
+        starts = starts.reshape(-1, code.symbol_times(), waveform.frames())
+        #: Where each pulse starts, as [codeword][slot][frame].
+        self._starts = starts[:, self._times] + self._offsets[:, None]
+
+    def lines(self) -> np.ndarray:
+        """The power at each multiple of 1 / period."""
+        pulses = [fft.rfft(pulse.astype(float), self.period) for pulse in self._pulses]
+        power = np.zeros(self.period // 2 + 1)
+        for training, data in zip(self._training, self._data):
+            mean = np.vstack([self._training_gain * training,
+                              np.tile(data.mean(axis=0), (self._codewords, 1))])
+            weights = np.broadcast_to(mean[..., None], self._starts.shape)
+            power += np.abs(sum(
+                pulse * fft.rfft(np.bincount(self._starts[:, self._shapes == shape].ravel(),
+                                             weights[:, self._shapes == shape].ravel(),
+                                             self.period))
+                for shape, pulse in enumerate(pulses))) ** 2
+        power[1:(self.period + 1) // 2] *= 2
+        return power / (self.period * self._duration)
+
+    def _autocorrelation(self, lags: int) -> np.ndarray:
+        """Of the random part's impulses, as [earlier shape][later shape][lag]; half at lag 0."""
+        centred = self._data - self._data.mean(axis=1, keepdims=True)
+        centred = centred.reshape(-1, centred.shape[-1])
+        covariance = centred.T @ centred / self._data.shape[1]
+        # Without hopping, one codeword stands for all.
+        starts = self._starts[-self._codewords if self._hops else -1:]
+        starts = starts.reshape(len(starts), -1)
+        order = np.argsort(starts, axis=1, kind="stable")
+        starts, slots = np.take_along_axis(starts, order, 1), order // self._starts.shape[2]
+        pulses = starts.shape[1]
+        neighbours = int(np.max(np.searchsorted(starts[0], starts[0] + lags) - np.arange(pulses)))
+        if starts.size * neighbours > _MOST_PAIRS:
+            raise ValueError(f"a burst has {starts.size * neighbours} pairs of nearby pulses, but "
+                             f"a spectrum allows {_MOST_PAIRS}: use fewer frames or codewords")
+        sums = np.zeros((2, 2, lags))
+        for distance in range(pulses):
+            lag = starts[:, distance:] - starts[:, :pulses - distance]
+            if not (near := lag < lags).any():
+                break
+            first, second = slots[:, :pulses - distance][near], slots[:, distance:][near]
+            np.add.at(sums, (self._shapes[first], self._shapes[second], lag[near]),
+                      covariance[first, second] * (1 if distance else 0.5))
+        return sums * self._codewords / (len(starts) * self._duration)
+
+    def continuous(self, size: int, lag_window: np.ndarray) -> np.ndarray:
+        """The one-sided density, per cycle a sample, smoothed by the transform of the window."""
+        sums = self._autocorrelation(len(lag_window)) * lag_window
+        pulses = list(enumerate(fft.rfft(pulse.astype(float), size) for pulse in self._pulses))
+        density = sum(4 * (first.conj() * second * fft.rfft(sums[one, other], size)).real
+                      for one, first in pulses for other, second in pulses)
+        return np.maximum(density, 0)
+
+    def peak(self, size: int, bandwidth: float) -> np.ndarray:
+        """A bound on the peak power through a Gaussian filter of this impulse bandwidth."""
+        def envelope(lags: np.ndarray) -> np.ndarray:
+            return np.exp(-np.pi * (bandwidth * lags) ** 2)
+
+        overlap = envelope(self._offsets[:, None] - self._offsets) * (
+            self._times[:, None] == self._times)
+        sizes = np.abs(np.concatenate([self._training, self._data], axis=1)) @ overlap
+        reach = int(3 / (bandwidth * self._frame))
+        repeats = envelope(self._frame * np.arange(-reach, reach + 1)).sum()
+        pulse = np.max([np.abs(fft.rfft(pulse, size)) ** 2 for pulse in self._pulses], axis=0)
+        return 2 * bandwidth**2 * np.sum(sizes**2, axis=0).max() * repeats**2 * pulse
