@@ -8,6 +8,7 @@ from typing import Any, Callable, Iterable, Sequence
 
 import flowgraphs
 import numpy_baselines
+import receivers
 import scaling
 import sdr_receiver
 from gnuradio import uwbstc
@@ -78,6 +79,11 @@ def report_radio() -> None:
                  for signal, both in sdr_receiver.measure().items()))
 
 
+def report_receivers() -> None:
+    print_table(COMPARISON, (comparison(work, "codewords/s", baseline, ours)
+                             for work, baseline, ours in receivers.measure()))
+
+
 def relay_row(relays: int, levels: int, ebn0_db: float) -> list[object]:
     link = uwbstc.Link("relay", relays=relays, levels=levels, channel="cm1", burst=16)
     setup = link.make_setup()
@@ -119,6 +125,7 @@ PARTS: dict[str, Callable[[], None]] = {
     "kernels": lambda: print_table(COMPARISON, kernel_rows()),
     "flowgraphs": lambda: print_table(COMPARISON, flowgraph_rows()),
     "radio": report_radio,
+    "receivers": report_receivers,
     "relays": report_relays,
     "scaling": report_scaling,
     "sweep": report_sweep,

@@ -18,6 +18,9 @@ struct soft_link {
 std::vector<soft_link> soft_links()
 {
     const auto unitary = code::unitary(4, 1);
+    std::mt19937 random(1);
+    const std::vector<float> values = normal_values(random, 9 * 2 * 2 * 3);
+    const real_array codebook{ { 9, 2, 2, 3 }, { values.begin(), values.end() } };
     return { { unitary, "relative", "auto", 15 },
              { unitary, "pair", "auto", 13 },
              { unitary, "glrt", "auto", 12 },
@@ -31,6 +34,9 @@ std::vector<soft_link> soft_links()
              { code::differential_ppm(5), "template", "auto", 7 },
              { code::real_golden(2, 2), "ml", "perfect", 11 },
              { code::real_golden(3, 2), "ml", "pilot", 12 },
+             { code::from_codebook(codebook), "ml", "pilot", 11 },
+             { code::from_codebook(codebook, true), "glrt", "auto", 13 },
+             { code::from_codebook(codebook, true), "weighted", "auto", 7 },
              { code::stomp(4, 2, 1), "ml", "perfect", 12 },
              { code::stomp(5, 2, 1), "ml", "pilot", 13 },
              { code::stomp(4, 2, 1), "ml", "none", 14 } };

@@ -5,22 +5,17 @@ import itertools
 
 import numpy as np
 import pytest
-from flowgraphs import run_chain, simulator
+from flowgraphs import simulator
 from gnuradio import uwbstc
 from gnuradio.uwbstc import code
+from test_receivers import decide
 
-WIDE = uwbstc.waveform.gaussian()
 BURST = 3
 
 
 def codebook_of(built_in):
     choices = itertools.product(range(built_in.alphabet()), repeat=built_in.symbols_per_codeword())
     return np.array([built_in.encode(symbols) for symbols in choices])
-
-
-def decide(own, bursts, waveform=WIDE, burst=BURST, **settings):
-    sink, = run_chain([bursts], [uwbstc.decoder(own, waveform, burst=burst, **settings)], "fi")
-    return np.reshape(sink.data(), (len(bursts), -1))[:, -burst * own.symbols_per_codeword():]
 
 
 @pytest.mark.parametrize("built_in, settings", [
@@ -61,7 +56,8 @@ def test_codewords_of_unequal_energy_are_decided_by_distance():
 
     distances = ((data[:, :, None] - words @ channels[:, None, None])**2).sum(axis=(3, 4))
     assert np.any(distances.argmin(axis=2) != sent)
-    np.testing.assert_array_equal(decide(own, bursts, fingers=4), distances.argmin(axis=2))
+    decided = decide(own, bursts, burst=BURST, fingers=4)
+    np.testing.assert_array_equal(decided, distances.argmin(axis=2))
 
 
 def misfit(words, blocks_):
@@ -122,7 +118,8 @@ def test_any_differential_codebook_is_decided_by_least_squares(make, receiver):
 
     expected = np.array([FORMULAS[receiver](words, burst) for burst in bursts]) % 4
     assert np.any(expected != np.diff(sent) % 4)
-    decided = decide(code.from_codebook(codebook, True), bursts, window=0.5e-9, receiver=receiver)
+    decided = decide(code.from_codebook(codebook, True), bursts, burst=BURST, window=0.5e-9,
+                     receiver=receiver)
     np.testing.assert_array_equal(decided, expected)
 
 

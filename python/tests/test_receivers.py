@@ -5,13 +5,23 @@ import itertools
 
 import numpy as np
 import pytest
-from flowgraphs import chain, run_chain, run_to_the_end
+from flowgraphs import chain, run_chain, run_to_the_end, tag
 from gnuradio import blocks, gr, uwbstc
 from scipy.linalg import block_diag, fractional_matrix_power
 from scipy.ndimage import convolve1d
 
 BURST = 4
 WAVEFORM = uwbstc.waveform.gaussian()
+
+
+def decide(code, bursts, waveform=WAVEFORM, burst=BURST, **settings):
+    """The data symbols that the decoder makes of each burst's observations."""
+    training, step = code.training_codewords(), code.symbols_per_codeword()
+    layout = {"training": training * step, "data": burst * step, "valid": burst * step}
+    tags = [tag(index * (training + burst), "burst", layout) for index in range(len(bursts))]
+    decoder = uwbstc.decoder(code, waveform, burst=burst, **settings)
+    sink, = run_chain([bursts], [decoder], "fi", tags)
+    return np.reshape(sink.data(), (len(bursts), -1))[:, training * step:]
 
 
 def relative(words, blocks_):
@@ -106,10 +116,9 @@ def test_differential_receivers(code, formula):
     bursts = words[sent] @ random.normal(0, 0.6, (60, 1, code.antennas(), 20))
     bursts += random.normal(size=bursts.shape)
 
-    sink, = run_chain([bursts], [uwbstc.decoder(code, WAVEFORM, **settings)], "fi")
-    expected = np.array([[0, *formula(words, burst)] for burst in bursts])
-    assert np.any(expected[:, 1:] != np.diff(sent) % len(words))
-    np.testing.assert_array_equal(sink.data(), expected.ravel())
+    expected = np.array([list(formula(words, burst)) for burst in bursts])
+    assert np.any(expected != np.diff(sent) % len(words))
+    np.testing.assert_array_equal(decide(code, bursts, **settings), expected)
 
 
 @pytest.mark.parametrize("overlay", [False, True])
@@ -119,15 +128,14 @@ def test_stomp_follows_equation_22_with_the_mmse_estimate(overlay):
     random = np.random.default_rng(2)
     data, training = random.normal(0, 2, (2, 500, alphabet * tx, rx))
     observations = np.concatenate([data, training[:, :tx]] if overlay else [training, data], axis=1)
-    decoder = uwbstc.decoder(code, uwbstc.waveform.for_code(code), rx, fingers=1, burst=1)
-    sink, = run_chain([observations], [decoder], "fi")
+    decided = decide(code, observations, uwbstc.waveform.for_code(code), 1, antennas=rx, fingers=1)
 
     beta = np.log2(alphabet) / tx / noise
     error_variance = 1 / (1 + pilot_energy * beta)
     estimate = np.sqrt(pilot_energy * beta) * error_variance * training[:, None, :tx]
     slots = data.reshape(-1, alphabet, tx, rx)
     z = (error_variance * np.sqrt(beta) * slots**2 / 2 + estimate * slots).sum(axis=(2, 3))
-    np.testing.assert_array_equal(sink.data() if overlay else sink.data()[1::2], z.argmax(axis=1))
+    np.testing.assert_array_equal(decided.ravel(), z.argmax(axis=1))
 
 
 def papers_channel_matrix(response, pulse, fingers):
