@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radio_blocks/soapy_primer.h"
 
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer.h>
-#include <gnuradio/buffer_reader.h>
+#include "blocks/ports.h"
 
 #include <chrono>
 #include <thread>
@@ -16,17 +14,6 @@ namespace
 // Another kind of reader may never take so few samples.
 constexpr int longest_wait_ms = 1000;
 
-bool is_drained(gr::buffer& buffer)
-{
-    const gr::thread::scoped_lock lock(*buffer.mutex());
-    for (std::size_t reader = 0; reader < buffer.nreaders(); ++reader) {
-        if (buffer.reader(reader)->items_available() > 0) {
-            return false;
-        }
-    }
-    return true;
-}
-
 } // namespace
 
 bool soapy_primer::write_or_wait(gr::block& block, const gr_vector_void_star& outputs)
@@ -37,14 +24,14 @@ bool soapy_primer::write_or_wait(gr::block& block, const gr_vector_void_star& ou
         tag.value = pmt::from_long(samples);
         for (unsigned port = 0; port < outputs.size(); ++port) {
             std::fill_n(static_cast<gr_complex*>(outputs[port]), samples, 0.0F);
-            block.detail()->add_item_tag(port, tag);
+            tag_output(block, static_cast<int>(port), tag);
         }
         d_state = state::unread;
         return true;
     }
     for (int waited = 0; d_state == state::unread; ++waited) {
         std::this_thread::sleep_for(std::chrono::milliseconds(1));
-        if (waited == longest_wait_ms || is_drained(*block.detail()->output(0))) {
+        if (waited == longest_wait_ms || output_is_drained(block, 0)) {
             d_state = state::over;
         }
     }

@@ -63,6 +63,26 @@ def test_a_usrp_that_loses_samples_fails_the_command(tmp_path, command, fault, w
     assert result.returncode == 1 and words in result.stderr.splitlines()[-1], result.stderr
 
 
+TAGGED_SENDER = """
+from gnuradio import gr, soapy, uwbstc
+sink = soapy.sink("driver=uwbstc_sim,air=air", "fc32", 1, "", "", [""], [""])
+sink.set_length_tag_name("packet_len")
+sink.set_bandwidth(0, 1e6)
+graph = gr.top_block()
+sender = uwbstc.sdr_transmitter(uwbstc.code.differential_ppm(), None, "soapy")
+graph.connect(sender, sink)
+for _ in range(3):
+    sender.send(b"x")
+sender.close()
+graph.run()
+"""
+
+
+def test_a_soapy_sink_with_length_tags_sends_every_packet_as_a_burst(tmp_path):
+    assert run_isolated("python3", "-c", TAGGED_SENDER, folder=tmp_path).returncode == 0
+    assert (tmp_path / "air.log").read_text().splitlines() == ["untimed burst"] * 3
+
+
 BAD_SENDER = """
 import pmt
 from gnuradio import blocks, gr, uhd

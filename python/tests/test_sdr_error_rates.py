@@ -46,9 +46,9 @@ def test_lost_and_damaged_packets_and_their_symbols_are_counted(cli):
 
 
 def test_the_rate_lies_where_theory_puts_it_and_error_correction_mends_it(cli):
-    report = measured(cli, sent(cli, "--packet-size 200", 20), 7, "--json").json
+    report = measured(cli, sent(cli, "--packet-size 200", 20), 6, "--json").json
     [point] = report["points"]
-    assert point["ebn0_db"] == pytest.approx(7, abs=0.3)
+    assert point["ebn0_db"] == pytest.approx(6, abs=0.3)
 
     def coherent(ebn0_db):
         """Orthogonal signals. A wrong position spoils two differential symbols."""
@@ -56,8 +56,8 @@ def test_the_rate_lies_where_theory_puts_it_and_error_correction_mends_it(cli):
         right, _ = integrate.quad(
             lambda x: stats.norm.pdf(x - distance) * stats.norm.cdf(x) ** (POSITIONS - 1), -9, 20)
         return 2 * (1 - right)
-    # The receiver learns its template from the noisy burst, which costs less than 1 dB.
-    assert coherent(7) < point["ser_high"] and point["ser_low"] < coherent(6)
+    # Some 250 pairs of errors: three standard deviations are 0.4 dB.
+    assert coherent(6.4) < point["ser"] < coherent(5.6)
     assert report["per"] == report["payload_ber"] == 0
 
 

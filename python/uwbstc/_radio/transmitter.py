@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The hierarchical block from PDUs to a radio's complex baseband."""
 
+import math
 import weakref
 from collections.abc import Callable
 from typing import Any
@@ -46,7 +47,8 @@ class sdr_transmitter(gr.hier_block2):
         self._clock, owner = clock, weakref.proxy(self)
         self._source = core.packet_to_symbols(
             packets, queue, (lambda: owner._clock()) if clock else None, padding)
-        self._modem = core.transmitter(code, waveform, burst=packets.burst(), item="symbols")
+        self._modem = core.transmitter(code, waveform, burst=packets.burst(), item="symbols",
+                                       max_wait=math.inf)  # Packets fill whole bursts.
         self._inserter = core.preamble_inserter(packets, burst_tags, padding)
 
         core._export_pdus(self.to_basic_block(), self._source, is_input=True)

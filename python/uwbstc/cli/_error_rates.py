@@ -10,6 +10,7 @@ from .. import uwbstc_python as core
 from .._radio.diagnosis import why_no_packet
 from .._radio.error_count import ErrorCount
 from .._radio.reception import Reception
+from .._radio.running import StreamError
 from .._sweeps.files import holds_something, result_path
 from .._sweeps.result import SweepResult, load_results, save_results
 from ..link import Link
@@ -36,16 +37,23 @@ def measure(reception: Reception, args: argparse.Namespace) -> int:
         if not count.sent:
             note(why_no_packet(reception, shared_options(args)))
             raise
+    except StreamError:
+        if count.sent:
+            _conclude(reception, count, args)
+        raise
     if not count.sent:
         raise RuntimeError(why_no_packet(reception, shared_options(args)))
+    _conclude(reception, count, args)
+    return 0
 
+
+def _conclude(reception: Reception, count: ErrorCount, args: argparse.Namespace) -> None:
     result = _result(reception, count, args)
     try:
         _report(reception, count, result, args.json)
     finally:  # A pipe into `head` must not cost the measurement.
         if args.out:
             _add_to(args.out, result)
-    return 0
 
 
 def _show(bar: tqdm, reception: Reception, count: ErrorCount) -> None:
