@@ -2,7 +2,7 @@
 id: uwbstc_packet_format
 label: UWB Packet Format
 category: '[UWB Space-Time]/Radio Parts'
-flags: [show_id, not_dsp, disable_bypass, python]
+flags: [show_id, not_dsp, disable_bypass, python, cpp]
 
 parameters:
 - id: code
@@ -19,6 +19,10 @@ parameters:
   default: none
   options: [none, convolutional]
   option_labels: [None (version 1), Convolutional (version 2)]
+- id: value
+  dtype: bool
+  default: 'True'
+  hide: all
 
 value: >-
   ${ uwbstc._companion.packet_format(code=code, waveform=waveform, fec=fec) }
@@ -31,6 +35,14 @@ templates:
   imports: from gnuradio import uwbstc
   var_make: >-
     self.${id} = ${id} = uwbstc.packet_format(code=${code}, waveform=${waveform}, fec='${fec}')
+
+cpp_templates:
+  includes: ['#include <gnuradio/uwbstc/companion.h>']
+  var_make: >-
+    ${id}_exists = true; uwbstc::companion::packet_format_variable ${id}{
+    uwbstc::packet_format::make(${code}, ${waveform}, "${fec}") };
+  packages: [gnuradio-uwbstc]
+  link: ['gnuradio::gnuradio-uwbstc']
 
 documentation: |-
   How packets go over a radio, for the blocks under Radio Parts. The SDR transmitter and \

@@ -2,7 +2,7 @@
 id: uwbstc_sdr_waveform
 label: UWB SDR Waveform
 category: '[UWB Space-Time]/Radio'
-flags: [show_id, not_dsp, disable_bypass, python]
+flags: [show_id, not_dsp, disable_bypass, python, cpp]
 
 parameters:
 - id: sample_rate
@@ -13,6 +13,10 @@ parameters:
   label: Slot (samples)
   dtype: int
   default: '12'
+- id: value
+  dtype: bool
+  default: 'True'
+  hide: all
 
 value: >-
   ${ uwbstc._companion.sdr_waveform(sample_rate=sample_rate, slot_samples=slot_samples) }
@@ -27,6 +31,14 @@ templates:
   var_make: >-
     self.${id} = ${id} = uwbstc.sdr_waveform(sample_rate=${sample_rate},
     slot_samples=${slot_samples})
+
+cpp_templates:
+  includes: ['#include <gnuradio/uwbstc/companion.h>']
+  var_make: >-
+    ${id}_exists = true; uwbstc::companion::waveform_variable ${id}{
+    uwbstc::sdr_waveform(${sample_rate}, ${slot_samples}) };
+  packages: [gnuradio-uwbstc]
+  link: ['gnuradio::gnuradio-uwbstc']
 
 documentation: |-
   The waveform for software-defined radios: a pulse of three samples, with 99% of its power \

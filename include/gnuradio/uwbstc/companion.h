@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/uwbstc/code.h>
+#include <gnuradio/uwbstc/packet_format.h>
 #include <gnuradio/uwbstc/waveform.h>
 
 #include <stdexcept>
@@ -43,6 +44,13 @@ struct waveform_variable : variable<waveform> {
     UWBSTC_FORWARD(frame_samples)
     UWBSTC_FORWARD(sample_rate)
     UWBSTC_FORWARD(slot_samples)
+};
+
+struct packet_format_variable : variable<packet_format> {
+    using variable::operator=;
+    UWBSTC_FORWARD(antennas)
+    UWBSTC_FORWARD(burst)
+    UWBSTC_FORWARD(packet_samples)
 };
 
 #undef UWBSTC_FORWARD
