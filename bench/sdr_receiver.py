@@ -19,9 +19,9 @@ PACKET_BYTES = 512
 REPEATS = 8
 
 
-def back_to_back_packets() -> np.ndarray:
+def back_to_back_packets(fec: str) -> np.ndarray:
     """Two channels of packets without gaps, mixed and 120 kHz off."""
-    transmitter, graph = uwbstc.sdr_transmitter(), gr.top_block()
+    transmitter, graph = uwbstc.sdr_transmitter(fec=fec), gr.top_block()
     sinks = [blocks.vector_sink_c() for _ in range(2)]
     for antenna, sink in enumerate(sinks):
         graph.connect((transmitter, antenna), sink)
@@ -67,9 +67,17 @@ def compare(samples: np.ndarray, packets: int) -> list[float]:
     return both
 
 
+def with_noise(signal: np.ndarray) -> np.ndarray:
+    """20 dB below the peak of a pulse."""
+    parts = np.random.default_rng(0).normal(0, 0.08 / np.sqrt(2), (*signal.shape, 2))
+    return signal + parts @ [1, 1j]
+
+
 def measure() -> dict[str, list[float]]:
     """The result of compare() for each kind of input."""
-    signal = back_to_back_packets()
-    noise = np.random.default_rng(0).normal(0, 0.08 / np.sqrt(2), (*signal.shape, 2)) @ [1, 1j]
-    return {"noise": compare(noise, 0),
-            "back-to-back packets": compare(signal + noise, PACKETS)}
+    plain, coded = back_to_back_packets("none"), back_to_back_packets("convolutional")
+    tone = 0.4 * np.exp(0.7j * np.arange(coded.shape[1]))
+    return {"noise": compare(with_noise(0 * plain), 0),
+            "back-to-back packets": compare(with_noise(plain), PACKETS),
+            "coded packets": compare(with_noise(coded), PACKETS),
+            "coded packets and a tone": compare(with_noise(coded + tone), PACKETS)}

@@ -127,6 +127,7 @@ private:
             d_has_started = d_has_started || is_start(tag);
             if (pmt::eq(tag.key, burst_tag::key())) {
                 const burst_tag sent = checked_layout(burst_tag::from_pmt(tag.value));
+                d_wants_soft = wants_soft(tag);
                 d_piece = piece::burst;
                 d_is_framed = true;
                 whole = d_training + d_burst;
@@ -148,6 +149,12 @@ private:
                               d_piece == piece::gap ||
                               (d_may_flush && d_pause.has_expired());
         return is_ready ? length : 0;
+    }
+
+    static bool wants_soft(const gr::tag_t& tag)
+    {
+        static const pmt::pmt_t key = pmt::mp("soft");
+        return pmt::is_true(pmt::dict_ref(tag.value, key, pmt::PMT_T));
     }
 
     static bool has_padding(const gr::tag_t& tag)
@@ -182,7 +189,8 @@ private:
             }
         }
         if (d_piece == piece::burst) {
-            d_decoder.decide_burst(tags, observations, length, symbols, llrs);
+            d_decoder.decide_burst(
+                tags, observations, length, symbols, d_wants_soft ? llrs : nullptr);
         } else if (d_piece == piece::continuous) {
             d_decoder.decide_continuous(tags, observations, length, symbols, llrs);
         } else if (d_piece == piece::lead_in) {
@@ -227,6 +235,7 @@ private:
     int d_held = 0;           //!< codewords in the input that are too few for a piece
     int d_written = 0;        //!< symbols, in this call
     bool d_may_flush = false; //!< whether those held lack nothing but padding
+    bool d_wants_soft = true; //!< for the current burst
     bool d_is_framed = false;
     bool d_has_started = false;
     std::atomic<std::uint64_t> d_search_limit_hits{};

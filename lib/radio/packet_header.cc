@@ -13,7 +13,7 @@ namespace gr::uwbstc
 namespace
 {
 
-enum header_field {
+enum header_field : std::uint8_t {
     version_at = 0,
     profile_at = 1,
     length_at = 3,

@@ -130,7 +130,7 @@ synchroniser::event synchroniser::try_plain_header()
     d_lock = *lock;
     d_header = read_plain_header(d_lock, d_plan);
     if (d_header && !d_header->is_coded()) {
-        return open_packet();
+        return open_packet(*d_header);
     }
     d_state = state::coded_header;
     return event::none;
@@ -143,7 +143,7 @@ synchroniser::event synchroniser::try_coded_header()
         d_header = read_coded_header(d_lock, d_plan);
     }
     if (d_header && d_header->is_coded()) {
-        return open_packet();
+        return open_packet(*d_header);
     }
     if (!d_hit.is_certain) {
         return event::none;
@@ -171,14 +171,15 @@ channel_survey synchroniser::measure_opening(const markers& known)
     return channel;
 }
 
-synchroniser::event synchroniser::open_packet()
+synchroniser::event synchroniser::open_packet(const packet_header& header)
 {
-    const markers opening = d_plan.opening(*d_header);
+    const markers opening = d_plan.opening(header);
     const channel_survey channel = measure_opening(opening);
-    if (!d_layout.accepts(*d_header)) {
+    if (!d_layout.accepts(header)) {
         return event::foreign_packet;
     }
-    d_tracker.emplace(d_lock, channel, opening, d_plan.pilot(d_header->sequence, 0));
+    d_tracker = std::make_unique<pilot_tracker>(
+        d_lock, channel, opening, d_plan.pilot(header.sequence, 0));
     d_noise_power = static_cast<float>(channel.noise_power);
     // Each antenna pair gives the modem two channels, I and Q, of unit mean energy.
     const auto channels = static_cast<float>(2 * channel.responses.cols());

@@ -36,7 +36,7 @@ struct packet_report {
 class synchroniser
 {
 public:
-    enum class event {
+    enum class event : std::uint8_t {
         none,           //!< progress, with nothing to report
         packet,         //!< report() describes a packet whose bursts follow
         burst,          //!< the rails hold a burst
@@ -64,13 +64,13 @@ public:
     std::int64_t horizon() const;
 
 private:
-    enum class state { searching, plain_header, coded_header, tracking };
+    enum class state : std::uint8_t { searching, plain_header, coded_header, tracking };
 
     std::int64_t needed_end() const;
     event search();
     event try_plain_header();
     event try_coded_header();
-    event open_packet();
+    event open_packet(const packet_header& header);
     channel_survey measure_opening(const markers& known);
     event follow_burst(const burst_rails& burst);
     void write_burst(const pilot_tracker::stretch& stretch, const burst_rails& burst);
@@ -91,7 +91,7 @@ private:
     std::optional<packet_header> d_header;
 
     packet_report d_report;
-    std::optional<pilot_tracker> d_tracker;
+    std::unique_ptr<pilot_tracker> d_tracker;
     float d_noise_power = 0.0F;
     float d_gain = 1.0F; //!< restores the modem's scale
     int d_bursts_done = 0;

@@ -30,7 +30,8 @@ public:
           d_burst_tag(burst_tag{ d_layout->training_symbols(),
                                  d_layout->burst_symbols(),
                                  d_layout->burst_symbols() }
-                          .to_pmt())
+                          .to_pmt()),
+          d_plain_burst_tag(pmt::dict_add(d_burst_tag, pmt::mp("soft"), pmt::PMT_F))
     {
         set_tag_propagation_policy(TPP_DONT);
         set_output_multiple(d_layout->burst_samples());
@@ -124,7 +125,11 @@ private:
             return 0;
         }
         const std::uint64_t start = nitems_written(0) + at;
-        add_item_tag(0, start, burst_tag::key(), d_burst_tag);
+        add_item_tag(0,
+                     start,
+                     burst_tag::key(),
+                     d_sync->report().header.is_coded() ? d_burst_tag
+                                                        : d_plain_burst_tag);
         if (d_sync->bursts_done() == 1) {
             add_item_tag(0, start, packet_key(), d_fields);
         }
@@ -167,6 +172,7 @@ private:
     const packet_layout::pointer d_layout;
     const int d_antennas;
     const pmt::pmt_t d_burst_tag;
+    const pmt::pmt_t d_plain_burst_tag; //!< spares the decoder its soft output
     std::unique_ptr<synchroniser> d_sync;
     std::vector<gr::tag_t> d_tags;
     std::map<std::int64_t, device_time> d_times; //!< by sample; never empty

@@ -10,7 +10,7 @@ from pathlib import Path
 import air
 import numpy as np
 import pytest
-from gnuradio import uwbstc
+from gnuradio import blocks, gr, uwbstc
 from rough_air import Scene
 
 code = uwbstc.code
@@ -85,6 +85,30 @@ def test_the_header_is_read_below_the_snr_that_the_payload_needs():
     sent = np.tile(air.transmit([bytes(60)], fec=CODED), 10)
     _, statistics = air.receive(Scene(sent, seed=2, snr_db=-1).heard())
     assert statistics["packets"] + statistics["crc_errors"] == 10
+
+
+def test_coded_packets_arrive_where_plain_ones_need_4_5_db_more():
+    def arrived(fec, snr_db):
+        sent = air.transmit(air.payloads(6, 533), fec=fec)
+        return len(air.receive(Scene(sent, seed=3, snr_db=snr_db).heard())[0])
+
+    assert arrived(CODED, 0.3) == 6 and arrived("none", 4.8) < 6
+    assert format_of().packet_samples(533) < 2.3 * format_of(fec="none").packet_samples(533)
+
+
+@pytest.mark.parametrize("fec", ["none", CODED])
+def test_the_decoder_works_out_soft_values_for_coded_packets_alone(fec):
+    front = code.unitary(), uwbstc.sdr_waveform(), 2, 12 / air.RATE, 0
+    sync, bank = uwbstc.packet_sync(format_of()), uwbstc.correlator_bank(*front)
+    decoder = uwbstc.decoder(*front, "template", burst=format_of().burst())
+    graph, soft = gr.top_block(), blocks.vector_sink_f(format_of().soft_bits())
+    graph.connect(air.source_of(Scene(air.transmit([b""], fec=fec), 5, rx=1).heard()[0]), sync)
+    for rail in range(2):
+        graph.connect((sync, rail), (bank, rail))
+    graph.connect(bank, decoder, blocks.null_sink(gr.sizeof_int))
+    graph.connect((decoder, 1), soft)
+    graph.run()
+    assert soft.data() and any(soft.data()) == (fec == CODED)
 
 
 @pytest.mark.parametrize("fec", ["none", CODED])

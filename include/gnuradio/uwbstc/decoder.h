@@ -22,7 +22,8 @@ namespace gr::uwbstc
  * - Input: the vectors of a correlator_bank with the same settings.
  * - Output 0: int, symbols, with a zero for each placeholder.
  * - Output 1 (optional): for each symbol, a vector of floor(log2(alphabet)) floats:
- *   ln(P(1) / P(0)) of its bits, the most significant first.
+ *   ln(P(1) / P(0)) of its bits, the most significant first. A burst whose tag also has
+ *   "soft" = false gets zeros, which saves the work.
  * - Tags: a "burst" tag that contradicts `burst` is an error(), and so is a missing
  *   "channel" tag where the true channel is needed. It consumes those; all others pass.
  */

@@ -49,6 +49,7 @@ class sdr_receiver(gr.hier_block2):
         for rail in range(2 * antennas):
             self.connect((self._sync, rail), (bank, rail))
         self.connect(bank, decoder, self._sink)
+        self.connect((decoder, 1), (self._sink, 1))
         core._export_pdus(self.to_basic_block(), self._sink, is_input=False)
 
     def statistics(self) -> dict[str, int]:
