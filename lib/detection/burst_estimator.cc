@@ -51,7 +51,7 @@ void burst_estimator::search_sequence()
     }
 }
 
-void burst_estimator::refine()
+bool burst_estimator::refine()
 {
     // Every change raises |T|^2, so the rounds converge; deep in the noise that is slow.
     constexpr int most_rounds = 5;
@@ -61,8 +61,8 @@ void burst_estimator::refine()
     }
     // Once every block has met the same T, no further visit could change anything.
     const int unknown = blocks() - d_first_unknown;
-    for (int visit = 0, settled = 0; visit < most_rounds * unknown && settled < unknown;
-         ++visit) {
+    int settled = 0;
+    for (int visit = 0; visit < most_rounds * unknown && settled < unknown; ++visit) {
         const int k = d_first_unknown + visit % unknown;
         d_metrics->add_to_template(block(k), d_indices[k], -1);
         d_metrics->joining_scores(block(k), energies(k), scores(k));
@@ -71,6 +71,7 @@ void burst_estimator::refine()
         d_indices[k] = best;
         d_metrics->add_to_template(block(k), best, 1);
     }
+    return settled == unknown;
 }
 
 void burst_estimator::match(const float* observations, const float* channel)

@@ -47,7 +47,8 @@ public:
     void search_sequence();
 
     //! Decides each block again against the sum of all others, until nothing changes.
-    void refine();
+    //! Returns false if it gave up before that.
+    bool refine();
 
     //! After refine(), the sum of C_k' Y_k: blocks() times an estimate of the channel.
     const volk::vector<float>& channel_template()

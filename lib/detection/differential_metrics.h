@@ -44,6 +44,8 @@ public:
     int block_size() const { return d_slots * d_row; }
     int template_size() const { return d_antennas * d_row; }
 
+    virtual bool is_unitary() const { return true; }
+
     //! The symbol that leads from one codeword index to the next.
     int step(int from, int to) const { return to - from + (to < from ? d_alphabet : 0); }
 

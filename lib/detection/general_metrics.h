@@ -27,6 +27,7 @@ class general_metrics final : public differential_metrics
 public:
     general_metrics(const code_base& code, sparse_codebook codebook, int row);
 
+    bool is_unitary() const override { return false; }
     void energies(const float* block, float* energies) override;
     void start_pairs(const float* previous, const float* current) override;
     void pair_scores(int a, float* scores) const override;

@@ -5,8 +5,11 @@
 #include "kernels/vector_kernels.h"
 #include "kernels/window_kernels.h"
 
+#include <Eigen/Core>
+
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <numeric>
 
 namespace gr::uwbstc
@@ -81,14 +84,56 @@ void weighted_detector::find_symbols(const burst_view& input, int* symbols)
         total += kernels::dot(&d_filtered[k * size], &d_filtered[k * size], size);
     });
     d_estimator.search_sequence();
-    d_estimator.refine();
+    const bool has_settled = d_estimator.refine();
 
     estimate_weights(static_cast<float>(total));
+    d_has_weighted = false;
+    if (!has_settled || !is_beyond_doubt()) {
+        decide_with_weights();
+    }
+    d_estimator.write_symbols(symbols);
+}
+
+// With Z_c = C_c' Y, U the template of the others and d = 1 - weight^2, the lead of a
+// decision a over c loses 2 <d U, Z_a - Z_c> + <d, Z_a^2 - Z_c^2>. Cauchy and Schwarz
+// bound that by the energies.
+bool weighted_detector::is_beyond_doubt()
+{
+    if (!d_estimator.metrics().is_unitary()) {
+        return false;
+    }
+    const auto weights = Eigen::ArrayXf::Map(d_weights.data(), d_row);
+    const auto sum = Eigen::ArrayXXf::Map(d_sum.data(), d_row, d_front.code().antennas());
+    const float removed = (sum.colwise() * (1 - weights.square())).matrix().norm();
+    const int alphabet = d_estimator.metrics().alphabet();
+    for (int k = d_estimator.first_unknown(); k < d_estimator.blocks(); ++k) {
+        const int decided = d_estimator.indices()[k];
+        const float* scores = d_estimator.scores(k);
+        const float* energies = d_estimator.energies(k);
+        float lead = std::numeric_limits<float>::infinity();
+        float rival_energy = 0;
+        for (int c = 0; c < alphabet; ++c) {
+            lead = c == decided ? lead : std::min(lead, scores[decided] - scores[c]);
+            rival_energy =
+                c == decided ? rival_energy : std::max(rival_energy, energies[c]);
+        }
+        const float own = std::sqrt(energies[decided]);
+        if (lead <= 2 * (removed + own) * (own + std::sqrt(rival_energy)) + own * own) {
+            return false;
+        }
+    }
+    return true;
+}
+
+void weighted_detector::decide_with_weights()
+{
+    const int slots = d_front.code().slots();
     d_estimator.look_at(d_filtered.data(), [&](int k) {
-        kernels::weigh_rows(d_weights.data(), slots, d_row, &d_filtered[k * size]);
+        kernels::weigh_rows(
+            d_weights.data(), slots, d_row, &d_filtered[k * slots * d_row]);
     });
     d_estimator.refine();
-    d_estimator.write_symbols(symbols);
+    d_has_weighted = true;
 }
 
 // Noise in a block raises the weights where it agrees with T. This is the mean of what
@@ -122,6 +167,9 @@ void weighted_detector::weigh_bits(const burst_view& /*input*/,
                                    const int* /*symbols*/,
                                    float* llrs)
 {
+    if (!d_has_weighted) {
+        decide_with_weights();
+    }
     weigh_refined(d_estimator, own_bias(), d_soft_bits, llrs);
 }
 

@@ -29,6 +29,10 @@ private:
     void weigh_bits(const burst_view& input, const int* symbols, float* llrs) override;
     //! \param total the energy of d_filtered
     void estimate_weights(float total);
+
+    //! Whether every decision leads by more than the weights could take from it.
+    bool is_beyond_doubt();
+    void decide_with_weights();
     double own_bias() const;
 
     //! Averaging over half a pulse steadies the power without blurring the echoes.
@@ -40,6 +44,7 @@ private:
     band_filter d_band_filter;
     const int d_row; //!< of d_filtered, whose windows end in zeros
     burst_estimator d_estimator;
+    bool d_has_weighted = false; //!< the latest burst
     volk::vector<float> d_filtered;
     volk::vector<float> d_sum;     //!< the template from which the weights come
     std::vector<float> d_power;    //!< [antenna][tap]
