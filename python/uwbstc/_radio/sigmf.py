@@ -35,6 +35,7 @@ class Recording(NamedTuple):
     dataset: str | None = None  #: the name of the data file, if it is not the usual one
     header_bytes: int = 0
     trailing_bytes: int = 0
+    wideband_format: int | None = None  #: only written: the packets state it too
 
     @property
     def frame_bytes(self) -> int:
@@ -63,6 +64,8 @@ def metadata_text(recording: Recording) -> str:
             "uwbstc:packet_format": recording.packet_format,
             "uwbstc:sent_with": recording.sent_with,
             **({"uwbstc:code_digest": recording.code_digest} if recording.code_digest else {}),
+            **({"uwbstc:wideband_format": recording.wideband_format}
+               if recording.wideband_format else {}),
         },
         "captures": [{"core:sample_start": 0}],
         "annotations": [],
@@ -93,7 +96,8 @@ def parse_metadata(content: bytes, datatypes: Sequence[str] = COMPLEX) -> Record
     if name.endswith(("8_le", "8_be")):  # A byte has no order.
         name = name[:-3]
     if name not in datatypes:
-        raise _refusal("core:datatype", datatype, f"one of {', '.join(datatypes)}")
+        hint = " (--wideband is for real samples, and only for those)" * (name in SAMPLE_BYTES)
+        raise _refusal("core:datatype", datatype, f"one of {', '.join(datatypes)}{hint}")
     rate = fields.get("core:sample_rate")
     if rate is not None and not (_is_number(rate) and 1 <= rate <= 1e15):
         raise _refusal("core:sample_rate", rate, "a number from 1 to 1e15")

@@ -10,6 +10,7 @@ examples:
   uwbstc receive --from soapy:driver=rtlsdr --sample-rate 2M --frequency 868M --out photo.jpg
   uwbstc receive --test --from uhd:type=b200 --rx 2 --out measured.json
   uwbstc receive --from zmq:tcp://127.0.0.1:5555 --out photo.jpg
+  uwbstc receive --wideband --from scope.csv --out note.txt
 """
 
 import argparse
@@ -26,6 +27,7 @@ from .._radio.reception import Reception
 from .._radio.recordings import RecordingSource
 from .._radio.sockets import SocketSource
 from .._support.units import parse_count, parse_rate
+from . import _wideband
 from ._options import code_from, option_type
 from ._output import note, print_json
 from ._radio_options import (SOURCES, TEST_PACKETS, add_radio_options, fill_defaults, guard_for,
@@ -54,10 +56,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         help="differential codes: relative, pair, glrt, viterbi, template or "
                         "weighted (default: template)")
     add_radio_options(parser, gain="the middle of its range", timeout="no new part arrives")
+    _wideband.add_receive_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     """Receives a file, or says what is missing."""
+    if _wideband.is_chosen(args):
+        return _wideband.receive(args)
     with guard_for(args.source):
         return _receive(args)
 

@@ -9,6 +9,7 @@ examples:
   uwbstc send photo.jpg --to soapy:driver=hackrf --code differential-ppm
   uwbstc send --test --to uhd:type=b200 --packets 1000
   uwbstc send photo.jpg --to zmq:tcp://127.0.0.1:5555
+  uwbstc send note.txt --wideband --to awg.sigmf-meta
 """
 
 import argparse
@@ -26,6 +27,7 @@ from .._radio.recordings import RecordingSink
 from .._radio.sending import send
 from .._radio.sockets import SocketSink
 from .._support.units import format_quantity, parse_count
+from . import _wideband
 from ._options import code_from, option_type
 from ._output import print_json
 from ._radio_options import (SINKS, TEST_PACKETS, add_radio_options, code_record, fill_defaults,
@@ -61,10 +63,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--packets", type=option_type(parse_count), metavar="N",
                         help=f"of --test; 0 until Ctrl-C (default: {TEST_PACKETS})")
     add_radio_options(parser, gain="the lowest", timeout="nothing takes the samples")
+    _wideband.add_send_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     """Sends the file."""
+    if _wideband.is_chosen(args):
+        return _wideband.send(args)
     with guard_for(args.to):
         return _send(args)
 

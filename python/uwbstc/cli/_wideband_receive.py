@@ -1,0 +1,151 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`uwbstc receive --wideband`."""
+
+import argparse
+import os
+import statistics
+from contextlib import ExitStack
+from typing import Any
+
+from tqdm import tqdm
+
+from .._radio import file_parts
+from .._radio.diagnosis import why_incomplete
+from .._support.units import format_quantity
+from .._wideband.capture import Capture
+from .._wideband.layout import VERSION, Layout
+from .._wideband.opening import MOST_PPM
+from .._wideband.reception import FAULTS, Reception
+from .._wideband.responses import Responses
+from ._output import note, print_json
+from ._transfer import check_output, write_file
+
+_MEASURES = ("snr_db", "ebn0_db", "clock_offset_ppm")
+
+
+def run(args: argparse.Namespace, code: Any, waveform: Any, options: str) -> int:
+    """Receives a file from a capture, or says what is missing."""
+    _check_options(args, code)
+    layout = Layout(code, waveform)
+    responses = args.save_responses and Responses(args.save_responses, layout.sample_rate)
+    files = file_parts.Collector()
+    with ExitStack() as stack:
+        capture = _open(args, layout, stack)
+        reception = Reception(layout, capture, args.receiver, args.window, args.fingers)
+        heard = _collect(reception, capture, files, responses)
+    if capture.has_gaps:
+        note("some samples are missing or off the screen: filling them in")
+
+    file = files.best()
+    content = file.content() if file else None
+    if responses and responses.kept:
+        write_file(responses.path, responses.content())
+        note(f"Saved the channel of {_packets(len(responses.kept))} in {responses.path}.")
+    if content is not None and args.out:
+        write_file(args.out, content)
+    means = {name: statistics.fmean(each[name] for each in heard) if heard else None
+             for name in _MEASURES}
+    if args.json:
+        print_json({**reception.counts, "complete": content is not None,
+                    "packets_lost": file.missing if file else 0,
+                    "bytes": file and file.manifest.size, "parts": file and file.manifest.parts,
+                    "missing_parts": file and file.gaps(), **means,
+                    "capture_rate": capture.sample_rate, "heard": heard})
+
+    state = _link_state(reception, means)
+    if args.out and content is not None:
+        note(f"Received {len(content)} bytes into {args.out}; {state}")
+    elif heard and not args.out:
+        note(state)
+    else:
+        raise RuntimeError((why_incomplete(files) or _why_no_packet(reception, capture, options))
+                           + "; the capture ends within a packet" * reception.ends_in_packet
+                           + f"; {state}" * bool(heard)
+                           + f"; {args.out} was not written" * bool(args.out))
+    return 0
+
+
+def _check_options(args: argparse.Namespace, code: Any) -> None:
+    outputs = [path for path in (args.out, args.save_responses) if path]
+    if not outputs:
+        raise ValueError("give --out FILE, or --save-responses FILE")
+    if len({path.resolve() for path in outputs}) < len(outputs):
+        raise ValueError("--out and --save-responses name the same file")
+    for path in outputs:
+        check_output(path)
+    if args.receiver == "known-channel":
+        raise ValueError("the receiver known-channel exists only in simulations")
+    if args.rx and args.capture_channels:
+        raise ValueError("give --rx or --capture-channels, not both")
+    if code.is_differential() and args.fingers is not None:
+        raise ValueError(f"--fingers does not apply: the code {code.name()} has a window")
+    if not code.is_differential() and args.window is not None and args.fingers != 0:
+        raise ValueError(f"the Rake of the code {code.name()} has a --window only with 0 fingers")
+
+
+def _open(args: argparse.Namespace, layout: Layout, stack: ExitStack) -> Capture:
+    names = [args.source] if os.path.exists(args.source) else args.source.split(",")
+    capture = Capture(names, args.capture_rate, layout.sample_rate, stack)
+    capture.choose(args.capture_channels or range(1, (args.rx or 0) + 1))
+    for path in (args.out, args.save_responses):
+        if path and path.exists() and any(map(path.samefile, capture.files)):
+            raise ValueError(f"{path} would overwrite the capture")
+    for remark in capture.remarks:
+        note(remark)
+    return capture
+
+
+def _collect(reception: Reception, capture: Capture, files: file_parts.Collector,
+             responses: Responses | None) -> list[dict[str, Any]]:
+    """Reads until the file is whole and no more responses are wanted. Describes each packet."""
+    heard = []
+    with tqdm(total=capture.length, unit="S", unit_scale=True, disable=None, leave=False) as bar:
+        for packet in reception.packets(lambda done: bar.update(max(0, int(done) - bar.n))):
+            aperture = packet.aperture
+            heard.append({"sequence": packet.sequence, "crc_ok": packet.payload is not None,
+                          "time": packet.time,
+                          **{name: getattr(packet, name) for name in _MEASURES},
+                          "channels": [capture.numbers[index] for index in aperture.channels],
+                          "window": None if aperture.fingers else aperture.window,
+                          "fingers": aperture.fingers or None})
+            if packet.payload is not None:
+                files.add(packet.payload)
+            if not (responses and responses.add(packet)) and files.has_all_parts():
+                break
+    return heard
+
+
+def _packets(count: int) -> str:
+    return f"{count} packet{'s' * (count != 1)}"
+
+
+def _link_state(reception: Reception, means: dict[str, Any]) -> str:
+    counts = reception.counts
+    damaged = sum(counts[fault] for fault in FAULTS if fault != "foreign_packets")
+    line = f"packets: {counts['packets']} good, {damaged} damaged"
+    if means["snr_db"] is not None:
+        line += (", SNR {snr_db:.1f} dB, Eb/N0 {ebn0_db:.1f} dB, clock offset "
+                 "{clock_offset_ppm:+.2f} ppm").format(**means)
+    return line
+
+
+def _why_no_packet(reception: Reception, capture: Capture, options: str) -> str:
+    counts = reception.counts
+    if reception.other_version is not None:
+        return (f"the packets have version {reception.other_version} of the wideband format, and "
+                f"this uwbstc reads version {VERSION}")
+    if capture.sent_with not in (None, options):
+        return (f"no packet could be read: the capture was made with {capture.sent_with}, and "
+                f"this end has {options}")
+    if counts["foreign_packets"]:
+        return (f"{_packets(counts['foreign_packets'])} had another code or waveform; this end "
+                f"has {options}")
+    if counts["crc_errors"] or counts["bad_headers"]:
+        return ("no packet was intact: the signal is too weak or clipped, or its echoes outlast "
+                "the slot or the frame; 'send --fec convolutional' bears more")
+    if counts["broken_off"]:
+        return "no packet was whole"
+    seconds = float(f"{capture.length / capture.sample_rate:.3g}")
+    return (f"no packet begins in these {format_quantity(seconds, 's')}: check that the pulse is "
+            f"the sender's, and the rate {format_quantity(capture.sample_rate, 'S/s')} right to "
+            f"{MOST_PPM} ppm")
