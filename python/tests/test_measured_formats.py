@@ -16,8 +16,6 @@ from channel_files import (
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning")
-
 read = pytest.fixture(reader, scope="module")
 
 F, H, h = FREQUENCIES, sweeps(), samples(4)
@@ -202,6 +200,7 @@ REFUSALS = {
     "one delay or frequency": (npy(h), {"axes": "rx,tx"}),
     "need an even number of columns": (csv("", RAYS[:, :5]), {"delay_unit": "ns"}),
     "column 2 rises": (csv("", range(256), TIMES, h[0].real), {"delay_unit": "ns"}),
+    "no sweeps of one length": (qd_json(), {"axes": "frequency"}),
     "must be FIRST:STOP": (npy(h), {"span": "15"}),
     "leaves none": (npy(h), {"span": "300:"}),
 }

@@ -85,6 +85,8 @@ def read_recording(
     if span is not None:
         recording = cut_to(span, recording)
     if recording.frequencies is not None or "frequency" in hints.axes:
+        if recording.delays or recording.first_paths or len({*map(len, recording.gains)}) > 1:
+            raise ValueError(f"{AXES} has frequency, but these are no sweeps of one length")
         recording = to_samples(recording)
     elif recording.first_paths is None:
         if span is None:

@@ -25,10 +25,10 @@ def figure_of(spectrum: Spectrum, mask: str, power_dbm: float, title: str) -> An
     axes = figure.subplots()
     count = int(np.searchsorted(spectrum.frequencies, _HIGHEST))
     gigahertz = _tops(spectrum.frequencies, count) / 1e9
-    for values, label, colour in ((spectrum.density, "with its lines", "#9ecae1"),
-                                  (spectrum.continuous, "continuous part", "C0")):
-        axes.plot(gigahertz, decibels(_tops(values, count)) + power_dbm, color=colour, lw=1,
-                  label=label)
+    continuous, whole = (decibels(_tops(values, count)) + power_dbm
+                         for values in (spectrum.continuous, spectrum.density))
+    axes.plot(gigahertz, continuous, color="C0", lw=1, label="continuous part")
+    axes.fill_between(gigahertz, continuous, whole, color="#9ecae1", lw=0.5, label="lines")
     for known, colour in zip(MASKS.values(), ("C3", "C1", "C2")):
         rows = [row for row in known.limits if np.isfinite(row.mean_dbm)]
         edges = [0, *(min(row.high, _HIGHEST) / 1e9 for row in rows)]
