@@ -83,7 +83,7 @@ int pulse_length(const part_recipe& recipe, double fewest, int most)
     const double rate = recipe.get<double>("sample_rate");
     const double duration = recipe.get<double>("pulse_duration");
     const double samples = std::round(duration * rate);
-    if (!(samples >= std::ceil(fewest) && samples <= most)) {
+    if (std::isnan(samples) || samples < std::ceil(fewest) || samples > most) {
         refuse("pulse_duration is {}, but must be from {} to {} ({} samples at {})",
                with_unit(duration, "s"),
                with_unit(std::ceil(fewest) / rate, "s"),
