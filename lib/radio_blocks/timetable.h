@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cmath>
 
 namespace gr::uwbstc
 {
@@ -21,7 +22,7 @@ public:
 
     device_time book(double now, double duration)
     {
-        if (!(now >= 0 && now < latest)) {
+        if (std::isnan(now) || now < 0 || now >= latest) {
             refuse("the clock gives {}, but must give seconds from 0 to {}", now, latest);
         }
         // A clock that was set back would otherwise hold up every packet until it

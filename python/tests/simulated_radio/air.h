@@ -114,7 +114,7 @@ private:
     void require(bool holds, const char* complaint)
     {
         if (!holds) {
-            d_log << "broken rule: " << complaint << std::endl;
+            d_log << "broken rule: " << complaint << '\n' << std::flush;
         }
     }
 
@@ -136,7 +136,8 @@ private:
         d_out.write(reinterpret_cast<const char*>(d_burst.data()),
                     d_burst.size() * sizeof(frame));
         d_out.flush();
-        d_log << (d_timed == true ? "timed" : "untimed") << " burst" << std::endl;
+        d_log << (d_timed == true ? "timed" : "untimed") << " burst" << '\n'
+              << std::flush;
         d_burst.clear();
     }
 
