@@ -13,7 +13,7 @@ namespace
 
 //! Standard deviations of the noise that show a burst where one is expected, and
 //! elsewhere.
-constexpr double seen_in_place = 3.5;
+constexpr double seen_in_place = 4;
 constexpr double seen_anywhere = 6;
 
 constexpr std::size_t most_doubtful = 3;
@@ -37,7 +37,7 @@ burst_finder::burst_finder(burst_shape shape, double clock_ppm)
       d_reach(static_cast<int>(std::ceil(
           std::min(d_shape.window / 2.0 + d_most_drift, d_shape.period / 4.0)))),
       d_look_ahead(std::max<std::int64_t>(
-          std::min<std::int64_t>(16 * d_shape.length, (1 << 25) / (d_shape.antennas + 1)),
+          std::min<std::int64_t>(12 * d_shape.length, (1 << 25) / (d_shape.antennas + 1)),
           4 * std::int64_t{ d_shape.head }))
 {
 }
@@ -117,7 +117,8 @@ bool burst_finder::search(const sample_span& all, supply more)
     if (!peaks.onset()) {
         return false;
     }
-    const std::int64_t on_grid = peaks.best_start(d_reach);
+    const std::int64_t on_grid = peaks.best_start(
+        d_reach, d_doubtful.empty() ? std::nullopt : std::optional(d_doubtful.front()));
     if (!is_full && more == supply::paused &&
         samples.end < on_grid + d_shape.head - d_reach) {
         return false;
@@ -136,7 +137,9 @@ bool burst_finder::shows_burst(const sample_span& samples,
                                std::int64_t start,
                                double level) const
 {
-    return burst_profile(d_shape, samples, start, 0, 0).significance() > level;
+    // Each burst has its strongest echoes in another place.
+    return burst_profile(d_shape, samples, start, -d_reach, d_reach / 2).significance() >
+           level;
 }
 
 std::int64_t

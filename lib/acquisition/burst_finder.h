@@ -13,7 +13,7 @@ namespace gr::uwbstc
 /*!
  * Finds the bursts in a stream without tags, and follows them as two clocks drift.
  *
- * A burst_search over up to 16 bursts gives the grid. From then on, each burst is timed
+ * A burst_search over up to 12 bursts gives the grid. From then on, each burst is timed
  * by its own profile, within reach of where a second-order loop expects it. A burst that
  * is missing, or three whose training does not fit, lead to a new search. If that finds
  * the same grid, they had only faded, and are reported after all.
@@ -40,6 +40,9 @@ public:
     //! The same for the bursts in front of one whose start is known.
     std::optional<std::int64_t> next_before(const sample_span& samples,
                                             std::int64_t known);
+
+    //! The most samples that a search waits for.
+    std::int64_t look_ahead() const { return d_look_ahead; }
 
     //! No later call reads a sample before this.
     std::int64_t horizon() const;

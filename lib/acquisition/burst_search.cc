@@ -38,11 +38,7 @@ burst_search::burst_search(const burst_shape& shape,
         return;
     }
     d_noise = strongest.noise();
-    const double floor = d_noise.mean * bins_in(shape.window) * d_bin / shape.window;
-    for (int bin = d_lead; bin < d_bins; ++bin) {
-        d_windows[bin] -= static_cast<float>(floor);
-    }
-    sum_heads();
+    remove_floor();
     find_peaks();
     const double loud = std::min<double>(
         clear_signal * d_noise.deviation * std::sqrt(shape.cells.size()), *highest / 2);
@@ -83,7 +79,7 @@ void burst_search::measure_windows()
 void burst_search::sum_heads()
 {
     constexpr int chunk = 4096; // stays in the cache
-    d_heads.assign(d_bins, 0);
+    d_heads.resize(d_bins);
     for (int first = 0; first < d_bins; first += chunk) {
         for (const int cell : d_shape.cells) {
             kernels::scale_add(&d_windows[first + bins_in(cell)],
@@ -91,6 +87,28 @@ void burst_search::sum_heads()
                                &d_heads[first],
                                std::min(chunk, d_bins - first));
         }
+    }
+}
+
+void burst_search::remove_floor()
+{
+    const auto floor = static_cast<float>(d_noise.mean * bins_in(d_shape.window) * d_bin /
+                                          d_shape.window);
+    // The cells from `first` up to `end` of a head lie within the samples.
+    auto first = d_shape.cells.end();
+    auto end = d_shape.cells.end();
+    const auto reaches = [this](int bin, auto cell, int limit) {
+        return cell != d_shape.cells.begin() && bin + bins_in(*(cell - 1)) >= limit;
+    };
+    for (int bin = 0; bin < d_bins; ++bin) {
+        while (reaches(bin, first, d_lead)) {
+            --first;
+        }
+        while (reaches(bin, end, d_bins)) {
+            --end;
+        }
+        d_windows[bin] -= bin < d_lead ? 0 : floor;
+        d_heads[bin] -= floor * static_cast<float>(end - first);
     }
 }
 
@@ -139,9 +157,10 @@ double burst_search::silence_before(int peak) const
            std::clamp(codeword_before / codeword, 0.0, 1.0);
 }
 
-std::int64_t burst_search::best_start(int reach) const
+std::int64_t burst_search::best_start(int reach,
+                                      std::optional<std::int64_t> old_grid) const
 {
-    constexpr int most_bursts = 12;
+    constexpr int most_bursts = 10;
     const int count = static_cast<int>(d_peaks.size());
     std::vector<double> fits(count);
     std::vector<int> following(count, count);
@@ -167,6 +186,10 @@ std::int64_t burst_search::best_start(int reach) const
             continue;
         }
         double score = silence_before(d_peaks[i]);
+        if (old_grid && std::abs(std::remainder(start - *old_grid, d_shape.length)) <=
+                            reach + d_shape.window / 2.0) {
+            score += 1;
+        }
         for (int burst = 0, at = i; burst < most_bursts && at < count; ++burst) {
             score += fits[at];
             at = following[at];

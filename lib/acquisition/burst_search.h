@@ -27,13 +27,19 @@ public:
     //! Where a head first overlaps a signal; nothing if there is only noise.
     std::optional<std::int64_t> onset() const { return d_onset; }
 
-    //! The start of one of the first bursts, to a fraction of a window. It needs an
-    //! onset(). \param reach how far a burst may start from the end of the one before
-    std::int64_t best_start(int reach) const;
+    /*!
+     * The start of one of the first bursts, to a fraction of a window. It needs an
+     * onset().
+     *
+     * \param reach how far a burst may start from the end of the one before
+     * \param old_grid a start on the grid so far, which only clear evidence overturns
+     */
+    std::int64_t best_start(int reach, std::optional<std::int64_t> old_grid) const;
 
 private:
     void measure_windows();
     void sum_heads();
+    void remove_floor();
     void find_peaks();
     double fit_at(int peak) const;
     double silence_before(int peak) const;

@@ -27,6 +27,14 @@ public:
         return result;
     }
 
+    //! Spares the copies of a store that would grow to this many samples.
+    void reserve(std::int64_t samples)
+    {
+        for (std::vector<float>& row : d_rows) {
+            row.reserve(samples);
+        }
+    }
+
     void append(int antenna, const float* samples, int count)
     {
         d_rows[antenna].insert(d_rows[antenna].end(), samples, samples + count);

@@ -7,6 +7,9 @@
 
 #include <gnuradio/uwbstc/burst_tag.h>
 
+#include <limits>
+#include <utility>
+
 namespace gr::uwbstc
 {
 namespace
@@ -41,19 +44,18 @@ void burst_cutter::push(const gr_vector_const_void_star& inputs,
         needed = std::min(needed, d_starts.front() - d_finder.shape().period);
     }
     d_store.release(needed - d_finder.shape().period);
+    if (d_bursts == 0 && d_starts.empty() && d_store.end() > d_finder.shape().head / 8) {
+        d_store.reserve(2 * d_finder.look_ahead());
+    }
     for (int antenna = 0; antenna < d_finder.shape().antennas; ++antenna) {
         d_store.append(
             antenna, static_cast<const float*>(inputs[antenna]) + first, count);
     }
     for (const gr::tag_t& tag : tags) {
         const auto offset = static_cast<std::int64_t>(tag.offset);
-        if (pmt::eq(tag.key, origin_key())) {
-            refuse(
-                "the stream has no bursts: put a burst_framer in front of its encoder, "
-                "or receive it with just a correlator_bank and a decoder");
-        }
         if (is_start(tag) && (d_starts.empty() || d_starts.back() != offset)) {
             d_starts.push_back(offset);
+            d_is_continuous = pmt::eq(tag.key, origin_key());
         }
         d_tags.push_back(tag);
     }
@@ -140,6 +142,9 @@ bool burst_cutter::begin_tagged_burst()
     }
     begin(d_starts.front() + d_lag);
     d_starts.pop_front();
+    if (d_is_continuous) {
+        d_end = std::numeric_limits<std::int64_t>::max() / 2;
+    }
     d_is_tagged = true;
     d_needs_tag = false;
     d_finder.restart_at(d_end);
@@ -165,10 +170,14 @@ bool burst_cutter::measure_lag(const sample_span& all, supply more)
             ++channels;
         }
     }
+    burst_shape shape = d_finder.shape();
+    if (d_is_continuous) {
+        shape.training_cells = 0;
+        shape.training_share = 0;
+    }
     const std::optional<int> lag =
         channels > 1 ? 0
-                     : lag_behind_tag(
-                           d_finder.shape(), samples, tag, channels ? &channel : nullptr);
+                     : lag_behind_tag(shape, samples, tag, channels ? &channel : nullptr);
     d_lag = lag.value_or(0);
     d_lag_attempts = lag ? 0 : d_lag_attempts - 1;
     return true;

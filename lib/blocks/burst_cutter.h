@@ -57,6 +57,7 @@ private:
     std::int64_t d_next = 0;           //!< the sample to pass on next
     std::int64_t d_end = 0;            //!< of the current burst
     bool d_is_tagged = false;          //!< whether a tag began the current burst
+    bool d_is_continuous = false;      //!< whether the stream is one endless burst
     bool d_needs_tag = false;          //!< whether the next sample starts a found burst
     int d_lag = 0;                     //!< of the samples behind their tags
     int d_lag_attempts = 8;

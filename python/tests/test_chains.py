@@ -50,7 +50,8 @@ BETWEEN = {
     "fft filter": lambda: [filter.fft_filter_fff(1, low_pass(2e9))],
     "long filter": lambda: [filter.fft_filter_fff(1, low_pass(0.15e9))],
     "resamplers": lambda: [blocks.delay(4, 50),  # they swallow a stream's first samples
-                           filter.rational_resampler_fff(3, 2), filter.rational_resampler_fff(2, 3)],
+                           filter.rational_resampler_fff(3, 2),
+                           filter.rational_resampler_fff(2, 3)],
     "channel model": lambda: [blocks.float_to_complex(), channels.channel_model(block_tags=False),
                               blocks.complex_to_real()],
     "tag gate": lambda: [blocks.tag_gate(4)],
@@ -113,7 +114,14 @@ def test_a_rake_without_training_or_channel_names_the_framer(between, csi, words
 def test_the_receiver_names_the_framer_that_a_stream_lacks():
     receiver = quiet_link(UNITARY, BRIEF)[-1]
     run_chain([[1] * 40], [*six_blocks(UNITARY, BRIEF)[:-2], receiver])
-    assert "put a burst_framer" in receiver.error()
+    assert "written by burst_framer" in receiver.error()
+
+
+def test_burst_sync_takes_a_filters_lag_out_of_a_continuous_stream():
+    sent = symbols_of(GOLDEN, 400)
+    between = [*BETWEEN["fft filter"](),
+               uwbstc.burst_sync(GOLDEN, uwbstc.waveform.for_code(GOLDEN))]
+    assert run_chain([sent], six_blocks(GOLDEN, None, between))[0].data() == sent
 
 
 @pytest.mark.parametrize("made", [UNITARY, code.unitary(3, 2), GOLDEN, code.real_golden(36, 8)],

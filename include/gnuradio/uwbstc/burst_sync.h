@@ -13,7 +13,7 @@ namespace gr::uwbstc
  * \brief Finds the bursts of a transmitter in received samples, and tags them.
  *
  * It follows "burst" tags where there are any, and corrects them by the lag of a filter.
- * Without them it searches up to 16 bursts for the start, and then follows the bursts as
+ * Without them it searches up to 12 bursts for the start, and then follows the bursts as
  * the clocks drift. It cannot tell padding from data then.
  *
  * - Inputs: one per receive antenna; float. A stream without any burst is an error().
