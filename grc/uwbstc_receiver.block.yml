@@ -32,8 +32,16 @@ parameters:
   dtype: enum
   default: auto
   options: [auto, relative, pair, glrt, viterbi, template, weighted, known-channel, ml]
-  option_labels: [Auto (the best), Relative, Pair, GLRT, Viterbi, Template, Weighted template,
-    Known channel (a bound), ML (codes with a Rake)]
+  option_labels:
+  - Auto (the best)
+  - Relative
+  - Pair
+  - GLRT
+  - Viterbi
+  - Template
+  - Weighted template
+  - Known channel (a bound)
+  - ML (codes with a Rake)
   hide: ${ 'none' if not code or code.is_differential() or receiver != 'auto' else 'all' }
 - id: csi
   label: Channel Knowledge

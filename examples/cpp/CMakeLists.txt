@@ -8,3 +8,6 @@ find_package(gnuradio-uwbstc 1.0 REQUIRED)
 
 add_executable(uwb_link uwb_link.cc)
 target_link_libraries(uwb_link PRIVATE gnuradio::gnuradio-uwbstc gnuradio::gnuradio-blocks)
+
+add_executable(own_code own_code.cc)
+target_link_libraries(own_code PRIVATE gnuradio::gnuradio-uwbstc)

@@ -10,7 +10,7 @@ import os
 from typing import Any, Callable
 
 from .. import uwbstc_python as core
-from ..link._codes import DEFAULTS, make_code
+from . import parts
 
 _REFUSALS = (ValueError, TypeError)
 #: The arguments that take a variable: its class, and its label in Companion.
@@ -94,38 +94,23 @@ def accepts(factory: Callable[..., Any], **arguments: Any) -> bool:
     return _show(made.reason) if isinstance(made, _Refused) else True
 
 
-def code(family: str, antennas: int, overlay: bool, **fields: Any) -> Any:
-    """The value of a code variable. Fields of other families are passed over."""
-    fields = {name: value for name, value in fields.items() if name in DEFAULTS[family]}
-    likeness: dict[str, Any] = {"code": family}
-    if "relays" in fields:
-        del fields["positions"]
-    if family == "stomp":
-        fields.update({"training": "overlay", "pilots": 1} if overlay else {}, tx=antennas)
-        if antennas in range(1, core.limits.stomp_antennas + 1):
-            likeness["tx"] = int(antennas)
-        else:
-            likeness["tx"] = core.limits.stomp_antennas
+def part(kind: str, **fields: Any) -> Any:
+    """The value of a code or waveform variable."""
     try:
-        return _call(lambda **given: make_code({"code": family, **given}), **fields)
+        if fields.get("shape") == "paper":
+            if isinstance(fields["code"], _Refused):
+                raise ValueError(f"the code is invalid: {fields['code'].reason}")
+            _check_argument("code", fields["code"])
+        return parts.make(kind, fields)
     except _REFUSALS as reason:
-        return _Refused(reason, make_code(likeness))
+        return _Refused(reason, parts.likeness(kind, fields))
 
 
-def waveform(shape: str, paper_code: Any, sample_rate: float, pulse_duration: float,
-             derivative: int, taps: Any, **timing: Any) -> Any:
-    """The value of a waveform variable. Fields of other shapes are passed over."""
-    try:
-        if shape == "paper":
-            if isinstance(paper_code, _Refused):
-                raise ValueError(f"the code is invalid: {paper_code.reason}")
-            return _call(core.waveform.for_code, code=paper_code, sample_rate=sample_rate)
-        if shape == "taps":
-            return _call(core.waveform.from_taps, sample_rate=sample_rate, taps=taps, **timing)
-        return _call(core.waveform.gaussian, sample_rate=sample_rate,
-                     pulse_duration=pulse_duration, derivative=derivative, **timing)
-    except _REFUSALS as reason:
-        return _Refused(reason, core.waveform.gaussian())
+def accepts_part(kind: str, **fields: Any) -> bool:
+    """Its assert. A waveform is not red for its code's fault."""
+    made = part(kind, **fields)
+    return (not isinstance(made, _Refused) or isinstance(fields.get("code"), _Refused)
+            or _show(made.reason))
 
 
 def sdr_waveform(**fields: Any) -> Any:

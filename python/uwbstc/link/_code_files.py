@@ -2,8 +2,6 @@
 """Users' codes in .npz and .mat files."""
 
 import os
-import zipfile
-import zlib
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,7 +15,7 @@ from .._support.printable import printable
 _KINDS = {"basis": (5, ("levels", "pilots", "pilot_energy")),
           "codebook": (4, ("differential", "pilots", "pilot_energy"))}
 _VARIABLES = {name for kind, (_, others) in _KINDS.items() for name in (kind, *others)}
-_MOST_BYTES = 16 * core.limits.code_values + 1024
+_MOST_BYTES = 16 * core.limits.code_values
 
 
 class NamedCode(NamedTuple):
@@ -27,24 +25,16 @@ class NamedCode(NamedTuple):
     name: str
 
 
-def _read_npz(path: Path) -> dict[str, Any]:
-    with zipfile.ZipFile(path) as archive:
-        variables: dict[str, Any] = {}
-        for member in archive.infolist():
-            name = member.filename.removesuffix(".npy")
-            if name in _VARIABLES and member.file_size > _MOST_BYTES:
-                raise ValueError(f"{name} has more than {core.limits.code_values} values")
-            variables[name] = (np.lib.format.read_array(archive.open(member))
-                               if name in _VARIABLES else None)
-        return variables
-
-
-def _read_mat(path: Path) -> dict[str, Any]:
-    from scipy.io import loadmat
-    variables = loadmat(path)
+def _variables_in(path: Path) -> dict[str, Any]:
+    from ..measured._arrays import load_variables
+    if not path.is_file() or path.suffix.lower() not in (".npz", ".mat"):
+        raise ValueError("it must be a .npz or .mat file")
+    if path.stat().st_size > _MOST_BYTES:
+        raise ValueError(f"it is larger than the limit of {_MOST_BYTES >> 20} MiB")
+    variables = load_variables(path.read_bytes())
     for kind, (axes, _) in _KINDS.items():
-        if kind in variables:  # MATLAB drops trailing axes of length 1
-            array = np.asarray(variables[kind])
+        if kind in variables and path.suffix.lower() == ".mat":  # it drops trailing axes of 1
+            array = variables[kind]
             variables[kind] = array.reshape(array.shape + (1,) * (axes - array.ndim))
     return variables
 
@@ -77,12 +67,8 @@ def read_code_file(file: str | os.PathLike[str]) -> NamedCode:
     """The code in a file. One that cannot be used raises BadFileError."""
     path = Path(file).expanduser()
     try:
-        if not path.is_file() or path.suffix.lower() not in (".npz", ".mat"):
-            raise ValueError("it must be a .npz or .mat file")
-        variables = _read_npz(path) if path.suffix.lower() == ".npz" else _read_mat(path)
-        return NamedCode(_code_of(variables), printable(path.name))
-    except (ValueError, TypeError, EOFError, MemoryError, RuntimeError, zipfile.BadZipFile,
-            zlib.error) as error:
+        return NamedCode(_code_of(_variables_in(path)), printable(path.name))
+    except (ValueError, TypeError) as error:
         raise BadFileError(f"cannot read a code from {printable(file)}: {error}") from None
 
 

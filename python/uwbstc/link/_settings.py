@@ -99,6 +99,8 @@ def _rows(group: str, families: Mapping[str, Any], defaults: bool = True) -> dic
                 users.setdefault(_show(declared.initial, declared.unit), []).append(family.name)
                 found = declared
         default = "; ".join(f"{value} for {', '.join(names)}" for value, names in users.items())
+        if len(users) == 1 and len(*users.values()) > 2:
+            default, = users
         rows[name] = _row(group, found, default if defaults else "")
     return rows
 

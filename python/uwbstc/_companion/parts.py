@@ -1,0 +1,116 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The fields of the code and waveform variables, as calls of the parts' factories."""
+
+import inspect
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from .. import uwbstc_python as core
+
+#: In a field that families share with different defaults, this stands for the family's.
+AUTO = "auto"
+#: For each kind of variable: the field that chooses the family, and the family of each option.
+CHOICES = {
+    "code": ("family", {family.name: family for family in core.code._families()}),
+    "waveform": ("shape", {"taps" if family.name == "from-taps" else family.name: family
+                           for family in core.waveform._families()})}
+
+
+def _beside_flowgraph(file: str) -> str:
+    """Companion's folder need not be the flowgraph's, and only its callers know that."""
+    path, frame = os.path.expanduser(file), inspect.currentframe()
+    while frame is not None and not os.path.exists(path):
+        caller: Any = frame.f_locals.get("self")
+        graph = getattr(getattr(caller, "instance", caller), "parent_flowgraph", None)
+        if hasattr(graph, "grc_file_path"):
+            return os.path.join(os.path.dirname(os.path.abspath(graph.grc_file_path)), path)
+        frame = frame.f_back
+    return path
+
+
+def _arguments(family: Any, values: Mapping[str, Any]) -> dict[str, Any]:
+    """The factory's arguments. Fields of other families are passed over."""
+    arguments = {}
+    for setting in family.settings:
+        value = values.get(setting.name, AUTO)
+        is_auto = isinstance(value, str) and value == AUTO
+        arguments[setting.name] = setting.initial if is_auto else value
+    if "beta2" in arguments:
+        arguments["beta2"] = 1 - arguments["beta1"] / 2
+    if arguments.get("overlay"):
+        arguments["pilots"] = 1
+    return arguments
+
+
+def make(kind: str, values: Mapping[str, Any]) -> Any:
+    """The part for the values of a variable's fields."""
+    field, families = CHOICES[kind]
+    if values[field] == "paper":
+        return core.waveform.for_code(values["code"], values["sample_rate"])
+    if values[field] == "file":
+        from ..link import load_code
+        return load_code(_beside_flowgraph(values["file"]))
+    family = families[values[field]]
+    return getattr(core, kind)._make(family.name, **_arguments(family, values))
+
+
+def likeness(kind: str, values: Mapping[str, Any]) -> Any:
+    """A valid part with the ports of one that is refused, as far as they can be told."""
+    if kind == "waveform":
+        return core.waveform.gaussian()
+    family = CHOICES[kind][1].get(values["family"])
+    if family is None or any(setting.required for setting in family.settings):
+        return core.code.stomp(antennas=core.limits.stomp_antennas)
+    if family.name == "stomp":
+        fits = values["antennas"] in range(1, core.limits.stomp_antennas + 1)
+        return core.code.stomp(antennas=values["antennas"] if fits else core.limits.stomp_antennas)
+    return core.code._make(family.name)
+
+
+def python_call(kind: str, **fields: Any) -> str:
+    """The expression for a generated program.
+
+    A field is its expression as text. Called, it gives its value, or None while Companion is
+    still putting the variables in order.
+    """
+    field, families = CHOICES[kind]
+    if fields[field] == "paper":
+        return (f"uwbstc.waveform.for_code(code={fields['code']}, "
+                f"sample_rate={fields['sample_rate']})")
+    if fields[field] == "file":
+        file = fields["file"]() or ""
+        found = _beside_flowgraph(file)
+        return f"uwbstc.load_code({fields['file'] if found == file else repr(found)})"
+    family = families[fields[field]]
+    texts = {setting.name: repr(setting.initial) if setting.name not in fields or (
+                 str(fields[setting.name]()) == AUTO) else fields[setting.name]
+             for setting in family.settings}
+    if "beta2" in texts:
+        texts["beta2"] = f"1 - ({texts['beta1']}) / 2"
+    if "overlay" in texts and fields["overlay"]():
+        texts["pilots"] = "1"
+    arguments = ", ".join(f"{name}={text}" for name, text in texts.items())
+    return f"uwbstc.{kind}.{family.name.replace('-', '_')}({arguments})"
+
+
+def _cpp_value(setting: Any, value: Any) -> str:
+    if setting.kind == "ArrayLike":
+        shape, values = (", ".join(map(repr, row)) for row in (value.shape, value.ravel().tolist()))
+        return f"uwbstc::real_array{{ {{ {shape} }}, {{ {values} }} }}"
+    spelling = {"seed": "std::uint64_t{{ {}U }}", "str": 'std::string("{}")'}
+    return spelling[setting.kind].format(value) if setting.kind in spelling else repr(value).lower()
+
+
+def cpp_call(kind: str, **fields: Any) -> str:
+    """The same in C++, by value: there 2 / 3 would be 0, and no file could be read."""
+    chooser = CHOICES[kind][0]
+    values = {name: str(field) if name == chooser else field() for name, field in fields.items()}
+    try:
+        name, arguments, _ = make(kind, values)._recipe()
+    except (ValueError, TypeError):
+        return "nullptr"  # the variable is red, so nothing is generated
+    family = next(family for family in CHOICES[kind][1].values() if family.name == name)
+    pairs = ", ".join(f'{{ "{setting.name}", {_cpp_value(setting, arguments[setting.name])} }}'
+                      for setting in family.settings if setting.name in arguments)
+    return f'uwbstc::{kind}::from_recipe({{ "{name}", {{ {pairs} }} }})'
