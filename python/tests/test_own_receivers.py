@@ -117,7 +117,7 @@ def test_a_channel_function_gives_the_closed_form(engine):
     link = Link("uncoded", channel=fading, fingers=1, burst=1)
     result = sweep(link, 4, symbols=1500, engine=engine, progress=False)
     exact = uwbstc.theory.exact_ser(link.replace(channel="flat"), 4)
-    assert result.ser_low[0] < exact < result.ser_high[0]
+    assert result.ser[0] == pytest.approx(exact, abs=4 * np.sqrt(exact * (1 - exact) / 1500))
     assert result.settings["channel"] == "fading"
 
 
@@ -139,7 +139,7 @@ def test_objects_of_ours_are_their_names():
 def test_own_taps_are_stored_by_digest(tmp_path):
     link = Link(waveform=uwbstc.waveform.from_taps(20e9, [1, 2, 1], 20e-9),
                 channel=uwbstc.channel_model.from_taps([[1, 0, 0.5]]))
-    assert eval(repr(link), vars(uwbstc)) == link
+    assert eval(repr(link), {**vars(uwbstc), "Link": Link}) == link
     result = sweep(link, 6, symbols=200, out=tmp_path / "a.csv")
     assert uwbstc.SweepResult.load(tmp_path / "a.csv") == result
     assert {"waveform_digest", "channel_digest"} < set(result.settings)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._sweeps.rates import Estimate, crossing
 from .._sweeps.result import SweepResult
 
 AGREES, DIFFERS, UNDECIDED = "agrees", "differs", "undecided"
@@ -27,31 +28,6 @@ class Claim(NamedTuple):
     value: float | None = None
     low: float | None = None
     high: float | None = None
-
-
-class Estimate(NamedTuple):
-    """A value, and the half width of its 95% interval. NaN if it could not be measured."""
-
-    value: float
-    margin: float
-
-    def minus(self, other: "Estimate") -> "Estimate":
-        """The difference of independent estimates."""
-        return Estimate(self.value - other.value, math.hypot(self.margin, other.margin))
-
-
-def crossing(curve: SweepResult, ser: float) -> Estimate:
-    """The Eb/N0 at which a curve falls through an error rate, by interpolating its logarithm."""
-    rates = curve.ser
-    for index in np.flatnonzero((rates[:-1] >= ser) & (rates[1:] < ser) & (rates[1:] > 0)):
-        pair = slice(index, index + 2)
-        above, below = np.log(rates[pair] / ser)
-        first, last = curve.ebn0_db[pair]
-        share = above / (above - below)
-        margins = np.log(curve.ser_high[pair] / curve.ser_low[pair]) / 2 * [1 - share, share]
-        return Estimate(float(first + share * (last - first)),
-                        math.hypot(*margins) * float((last - first) / (above - below)))
-    return Estimate(math.nan, math.nan)
 
 
 def _judged(where: str, claim: str, paper: str, found: Estimate, unit: str,

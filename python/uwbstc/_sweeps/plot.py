@@ -1,96 +1,107 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Error-rate plots."""
 
-import errno
 import os
 import textwrap
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .._support.printable import printable
-from .._support.values import as_list, list_of_type
+from .._support.values import as_list, one_of, parse_named
+from ..link._settings import SETTINGS
+from .figure import SIZES, USERS_TEXT, find_fonts, literal, new_axes, plot_path, save
 from .labels import labels_of, title_of
+from .rates import RATES, rate_of
 from .result import SweepResult
+from .series import EBN0, Series, parse_axis, series_of
 
-_MARKERS = "osD^P<X>*"  # nine, against ten colours, so that pairs do not repeat soon
-_LIMIT_STYLE: dict[str, Any] = {"marker": "v", "linestyle": "none", "markerfacecolor": "none"}
-_THEORY_STYLES = {"exact": "--", "bound": ":"}
+# Nine markers and four lines against ten colours, so that curves differ in grey too.
+_MARKERS = "osD^P<X>*"
+_LINES = ("-", (0, (6, 1.5)), (0, (6, 1.5, 1, 1.5)), (0, (3, 1, 1, 1, 1, 1)))
+_LIMIT_STYLE: dict[str, Any] = {"marker": "v", "linestyle": "none", "markerfacecolor": "none",
+                                "markersize": 4, "markeredgewidth": 0.7}
+_THEORY_STYLES = {"exact": (0, (2, 2)), "bound": ":"}
 _MOST_LABELS_INSIDE = 6
-
-
-def plot_path(path: str | os.PathLike[str]) -> Path:
-    """The path, if a plot can be saved there."""
-    path = Path(path)
-    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise ValueError(f"expected a plot file ending in .png, .svg or .pdf, not {str(path)!r}")
-    if not path.parent.is_dir():
-        raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), str(path.parent))
-    if path.is_dir():
-        raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), str(path))
-    return path
 
 
 def plot(results: SweepResult | Iterable[SweepResult], path: str | os.PathLike[str] | None = None,
          *, labels: Sequence[str] | None = None, title: str | None = None, theory: bool = True,
-         ax: Any = None) -> Any:
-    """Draws symbol error rates with their 95% intervals, and returns the Matplotlib figure.
+         ax: Any = None, x: str = "ebn0", y: str = "ser", size: str = "screen") -> Any:
+    """Draws error rates with their 95% intervals, and returns the Matplotlib figure.
 
-    A point without errors is an open triangle at its upper limit. One without noise has no
-    place on the axis and is left out.
+    Where a curve runs out of errors, an open triangle marks the upper limit. A point without
+    noise has no place on the axis of Eb/N0, and is left out.
 
     Args:
-        path: a .png, .svg or .pdf file to save.
-        labels: one for each result; by default, the settings in which they differ.
+        path: a .png, .svg, .pdf, .eps or .pgf file to save.
+        labels: one for each curve; by default, the settings in which they differ.
         title: by default, the settings that they share.
         theory: also draw the exact rate, or else a bound, for the links that have one.
         ax: Matplotlib axes to draw on, instead of a new figure.
+        x: "ebn0", or a numeric setting such as "window". A curve then joins the results that
+            differ in that setting alone, at one Eb/N0.
+        y: "ser", "ber" or "per": the rate of wrong symbols, bits or bursts.
+        size: "screen", or "column" for a journal: 3.5 inches wide, and without a default title.
     """
-    from matplotlib.figure import Figure
-    from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
-
-    results = list_of_type(SweepResult, results)
-    if labels is None:
-        labels = [label or "simulated" for label in labels_of(results)]
-    labels = as_list(labels)
-    if len(labels) != len(results):
-        raise ValueError(f"expected {len(results)} labels, one for each curve, not {len(labels)}")
+    x, y = parse_named("x", parse_axis, x), parse_named("y", one_of(*RATES), y)
+    size = parse_named("size", one_of(*SIZES), size)
+    lines = series_of(_checked_results(results), x)
+    settings = [line.settings for line in lines]
+    labels = as_list([label or "simulated" for label in labels_of(settings)]
+                     if labels is None else labels)
+    if len(labels) != len(lines):
+        raise ValueError(f"expected {len(lines)} labels, one for each curve, not {len(labels)}")
+    if title is None:
+        title = _wrapped(title_of(settings)) if size == "screen" else ""
     path = None if path is None else plot_path(path)
-    if ax is None:
-        ax = Figure(figsize=(7, 5)).add_subplot()
+    if ax is not None and not hasattr(ax, "set_yscale"):
+        raise ValueError(f"ax is {ax!r:.60}, but must be one Matplotlib Axes")
 
-    ax.set(yscale="log", xlabel="$E_b/N_0$ (dB)", ylabel="Symbol error rate")
-    ax.xaxis.set_major_locator(MaxNLocator(steps=[1, 2, 5, 10]))
-    ax.yaxis.set_major_locator(LogLocator(numticks=20))
-    ax.yaxis.set_minor_locator(LogLocator(subs=np.arange(2, 10), numticks=20))
-    ax.yaxis.set_minor_formatter(NullFormatter())
-    ax.grid(which="major", alpha=0.4)
-    ax.grid(which="minor", alpha=0.12)
-    ax.set_title(_literal(_wrapped(title_of(results)) if title is None else title),
-                 fontsize="medium")
-    legend = [(_draw_curve(ax, result, index), label)
-              for index, (result, label) in enumerate(zip(results, labels))]
-    if any((result.upper_limit & _drawable(result)).any() for result in results):
-        legend.append((ax.plot([], [], color="gray", **_LIMIT_STYLE)[0], "no errors: upper limit"))
-    # The range is that of the measurements: theory may fall far below them.
-    bottom, top = _exponent_range(ax)
-    if theory:
-        kinds = {_draw_theory(ax, result, index) for index, result in enumerate(results)}
-        legend += [(ax.plot([], [], style, color="gray")[0], f"theory: {kind}")
-                   for kind, style in _THEORY_STYLES.items() if kind in kinds]
-    ax.set_ylim(10 ** np.floor(bottom - 0.05), min(10 ** np.ceil(top + 0.05), 1.05))
-    _draw_legend(ax, legend)
+    points = SIZES[size][2] if ax is None else None  # the user's axes keep their type
+    ax = new_axes(size) if ax is None else ax
+    _set_axes(ax, x, y, lines, points)
+    legend = _draw_lines(ax, lines, labels, y, theory and y == "ser")
+    texts = [ax.set_title(literal(title), fontsize=points or "medium"),
+             *_draw_legend(ax, legend, points, may_stand_beside=size == "screen")]
+    for text in texts:
+        text.set_gid(USERS_TEXT)
+    find_fonts(texts)
     if path is not None:
-        ax.figure.savefig(path, dpi=150, bbox_inches="tight")
+        save(ax.figure, path, exact_size=size == "column")
     return ax.figure
 
 
-def _exponent_range(ax: Any) -> tuple[float, float]:
-    """Of the lines so far. Not from dataLim, into which Matplotlib 3.10 mixes logarithms."""
-    rates = [rate for line in ax.get_lines() for _, rate in line.get_xydata() if rate > 0]
-    return (np.log10(min(rates)), np.log10(max(rates))) if rates else (-3, 0)
+def _checked_results(results: Any) -> list[SweepResult]:
+    items = as_list(results)
+    for item in items or [items]:
+        if not isinstance(item, SweepResult):
+            advice = ("read a file with load_results()" if isinstance(item, (str, os.PathLike))
+                      else "sweep() and compare() make them")
+            raise ValueError(f"expected one or more SweepResult objects, not {item!r:.60}: "
+                             f"{advice}")
+    return items
+
+
+def _set_axes(ax: Any, x: str, y: str, lines: Sequence[Series], points: int | None) -> None:
+    from matplotlib import ticker
+
+    ax.set_yscale("log")
+    ax.set_ylabel(RATES[y], fontsize=points)
+    ax.set_xlabel("$E_b/N_0$ (dB)" if x == EBN0 else x.replace("_", " "), fontsize=points)
+    whole = all(isinstance(place, int) for line in lines for place, _ in line.points)
+    ax.xaxis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], integer=whole))
+    if x in SETTINGS and SETTINGS[x].unit:
+        ax.xaxis.set_major_formatter(ticker.EngFormatter(SETTINGS[x].unit))
+    ax.yaxis.set_major_locator(ticker.LogLocator(numticks=20))
+    ax.yaxis.set_minor_locator(ticker.LogLocator(subs=np.arange(2, 10), numticks=20))
+    ax.yaxis.set_minor_formatter(ticker.NullFormatter())
+    if points:
+        ax.tick_params(labelsize=points)
+    # Greys, as EPS has no transparency.
+    ax.set_axisbelow(True)
+    ax.grid(which="major", color="0.85")
+    ax.grid(which="minor", color="0.95")
 
 
 def _wrapped(settings: str) -> str:
@@ -99,53 +110,66 @@ def _wrapped(settings: str) -> str:
     return textwrap.fill(glued, 80, break_on_hyphens=False).replace("\0", " ")
 
 
-def _literal(text: object) -> str:
-    """Matplotlib reads text between dollar signs as mathematics."""
-    return printable(text, keep="\n").replace("$", r"\$")
+def _draw_lines(ax: Any, lines: Sequence[Series], labels: Sequence[str], y: str,
+                theory: bool) -> list[tuple[Any, str]]:
+    """Returns the legend's entries."""
+    legend = [(_draw_line(ax, line, index, y), label)
+              for index, (line, label) in enumerate(zip(lines, labels))]
+    if any(not tally.symbol_errors for line in lines for _, tally in line.points):
+        legend.append((ax.plot([], [], color="gray", **_LIMIT_STYLE)[0], "no errors: upper limit"))
+    # The range is that of the measurements: theory may fall far below them.
+    drawn = [value for line in ax.lines for value in line.get_ydata() if value > 0]
+    bottom, top = np.log10([min(drawn), max(drawn)]) if drawn else (-3, 0)
+    kinds = {_draw_theory(ax, line, index) for index, line in enumerate(lines) if theory}
+    legend += [(ax.plot([], [], linestyle=style, color="gray", linewidth=0.8)[0], f"theory: {kind}")
+               for kind, style in _THEORY_STYLES.items() if kind in kinds]
+    ax.set_ylim(10 ** np.floor(bottom - 0.05), min(10 ** np.ceil(top + 0.05), 1.05))
+    return legend
 
 
-def _drawable(result: SweepResult) -> Any:
-    return np.isfinite(result.ebn0_db) & (result.bursts > 0)
+def _draw_line(ax: Any, line: Series, index: int, y: str) -> Any:
+    places = np.array([place for place, _ in line.points])
+    rate, low, high = np.reshape([rate_of(tally, y) for _, tally in line.points], (-1, 3)).T
+    measured = rate > 0
+    ax.vlines(places[measured], low[measured], high[measured], color=f"C{index}", linewidth=0.8)
+    for ends in (low, high):
+        ax.plot(places[measured], ends[measured], "_", color=f"C{index}", markersize=3,
+                markeredgewidth=0.8)
+    # Of a row of limits, only those next to a measurement say anything new.
+    beside = np.convolve(np.pad(measured, 1), [1, 0, 1], "valid") > 0 if measured.any() else True
+    ax.plot(places[~measured & beside], high[~measured & beside], color=f"C{index}", **_LIMIT_STYLE)
+    return ax.plot(places[measured], rate[measured], color=f"C{index}", linewidth=1.1,
+                   linestyle=_LINES[index % len(_LINES)], marker=_MARKERS[index % len(_MARKERS)],
+                   markersize=4)[0]
 
 
-def _draw_curve(ax: Any, result: SweepResult, index: int) -> Any:
-    order = np.argsort(result.ebn0_db)
-    order = order[_drawable(result)[order]]
-    measured, limits = order[~result.upper_limit[order]], order[result.upper_limit[order]]
-    ax.vlines(result.ebn0_db[measured], result.ser_low[measured], result.ser_high[measured],
-              color=f"C{index}", linewidth=1)
-    for ends in (result.ser_low, result.ser_high):
-        ax.plot(result.ebn0_db[measured], ends[measured], "_", color=f"C{index}", markersize=4)
-    # Curves with as many bursts have the same limit, so the sizes differ to keep each in view.
-    ax.plot(result.ebn0_db[limits], result.ser_high[limits], color=f"C{index}",
-            markersize=5 + 2.5 * (index % 4), **_LIMIT_STYLE)
-    return ax.plot(result.ebn0_db[measured], result.ser[measured], color=f"C{index}",
-                   marker=_MARKERS[index % len(_MARKERS)], markersize=4, linewidth=1.2)[0]
-
-
-def _draw_theory(ax: Any, result: SweepResult, index: int) -> str | None:
+def _draw_theory(ax: Any, line: Series, index: int) -> str | None:
     """Returns which kind of curve it drew, if any."""
     from ..theory import exact_ser, ser_bound
 
-    link, measured = result.link, result.ebn0_db[_drawable(result)]
-    if link is None or measured.size == 0:
+    link = line.source.link if line.source and line.points else None
+    if link is None:
         return None
-    margin = 0.5 if measured.size == 1 else 0.0
-    ebn0_db = np.linspace(measured.min() - margin, measured.max() + margin, 60)
+    margin = 0.5 if len(line.points) == 1 else 0.0
+    ebn0_db = np.linspace(line.points[0][0] - margin, line.points[-1][0] + margin, 60)
     for kind, formula in (("exact", exact_ser), ("bound", ser_bound)):
         ser = formula(link, ebn0_db)
         if ser is not None:
-            ax.plot(ebn0_db, ser, _THEORY_STYLES[kind], color=f"C{index}", linewidth=1.2)
+            ax.plot(ebn0_db, ser, linestyle=_THEORY_STYLES[kind], color=f"C{index}", linewidth=0.8)
             return kind
     return None
 
 
-def _draw_legend(ax: Any, entries: Sequence[tuple[Any, str]]) -> None:
+def _draw_legend(ax: Any, entries: Sequence[tuple[Any, str]], points: int | None,
+                 may_stand_beside: bool) -> list[Any]:
     place: dict[str, Any] = {"loc": "best"}
-    if len(entries) > _MOST_LABELS_INSIDE:
+    if len(entries) > _MOST_LABELS_INSIDE and may_stand_beside:
         place = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
+        if points:
+            ax.figure.set_layout_engine("none")  # it would shrink the axes to make room
     # The texts are set afterwards, as Matplotlib drops a label that starts with "_".
-    legend = ax.legend([line for line, _ in entries], ["?"] * len(entries), fontsize="small",
-                       **place)
+    legend = ax.legend([line for line, _ in entries], ["?"] * len(entries), framealpha=1,
+                       fontsize=points - 1.5 if points else "small", handlelength=3, **place)
     for text, (_, label) in zip(legend.get_texts(), entries):
-        text.set_text(_literal(label))
+        text.set_text(literal(label))
+    return legend.get_texts()

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from .._support.values import list_of_type
 from .curve import Curve
 from .files import read_curves, result_path, write_curves
+from .rates import Estimate, needed_ebn0
 
 
 class SweepResult(Curve):
@@ -17,6 +18,22 @@ class SweepResult(Curve):
     `settings` holds all that decides the counts: the link's settings, the seed, the stopping
     rule and the build. `overhead` is as for Link.
     """
+
+    def ebn0_for(self, rate: float, of: str = "ser") -> Estimate:
+        """The Eb/N0 in dB at which the curve falls through an error rate.
+
+        It interpolates the rate's logarithm between the two points that enclose it, and raises
+        ValueError if there are none. `of` is "ser", "ber" or "per".
+        """
+        return needed_ebn0(self, rate, of)
+
+    def gain_over(self, other: SweepResult, rate: float, of: str = "ser") -> Estimate:
+        """How many dB less than another curve this one needs for an error rate.
+
+        The margin is that of independent curves, and so too wide for two with one seed.
+        """
+        other, = list_of_type(SweepResult, other)
+        return other.ebn0_for(rate, of).minus(self.ebn0_for(rate, of))
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Writes a .json or .csv file, as save_results() does."""

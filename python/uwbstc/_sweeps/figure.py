@@ -1,0 +1,102 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Matplotlib figures that are fit to print, whatever is drawn on them."""
+
+import errno
+import logging
+import os
+import shutil
+import warnings
+from pathlib import Path
+from typing import Any
+
+from .._support.printable import printable
+
+SUFFIXES = (".png", ".svg", ".pdf", ".eps", ".pgf")
+#: Width and height in inches, and the size of the type in points.
+SIZES = {"screen": (7, 5, 10), "column": (3.5, 2.8, 8)}
+#: The gid of a text that users may have written.
+USERS_TEXT = "label"
+_log = logging.getLogger("gnuradio.uwbstc")
+
+
+def plot_path(path: str | os.PathLike[str]) -> Path:
+    """The path, if a plot can be saved there."""
+    if not isinstance(path, (str, os.PathLike)):
+        raise ValueError(f"path is {path!r:.60}, but must name a file; several results go in "
+                         "one list, and axes in ax=")
+    path = Path(path)
+    if path.suffix.lower() not in SUFFIXES:
+        raise ValueError(f"expected a plot file ending in {', '.join(SUFFIXES)}, "
+                         f"not {str(path)!r}")
+    if not path.parent.is_dir():
+        raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), str(path.parent))
+    if path.is_dir():
+        raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), str(path))
+    if path.suffix.lower() == ".pgf":
+        from matplotlib import rcParams
+        if not shutil.which(program := rcParams["pgf.texsystem"]):
+            raise RuntimeError(f"Matplotlib needs {program} to write a .pgf file: install it "
+                               "(texlive-xetex on Debian), or choose .pdf or .eps")
+    return path
+
+
+def new_axes(size: str) -> Any:
+    """Axes on a figure that pyplot learns of only if it is shown, so that none piles up."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=SIZES[size][:2], layout="constrained")
+
+    def show(*_: Any) -> None:
+        from matplotlib import pyplot
+        manager = pyplot.figure(figsize=figure.get_size_inches()).canvas.manager
+        figure.set_canvas(manager.canvas)
+        manager.canvas.figure = figure
+        pyplot.show()
+    figure.show = show
+    return figure.add_subplot()
+
+
+def literal(text: object) -> str:
+    """Matplotlib reads text between dollar signs as mathematics."""
+    return printable(text, keep="\n").replace("$", r"\$")
+
+
+def _lacking(letters: set[str], font: Any) -> set[str]:
+    from matplotlib import font_manager
+    known = font_manager.get_font(font).get_charmap()
+    return {letter for letter in letters if ord(letter) not in known}
+
+
+def find_fonts(texts: list[Any]) -> None:
+    """Gives each text the installed fonts that its letters need, or says that there are none."""
+    from matplotlib import font_manager
+
+    for text in texts:
+        missing = _lacking(set(text.get_text()) - {"\n"},
+                           font_manager.findfont(text.get_fontproperties()))
+        for font in font_manager.fontManager.ttflist if missing else ():
+            # That font has a box for every letter.
+            if "Last Resort" not in font.name and _lacking(missing, font.fname) < missing:
+                text.set_fontfamily([*text.get_fontfamily(), font.name])
+                missing = _lacking(missing, font.fname)
+        if missing:
+            _log.warning("No font that Matplotlib knows has %s, which will come out as boxes. "
+                         "Install one (such as fonts-noto-cjk or fonts-noto-core), and delete "
+                         "Matplotlib's list of fonts in its cache.", "".join(sorted(missing)))
+
+
+def save(figure: Any, path: Path, exact_size: bool) -> None:
+    """Saves it with TrueType fonts, as journals refuse Type 3."""
+    from matplotlib import rc_context
+    from matplotlib.text import Text
+
+    # PGF hands text to LaTeX, which must not run what a label holds.
+    texts = figure.findobj(Text) if path.suffix.lower() == ".pgf" else []
+    for text in texts:
+        if text.get_gid() == USERS_TEXT and set(text.get_text()) & set("\\{}#&~"):
+            raise ValueError(f"a .pgf file cannot hold the label {text.get_text()!r}: leave out "
+                             "the letters \\ $ { } # & ~, or choose .pdf")
+    with rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # find_fonts() has said it better
+        figure.savefig(path, dpi=300 if exact_size else 150,
+                       bbox_inches=None if exact_size else "tight")

@@ -1,0 +1,88 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The error rates that follow from a tally, and the Eb/N0 at which a curve reaches one."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._support.units import parse_number
+from .._support.values import one_of, parse_named
+from .curve import Curve
+from .tally import Tally
+
+#: The name of each on an axis.
+RATES = {"ser": "Symbol error rate", "ber": "Bit error rate", "per": "Packet error rate"}
+
+
+class Rate(NamedTuple):
+    """An error rate and its 95% interval."""
+
+    value: float
+    low: float
+    high: float
+
+
+def rate_of(tally: Tally, kind: str) -> Rate:
+    """One of RATES, for a tally with bursts.
+
+    A packet is a burst. The interval of the bit error rate is that of the symbol error rate,
+    scaled by the mean wrong bits in a wrong symbol; with no errors, by all its bits.
+    """
+    if kind == "per":
+        wrong = tally.error_bursts
+        tally = Tally(tally.bursts, tally.bursts, symbol_errors=wrong, error_bursts=wrong,
+                      squared_errors=wrong, worst_burst=min(wrong, 1))
+    scale = 1.0
+    if kind == "ber" and tally.symbol_errors:
+        scale = tally.bit_errors / tally.bits * tally.symbols / tally.symbol_errors
+    low, high = tally.interval()
+    return Rate(scale * tally.symbol_errors / tally.symbols, scale * low, scale * high)
+
+
+class Estimate(NamedTuple):
+    """A value, and the half width of its 95% interval."""
+
+    value: float
+    margin: float
+
+    def minus(self, other: "Estimate") -> "Estimate":
+        """The difference of independent estimates."""
+        return Estimate(self.value - other.value, math.hypot(self.margin, other.margin))
+
+    def __str__(self) -> str:
+        return f"{self.value:.2f} ± {self.margin:.2f}"
+
+
+def parse_target_rate(value: object) -> float:
+    """An error rate to reach."""
+    if not 0 < (rate := parse_number(value)) < 1:
+        raise ValueError(f"expected an error rate between 0 and 1, such as 1e-3, not {value}")
+    return rate
+
+
+def crossing(curve: Curve, rate: float, kind: str = "ser") -> Estimate:
+    """Where a curve first falls through a rate, by interpolating its logarithm; else NaN."""
+    points = sorted((point.ebn0_db, rate_of(point.tally, kind)) for point in curve._points
+                    if point.tally.bursts and math.isfinite(point.ebn0_db))
+    for (first, before), (last, after) in zip(points, points[1:]):
+        if before.value >= rate > after.value > 0:
+            above, below = math.log(before.value / rate), math.log(after.value / rate)
+            share = above / (above - below)
+            margins = np.log([before.high / before.low, after.high / after.low]) / 2
+            return Estimate(first + share * (last - first), math.hypot(
+                *margins * [1 - share, share]) * (last - first) / (above - below))
+    return Estimate(math.nan, math.nan)
+
+
+def needed_ebn0(curve: Curve, rate: float, kind: str) -> Estimate:
+    """crossing(), for users: a rate that the curve does not reach is refused."""
+    kind = parse_named("of", one_of(*RATES), kind)
+    found = crossing(curve, parse_named("rate", parse_target_rate, rate), kind)
+    if math.isnan(found.value):
+        seen = [rate_of(point.tally, kind).value for point in curve._points
+                if point.tally.symbol_errors]
+        span = f"run from {max(seen):.2g} to {min(seen):.2g}" if seen else "are none"
+        raise ValueError(f"no two neighbouring points with errors enclose a {kind} of {rate}; "
+                         f"those with errors {span}, so measure further or more finely")
+    return found

@@ -1,0 +1,102 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What `uwbstc ser` and `uwbstc plot` show of results: the options, the plot and the tables."""
+
+import argparse
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from .._sweeps.figure import SIZES
+from .._sweeps.labels import labels_of, settings_of, title_of
+from .._sweeps.plot import plot
+from .._sweeps.rates import RATES, crossing, parse_target_rate
+from .._sweeps.result import SweepResult
+from .._sweeps.schema import to_document
+from .._sweeps.series import EBN0, parse_axis
+from ._options import option_type
+from ._output import note, print_json, print_table
+
+
+def add_figure_options(add: Callable[..., Any]) -> None:
+    """Adds them through an add_argument()."""
+    add("--x", type=option_type(parse_axis), default=EBN0, metavar="OPTION",
+        help="the plot's x axis: ebn0 (the default), or a numeric option such as window")
+    add("--y", choices=RATES, default="ser",
+        help="the rate of wrong symbols (the default), bits or bursts, for the plot and --at")
+    add("--size", choices=SIZES, default="screen", help="column is 3.5 inches wide, for a journal")
+    add("--at", type=option_type(parse_target_rate), metavar="RATE",
+        help="list the Eb/N0 that each curve needs for this rate, and its gain over the first")
+
+
+def draw(results: Sequence[SweepResult], path: str, args: argparse.Namespace,
+         **options: Any) -> None:
+    """Saves the plot, and says what it cannot show."""
+    plot(results, path, x=args.x, y=args.y, size=args.size, **options)
+    if args.x == EBN0 and any(float("inf") in result.ebn0_db for result in results):
+        note("The plot leaves out the points without noise.")
+
+
+def _needed(results: Sequence[SweepResult], rate: float, kind: str) -> list[dict[str, Any]]:
+    found = [crossing(result, rate, kind) for result in results]
+    gains = [found[0].minus(estimate) for estimate in found]
+    gains[0] = gains[0]._replace(margin=0 * gains[0].value)
+    return [{"curve": label, "rate": rate, "of": kind, "ebn0_db": estimate.value,
+             "ebn0_db_margin": estimate.margin, "gain_db": gain.value,
+             "gain_db_margin": gain.margin}
+            for label, estimate, gain in zip(labels_of(settings_of(results)), found, gains)]
+
+
+def _print_needed(rows: Sequence[dict[str, Any]]) -> None:
+    def shown(row: dict[str, Any], key: str, otherwise: str) -> str:
+        known = not math.isnan(row[key])
+        return f"{row[key]:.2f} ± {row[key + '_margin']:.2f}" if known else otherwise
+
+    print(f"\nFor a {rows[0]['of'].upper()} of {rows[0]['rate']:g}:")
+    print_table([["", "Eb/N0 (dB)", "gain (dB)"], *(
+        [row["curve"], shown(row, "ebn0_db", "not enclosed"), shown(row, "gain_db", "-")]
+        for row in rows)])
+
+
+def report(results: Sequence[SweepResult], as_json: bool, at: float | None = None,
+           of: str = "ser") -> None:
+    """Prints the results, and notes what a reader must know about them."""
+    needed = {} if at is None else {"needed": _needed(results, at, of)}
+    if as_json:
+        print_json({**to_document(results), **needed})
+    else:
+        print(title_of(settings_of(results)))
+        for result, label in zip(results, labels_of(settings_of(results))):
+            print(f"\n{label}" if label else "")
+            _print_points(result)
+        if needed:
+            _print_needed(needed["needed"])
+
+    points = [(point, result.settings.get("target_errors") or 0)
+              for result in results for point in result.points]
+    if short := sum(point["complete"] and point["independent_errors"] < target
+                    for point, target in points):
+        note(f"{short} of {len(points)} points ended at the cap on symbols, short of the target "
+             "of errors. Give --symbols beside --errors to raise the cap.")
+    if unfinished := sum(not point["complete"] for point, _ in points):
+        note(f"{unfinished} of {len(points)} points are from a sweep that has not finished.")
+    if hits := sum(point["search_limit_hits"] for point, _ in points):
+        note(f"The tree search stopped at its limit on {hits} codewords, whose decisions may "
+             "not be the most likely ones.")
+
+
+def _print_points(result: SweepResult) -> None:
+    rows = [["Eb/N0 (dB)", "SER", "95% interval", "BER", "errors", "symbols", "bursts"]]
+    for point in result.points:
+        if point["upper_limit"]:
+            rates = [f"< {point['ser_high']:.2e}", "upper limit", "-"]
+        else:
+            rates = [f"{point['ser']:.2e}", f"{point['ser_low']:.2e} to {point['ser_high']:.2e}",
+                     f"{point['ber']:.2e}"]
+        rows.append([f"{point['ebn0_db']:g}", *rates, point["symbol_errors"], point["symbols"],
+                     point["bursts"]])
+    if result.search_limit_hits.any():
+        for row, hits in zip(rows, ["searches cut short", *result.search_limit_hits]):
+            row.append(hits)
+    print_table(rows)
+    if result.overhead:
+        print(f"Reference and training add {result.overhead:.1%} of energy that Eb leaves out.")
