@@ -46,9 +46,9 @@ parameters:
   default: ''
   hide: ${ 'none' if family == 'file' else 'all' }
 - id: positions
-  label: '${ ''Positions M'' + ('' (%s: %s)'' % (''auto'', {''unitary'': 4, ''differential-ppm'':
-    4, ''real-golden'': 2, ''real-cda'': 2, ''golden'': 2, ''uncoded'': 2}.get(family)) if positions
-    == ''auto'' else '''') }'
+  label: '${ ''Positions M'' + ('' (%s: %s)'' % (''auto'', {''unitary'': ''4'', ''differential-ppm'':
+    ''4'', ''real-golden'': ''2'', ''real-cda'': ''2'', ''golden'': ''2'', ''uncoded'': ''2''}.get(family))
+    if positions == ''auto'' else '''') }'
   dtype: raw
   default: '''auto'''
   hide: ${ 'none' if family in ['unitary', 'differential-ppm', 'real-golden', 'real-cda', 'golden',
@@ -59,9 +59,9 @@ parameters:
   default: '1'
   hide: ${ 'none' if family in ['unitary'] else 'all' }
 - id: levels
-  label: '${ "Levels M''" + ('' (%s: %s)'' % (''auto'', {''real-golden'': 2, ''real-cda'': 2, ''golden'':
-    2, ''uncoded'': 2, ''relay'': 1, ''relay-cda'': 1, ''from-basis'': 1}.get(family)) if levels ==
-    ''auto'' else '''') }'
+  label: '${ "Levels M''" + ('' (%s: %s)'' % (''auto'', {''real-golden'': ''2'', ''real-cda'': ''2'',
+    ''golden'': ''2'', ''uncoded'': ''2'', ''relay'': ''1'', ''relay-cda'': ''1'', ''from-basis'':
+    ''1''}.get(family)) if levels == ''auto'' else '''') }'
   dtype: raw
   default: '''auto'''
   options:
@@ -73,9 +73,9 @@ parameters:
   hide: ${ 'none' if family in ['real-golden', 'real-cda', 'golden', 'uncoded', 'relay', 'relay-cda',
     'from-basis'] else 'all' }
 - id: pilots
-  label: '${ ''Pilots'' + ('' (%s: %s)'' % (''auto'', {''real-golden'': 8, ''real-cda'': 8, ''golden'':
-    8, ''uncoded'': 8, ''stomp'': 1, ''from-basis'': 8, ''from-codebook'': 8}.get(family)) if pilots
-    == ''auto'' else '''') }'
+  label: '${ ''Pilots'' + ('' (%s: %s)'' % (''auto'', {''real-golden'': ''8'', ''real-cda'': ''8'',
+    ''golden'': ''8'', ''uncoded'': ''8'', ''stomp'': ''1'', ''from-basis'': ''8'', ''from-codebook'':
+    ''8''}.get(family)) if pilots == ''auto'' else '''') }'
   dtype: raw
   default: '''auto'''
   hide: ${ 'none' if family in ['real-golden', 'real-cda', 'golden', 'uncoded', 'stomp', 'from-basis',

@@ -31,7 +31,7 @@ parameters:
   label: Sample Rate (S/s)
   dtype: real
   default: 20e9
-  hide: ${ 'none' if shape in ['gaussian', 'taps', 'paper'] else 'all' }
+  hide: ${ 'none' if shape in ['paper', 'gaussian', 'taps'] else 'all' }
 - id: pulse_duration
   label: Pulse Duration (s)
   dtype: real

@@ -4,7 +4,7 @@
 import re
 from typing import Any
 
-import yaml
+import yaml  # type: ignore
 from gnuradio.uwbstc._companion.parts import AUTO, CHOICES
 from gnuradio.uwbstc.link._declared import RECEIVERS
 
@@ -41,9 +41,11 @@ def _text(value: Any) -> str:
 def _parameter(chooser: str, users: dict[str, Any]) -> dict[str, Any]:
     setting = next(iter(users.values()))
     name, unit = setting.name, setting.unit and f" ({setting.unit})"
-    defaults = {option: one.initial for option, one in users.items() if not one.required}
+    if name == "sample_rate":
+        users = {"paper": users["gaussian"], **users}
+    defaults = {option: _text(one.initial) for option, one in users.items() if not one.required}
     field = {"id": name, "label": setting.label + unit, "dtype": _TYPES.get(setting.kind, "raw"),
-             "default": _EXAMPLES.get(name) or _text(next(iter(defaults.values())))}
+             "default": _EXAMPLES.get(name) or next(iter(defaults.values()))}
     options = [str(choice) for choice in setting.choices]
     if len(set(defaults.values())) > 1:
         field.update(dtype="raw", default=repr(AUTO),
@@ -52,7 +54,7 @@ def _parameter(chooser: str, users: dict[str, Any]) -> dict[str, Any]:
         options = options and [repr(AUTO), *options]
     if options:
         field["options"] = options
-    applies = f"{chooser} in {[*users, *['paper'] * (name == 'sample_rate')]}"
+    applies = f"{chooser} in {list(users)}"
     if name == "pilots":
         applies += " and not (family == 'stomp' and overlay)"
     shown = f"('part' if {name} == {field['default']} else 'none')" if name in _QUIET else "'none'"
@@ -72,7 +74,7 @@ def variable(kind: str) -> str:
             users.setdefault(setting.name, {})[option] = setting
     users.pop("beta2", None)  # it follows from beta1
 
-    parameters = [
+    parameters: list[Any] = [
         {"id": chooser, "label": "Family" if kind == "code" else "Pulse", "dtype": "enum",
          "default": next(iter(options)), "options": list(options),
          "option_labels": [label for label, _ in options.values()]},

@@ -22,7 +22,8 @@ def _beside_flowgraph(file: str) -> str:
     path, frame = os.path.expanduser(file), inspect.currentframe()
     while frame is not None and not os.path.exists(path):
         caller: Any = frame.f_locals.get("self")
-        graph = getattr(getattr(caller, "instance", caller), "parent_flowgraph", None)
+        caller = getattr(caller, "instance", caller)  # a template's block
+        graph: Any = getattr(caller, "parent_flowgraph", None) or caller
         if hasattr(graph, "grc_file_path"):
             return os.path.join(os.path.dirname(os.path.abspath(graph.grc_file_path)), path)
         frame = frame.f_back
@@ -47,7 +48,8 @@ def make(kind: str, values: Mapping[str, Any]) -> Any:
     """The part for the values of a variable's fields."""
     field, families = CHOICES[kind]
     if values[field] == "paper":
-        return core.waveform.for_code(values["code"], values["sample_rate"])
+        rate = _arguments(families["gaussian"], values)["sample_rate"]
+        return core.waveform.for_code(values["code"], rate)
     if values[field] == "file":
         from ..link import load_code
         return load_code(_beside_flowgraph(values["file"]))
@@ -68,6 +70,12 @@ def likeness(kind: str, values: Mapping[str, Any]) -> Any:
     return core.code._make(family.name)
 
 
+def _python_text(setting: Any, field: Any) -> str:
+    if field is None or str(field()) == AUTO:
+        return repr(setting.initial)
+    return repr(str(field)) if setting.kind == "str" else str(field)
+
+
 def python_call(kind: str, **fields: Any) -> str:
     """The expression for a generated program.
 
@@ -76,15 +84,14 @@ def python_call(kind: str, **fields: Any) -> str:
     """
     field, families = CHOICES[kind]
     if fields[field] == "paper":
-        return (f"uwbstc.waveform.for_code(code={fields['code']}, "
-                f"sample_rate={fields['sample_rate']})")
+        rate = "" if fields["sample_rate"]() == AUTO else f", sample_rate={fields['sample_rate']}"
+        return f"uwbstc.waveform.for_code(code={fields['code']}{rate})"
     if fields[field] == "file":
         file = fields["file"]() or ""
         found = _beside_flowgraph(file)
         return f"uwbstc.load_code({fields['file'] if found == file else repr(found)})"
     family = families[fields[field]]
-    texts = {setting.name: repr(setting.initial) if setting.name not in fields or (
-                 str(fields[setting.name]()) == AUTO) else fields[setting.name]
+    texts = {setting.name: _python_text(setting, fields.get(setting.name))
              for setting in family.settings}
     if "beta2" in texts:
         texts["beta2"] = f"1 - ({texts['beta1']}) / 2"

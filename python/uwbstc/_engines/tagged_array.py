@@ -63,7 +63,7 @@ class ArraySource(gr.sync_block):
         self._tags = sorted(tags, key=lambda tag: -tag.offset)
         if values.ndim > 2:  # whole pages, or GNU Radio warns
             granule = mmap.PAGESIZE // math.gcd(mmap.PAGESIZE, 4 * values.shape[2])
-            self.set_min_output_buffer(granule * math.ceil(16384 / values.shape[2] / granule))
+            self.set_min_output_buffer(0, granule * math.ceil(16384 / values.shape[2] / granule))
 
     def work(self, _: Any, outputs: Any) -> int:
         """Called by the scheduler."""

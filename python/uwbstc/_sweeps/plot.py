@@ -119,7 +119,7 @@ def _draw_lines(ax: Any, lines: Sequence[Series], labels: Sequence[str], y: str,
         legend.append((ax.plot([], [], color="gray", **_LIMIT_STYLE)[0], "no errors: upper limit"))
     # The range is that of the measurements: theory may fall far below them.
     drawn = [value for line in ax.lines for value in line.get_ydata() if value > 0]
-    bottom, top = np.log10([min(drawn), max(drawn)]) if drawn else (-3, 0)
+    bottom, top = np.log10([min(drawn, default=1e-3), max(drawn, default=1)])
     kinds = {_draw_theory(ax, line, index) for index, line in enumerate(lines) if theory}
     legend += [(ax.plot([], [], linestyle=style, color="gray", linewidth=0.8)[0], f"theory: {kind}")
                for kind, style in _THEORY_STYLES.items() if kind in kinds]
