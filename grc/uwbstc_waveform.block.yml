@@ -33,8 +33,8 @@ parameters:
   hide: ${ 'none' if shape == 'paper' else 'all' }
 - id: sample_rate
   label: '${ ''Sample Rate (S/s)'' + ('' (%s: %s)'' % (''auto'', {''paper'': ''20e9'', ''gaussian'':
-    ''20e9'', ''for-mask'': ''40e9'', ''hrp'': ''20e9''}.get(shape)) if sample_rate == ''auto'' else
-    '''') }'
+    ''20e9'', ''taps'': ''20e9'', ''for-mask'': ''40e9'', ''hrp'': ''20e9''}.get(shape)) if sample_rate
+    == ''auto'' else '''') }'
   dtype: raw
   default: '''auto'''
   hide: ${ 'none' if shape in ['paper', 'gaussian', 'taps', 'for-mask', 'hrp'] else 'all' }

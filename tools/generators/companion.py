@@ -42,7 +42,7 @@ def _parameter(chooser: str, users: dict[str, Any]) -> dict[str, Any]:
     setting = next(iter(users.values()))
     name, unit = setting.name, setting.unit and f" ({setting.unit})"
     if name == "sample_rate":
-        users = {"paper": users["gaussian"], **users}
+        users = {"paper": users["gaussian"], **users, "taps": users["gaussian"]}
     defaults = {option: _text(one.initial) for option, one in users.items() if not one.required}
     field = {"id": name, "label": setting.label + unit, "dtype": _TYPES.get(setting.kind, "raw"),
              "default": _EXAMPLES.get(name) or next(iter(defaults.values()))}

@@ -15,6 +15,7 @@ CHOICES = {
     "code": ("family", {family.name: family for family in core.code._families()}),
     "waveform": ("shape", {"taps" if family.name == "from-taps" else family.name: family
                            for family in core.waveform._families()})}
+_PAPER_RATE = core.waveform.gaussian().sample_rate()
 
 
 def _beside_flowgraph(file: str) -> str:
@@ -30,13 +31,18 @@ def _beside_flowgraph(file: str) -> str:
     return path
 
 
+def _default(setting: Any) -> Any:
+    """Where a factory has no default sample rate, Companion takes the Gaussian's."""
+    return _PAPER_RATE if setting.required and setting.name == "sample_rate" else setting.initial
+
+
 def _arguments(family: Any, values: Mapping[str, Any]) -> dict[str, Any]:
     """The factory's arguments. Fields of other families are passed over."""
     arguments = {}
     for setting in family.settings:
         value = values.get(setting.name, AUTO)
         is_auto = isinstance(value, str) and value == AUTO
-        arguments[setting.name] = setting.initial if is_auto else value
+        arguments[setting.name] = _default(setting) if is_auto else value
     if "beta2" in arguments:
         arguments["beta2"] = 1 - arguments["beta1"] / 2
     if arguments.get("overlay"):
@@ -72,7 +78,7 @@ def likeness(kind: str, values: Mapping[str, Any]) -> Any:
 
 def _python_text(setting: Any, field: Any) -> str:
     if field is None or str(field()) == AUTO:
-        return repr(setting.initial)
+        return repr(_default(setting))
     return repr(str(field)) if setting.kind == "str" else str(field)
 
 

@@ -15,7 +15,7 @@ from functools import partial
 import numpy as np
 
 from .. import uwbstc_python as core
-from .._sweeps.plot import plot_path
+from .._sweeps.figure import plot_path
 from .._support.units import parse_count, parse_seed
 from ..link._parts import make_part, part_settings
 from ..measured import ResponseSet

@@ -16,7 +16,7 @@ from .._sweeps.result import SweepResult, load_results, save_results
 from ..link import Link
 from ._output import note, print_json
 from ._radio_options import TEST_PACKETS, code_record, shared_options, timeout_from
-from ._ser import report
+from ._figure import report
 
 
 def earlier_results(path: Path | None) -> list[SweepResult]:

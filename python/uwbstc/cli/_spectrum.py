@@ -11,7 +11,7 @@ import argparse
 from typing import Any
 
 from .._support.units import format_quantity
-from .._sweeps.plot import plot_path
+from .._sweeps.figure import plot_path
 from ..link import Link, _settings
 from ..link._spectrum import MASKS, Spectrum
 from ..link._spectrum.plot import figure_of
