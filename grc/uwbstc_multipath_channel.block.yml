@@ -149,6 +149,54 @@ parameters:
   options: [None, 'True', 'False']
   option_labels: [If they are named, 'Yes', 'No']
   hide: ${ 'part' if model == 'file' else 'all' }
+- id: clock_offset
+  label: Clock Offset (ppm)
+  category: Impairments
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if clock_offset else 'part' }
+- id: jitter
+  label: Jitter (s)
+  category: Impairments
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if jitter else 'part' }
+- id: unknown_start
+  label: Unknown Start (s)
+  category: Impairments
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if unknown_start else 'part' }
+- id: asynchrony
+  label: Asynchrony (s)
+  category: Impairments
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if asynchrony else 'part' }
+- id: correlation
+  label: Antenna Correlation
+  category: Impairments
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if correlation else 'part' }
+- id: tone
+  label: Tone (Hz)
+  category: Impairments
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if tone else 'part' }
+- id: tone_bandwidth
+  label: Tone Bandwidth (Hz)
+  category: Impairments
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if tone_bandwidth else 'part' }
+- id: tone_power
+  label: Tone Power
+  category: Impairments
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if tone_power else 'part' }
 
 inputs:
 - label: tx
@@ -170,7 +218,9 @@ asserts:
   frequency_unit=file_frequency_unit, axes=file_axes or None, values=file_values,
   span=file_span or None, mimo=file_mimo), band=dict(band_low=band_low, band_high=band_high),
   tx_antennas=tx_antennas, rx_antennas=rx_antennas, ebn0_db=ebn0_db, per_burst=per_burst,
-  seed=seed, noise=noise, gain=gain) }
+  seed=seed, noise=noise, gain=gain, clock_offset=clock_offset, jitter=jitter,
+  unknown_start=unknown_start, asynchrony=asynchrony, correlation=correlation, tone=tone,
+  tone_bandwidth=tone_bandwidth, tone_power=tone_power) }
 
 templates:
   imports: |-
@@ -201,7 +251,10 @@ templates:
         model=uwbstc.channel_model.named('${model}'),
     % endif
         tx_antennas=${tx_antennas}, rx_antennas=${rx_antennas}, ebn0_db=${ebn0_db},
-        per_burst=${per_burst}, seed=${seed}, noise=${noise}, gain=${gain})
+        per_burst=${per_burst}, seed=${seed}, noise=${noise}, gain=${gain},
+        clock_offset=${clock_offset}, jitter=${jitter}, unknown_start=${unknown_start},
+        asynchrony=${asynchrony}, correlation=${correlation}, tone=${tone},
+        tone_bandwidth=${tone_bandwidth}, tone_power=${tone_power})
   callbacks:
   - set_ebn0_db(${ebn0_db})
 
@@ -221,7 +274,10 @@ cpp_templates:
     % else:
         uwbstc::channel_model::named("${model}"),
     % endif
-        ${tx_antennas}, ${rx_antennas}, ${ebn0_db}, ${per_burst}, ${seed}, ${noise}, ${gain});
+        ${tx_antennas}, ${rx_antennas}, ${ebn0_db}, ${per_burst}, ${seed}, ${noise}, ${gain},
+        {double(${clock_offset}), double(${jitter}), double(${unknown_start}),
+         double(${asynchrony}), double(${correlation}), double(${tone}),
+         double(${tone_bandwidth}), double(${tone_power})});
   callbacks:
   - set_ebn0_db(${ebn0_db})
   translations: {'True': 'true', 'False': 'false'}
@@ -252,6 +308,18 @@ documentation: |-
   Seed: chooses responses and noise. Give each channel block its own.
   Add Noise: where the outputs of several channels are added, leave it on in only one.
   Power Gain: linear, such as the path loss of a relay's hop.
+
+  Impairments, each off at 0:
+  Clock Offset (ppm): by how much the sender's clock is faster, up to 1000 either way. The \
+  output is resampled. Give the receiver a clock range that covers it.
+  Jitter (s): the standard deviation of each pulse's time.
+  Unknown Start (s): the stream starts late by a random time up to this, and has no "burst" or \
+  "channel" tags.
+  Asynchrony (s): for another user, whose output you add to the link's. Each burst is late by a \
+  random time up to this, and no tag comes out.
+  Antenna Correlation: between neighbouring antennas at both ends, from 0 to 1.
+  Tone (Hz), Tone Bandwidth (Hz), Tone Power: a narrowband interferer, and its mean square at \
+  each antenna. With a bandwidth it is Gaussian noise.
 
   Ports:
   tx: float, one for each transmit antenna.

@@ -27,12 +27,15 @@ class channel_sampler
 {
 public:
     //! \param gain a power gain on every response
+    //! \param correlation between neighbouring antennas, from 0 to 1
     channel_sampler(const channel_model::sptr& model,
                     double sample_rate,
                     int tx_antennas,
                     int rx_antennas,
-                    double gain);
+                    double gain,
+                    double correlation = 0);
 
+    double sample_rate() const { return d_sample_rate; }
     int longest_response() const { return d_longest; }
 
     //! Replaces the responses of state().
@@ -42,9 +45,13 @@ public:
     const channel_state& state() const { return d_state; }
 
 private:
+    //! Mixes the independent responses, by the Kronecker model.
+    void correlate(std::uint64_t signs);
+
     model_base::pointer d_model;
     double d_sample_rate;
     float d_amplitude;
+    float d_correlation;
     int d_longest;
     draw_scratch d_scratch;
     channel_state d_state;

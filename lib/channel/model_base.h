@@ -52,6 +52,9 @@ public:
     //! Refuses antenna counts that the model cannot serve.
     virtual void check_antennas(int /*tx*/, int /*rx*/) const {}
 
+    //! Whether each antenna pair is drawn at random, apart from the others.
+    virtual bool has_independent_pairs() const { return true; }
+
     //! Replaces `taps`, for a rate that longest_response() accepts.
     virtual void draw(double sample_rate,
                       const response_id& id,

@@ -45,6 +45,7 @@ public:
     }
 
     std::string name() const override { return d_name; }
+    bool has_independent_pairs() const override { return false; }
     int longest_response(double /*sample_rate*/) const override { return d_longest; }
 
     void check_antennas(int tx, int rx) const override
@@ -101,6 +102,7 @@ public:
     }
 
     std::string name() const override { return "set"; }
+    bool has_independent_pairs() const override { return d_tx == 0; }
 
     int longest_response(double sample_rate) const override
     {

@@ -15,11 +15,14 @@ namespace
 constexpr int longest_run = 64;
 } // namespace
 
-stream_channel::stream_channel(channel_sampler sampler, std::uint64_t seed)
+stream_channel::stream_channel(channel_sampler sampler,
+                               std::uint64_t seed,
+                               const channel_impairments& impairments)
     : d_sampler(std::move(sampler)),
       d_seed(seed),
       d_fft(state().tx, state().rx, d_sampler.longest_response()),
       d_direct(state().responses.size(), short_convolver(longest_run)),
+      d_tone(impairments, d_sampler.sample_rate(), seed),
       d_inputs(state().tx),
       d_echoes(state().rx,
                std::vector<float>(block_size() + d_sampler.longest_response()))
@@ -34,6 +37,8 @@ stream_channel::stream_channel(channel_sampler sampler, std::uint64_t seed)
 void stream_channel::next_realisation()
 {
     d_sampler.draw(d_seed, d_realisation++);
+    d_tone.forget_before(d_position);
+    d_tone.begin_burst(d_position);
     d_fft.forget_responses();
     for (std::size_t pair = 0; pair < d_direct.size(); ++pair) {
         d_direct[pair].set_response(state().responses[pair]);
@@ -100,6 +105,7 @@ void stream_channel::emit(int antenna, int count, float* out)
     const int audible = std::min(count, d_echo_end);
     d_noise[antenna].add(echoes, sigma, out, audible);
     d_noise[antenna].add(nullptr, sigma, out + audible, count - audible);
+    d_tone.add(antenna, d_position, count, out);
     std::fill(std::copy(echoes + audible, echoes + d_echo_end, echoes),
               echoes + d_echo_end,
               0.0F);
@@ -120,6 +126,7 @@ void stream_channel::process(const float* const* in,
             emit(antenna, block, out[antenna] + first);
         }
         d_echo_end = std::max(0, d_echo_end - block);
+        d_position += block;
     }
 }
 

@@ -5,6 +5,7 @@
 #include "channel/fft_convolver.h"
 #include "channel/noise_source.h"
 #include "channel/short_convolver.h"
+#include "channel/tone_source.h"
 
 #include <cstdint>
 #include <vector>
@@ -22,7 +23,10 @@ namespace gr::uwbstc
 class stream_channel
 {
 public:
-    stream_channel(channel_sampler sampler, std::uint64_t seed);
+    //! \param impairments of which it applies the tone
+    stream_channel(channel_sampler sampler,
+                   std::uint64_t seed,
+                   const channel_impairments& impairments = {});
 
     const channel_state& state() const { return d_sampler.state(); }
 
@@ -56,6 +60,8 @@ private:
     fft_convolver d_fft;
     std::vector<short_convolver> d_direct; //!< by antenna pair
     std::vector<noise_source> d_noise;
+    tone_source d_tone;
+    std::int64_t d_position = 0; //!< samples so far
     std::vector<pulse_run> d_runs;
     std::vector<const float*> d_inputs;       //!< of the current block
     std::vector<std::vector<float>> d_echoes; //!< from the current block on

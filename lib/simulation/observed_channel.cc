@@ -11,7 +11,8 @@ namespace gr::uwbstc
 observed_channel::observed_channel(const front_end& front,
                                    const channel_model::sptr& model,
                                    double gain,
-                                   int codewords)
+                                   int codewords,
+                                   double correlation)
     : d_front(front),
       d_timing(front.timing()),
       d_codewords(codewords),
@@ -19,7 +20,8 @@ observed_channel::observed_channel(const front_end& front,
                 d_timing.waveform().sample_rate(),
                 front.code().antennas(),
                 front.antennas(),
-                gain),
+                gain,
+                correlation),
       d_convolver(2 * d_timing.pulse(0).size()),
       d_lead(static_cast<int>(front.reference(0).size()) - 1)
 {

@@ -25,7 +25,8 @@ public:
     observed_channel(const front_end& front,
                      const channel_model::sptr& model,
                      double gain,
-                     int codewords);
+                     int codewords,
+                     double correlation = 0);
 
     const channel_state& state() const { return d_sampler.state(); }
 
@@ -35,6 +36,9 @@ public:
     //! Draws the next channel, and adds what a burst of amplitudes, and the echoes of
     //! earlier bursts, give in its observations.
     void add_burst(const float* amplitudes, float* observations);
+
+    //! Only draws the next channel, for a burst whose samples are made elsewhere.
+    void skip_burst() { d_sampler.draw(d_seed, d_realisation++); }
 
 private:
     struct emission {

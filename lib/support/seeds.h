@@ -7,7 +7,18 @@ namespace gr::uwbstc
 {
 
 //! What a random stream is for, so that one seed gives unrelated streams.
-enum class random_use : std::uint64_t { hopping = 1, response, noise, symbols };
+enum class random_use : std::uint64_t {
+    hopping = 1,
+    response,
+    noise,
+    symbols,
+    start,
+    jitter,
+    lateness,
+    polarity,
+    tone_phase,
+    tone_envelope
+};
 
 //! Output number `index` of the SplitMix64 sequence that starts at `seed`.
 constexpr std::uint64_t random_word(std::uint64_t seed, std::uint64_t index)

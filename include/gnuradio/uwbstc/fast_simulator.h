@@ -17,6 +17,7 @@ struct observed_burst {
     const std::vector<int>& symbols; //!< that were sent
     //! The output of correlator_bank for each codeword, reference or training first.
     const float* observations;
+    std::size_t size;               //!< of the observations
     const response_list& responses; //!< of the direct path, as in a "channel" tag
     double noise_variance;
 };
@@ -54,10 +55,22 @@ public:
     virtual std::string csi() const = 0;      //!< with "auto" resolved
 
     /*!
+     * \brief The energy per bit that source and relays really send, over the nominal Eb.
+     *
+     * It is 1 without relays. With them it is a mean over 1024 channels, always the same.
+     */
+    virtual double energy(double ebn0_db) = 0;
+
+    //! What the channel blocks must be given: `ebn0_db` itself unless `eb` is "actual".
+    virtual double nominal_ebn0_db(double ebn0_db) = 0;
+
+    /*!
      * \brief Sends bursts back to back. The result depends on the arguments alone.
      *
      * The channels of path i are those of a multipath_channel block seeded with
-     * `seed + i`. Give independent runs seeds that are far apart.
+     * `seed + i`, and another user on it sends the symbols() of that seed. Give
+     * independent runs seeds that are far apart. A burst that the receiver fails to
+     * acquire counts as all zeros.
      *
      * \param ebn0_db Eb/N0 in dB; infinity for no noise
      * \param bursts up to 2^24

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/uwbstc/channel_impairments.h>
 #include <gnuradio/uwbstc/channel_model.h>
 #include <gnuradio/uwbstc/code.h>
 #include <gnuradio/uwbstc/waveform.h>
@@ -13,15 +14,19 @@ namespace gr::uwbstc
 {
 
 //! One way that a signal takes, over channels of its own. Its ends are relays, by their
-//! number from 0, or the two ends of the link.
+//! number from 0, the two ends of the link, or another user.
 struct link_path {
     static constexpr int source = -1;
     static constexpr int destination = -2;
+    //! A sender of its own on each path, with the link's code and random symbols.
+    static constexpr int other_user = -3;
 
     int sender;
     int receiver;
-    double gain;     //!< of power
-    bool adds_noise; //!< true for the first path into each receiver
+    double gain;                     //!< of power
+    bool adds_noise;                 //!< true for the first path into each receiver
+    uwbstc::waveform::sptr waveform; //!< the sender's
+    channel_impairments impairments = {};
 };
 
 //! A whole simulated link. The receiver's settings are those of the decoder block.
@@ -40,8 +45,20 @@ struct UWBSTC_API link_setup {
     //! Power gain from each relay to the destination (lambda); empty for 1.
     std::vector<double> downlink_gains = {};
 
-    //! What both engines run. A relay's path follows the one into it. Throws
-    //! std::invalid_argument for a gain or an option that is out of its range.
+    // link_options() describes these.
+    double clock_offset = 0;
+    double jitter = 0;
+    std::string timing = "perfect";
+    double clock_ppm = 0;
+    int users = 0;
+    double tone = 0;
+    double tone_bandwidth = 0;
+    double sir = 0;
+    double correlation = 0;
+    std::string eb = "nominal";
+
+    //! What both engines run. The direct path is first, and a relay's follows the one
+    //! into it. Throws std::invalid_argument for a gain or an option that is not allowed.
     std::vector<link_path> paths() const;
 };
 
@@ -54,6 +71,38 @@ struct link_option {
 };
 
 //! Python's link_setup, Link, the command line and result files get these by themselves.
-inline std::vector<link_option> link_options() { return {}; }
+inline std::vector<link_option> link_options()
+{
+    using text = std::string;
+    using link = link_setup;
+    // clang-format off
+    return {
+        { &link::clock_offset, "two clocks", { "clock_offset", "Clock Offset",
+          "by how much the transmitter's clock is faster than the receiver's",
+          0.0, -1000, 1000, "ppm" } },
+        { &link::jitter, "two clocks", { "jitter", "Jitter",
+          "standard deviation of each pulse's time", 0.0, 0, 0, "s" } },
+        { &link::timing, "two clocks", { "timing", "Timing",
+          "whether the receiver is told where bursts start, or finds them in the samples",
+          text("perfect"), 0, 0, "", { text("perfect"), text("acquire") } } },
+        { &link::clock_ppm, "two clocks", { "clock_ppm", "Clock Range",
+          "the largest clock offset that the receiver follows", 0.0, 0, 1000, "ppm" } },
+        { &link::users, "interference", { "users", "Other Users",
+          "other users, each with its own timing, channel and hopping code", 0, 0, 64 } },
+        { &link::tone, "interference", { "tone", "Tone",
+          "frequency of a narrowband interferer; 0 for none", 0.0, 0, 0, "Hz" } },
+        { &link::tone_bandwidth, "interference", { "tone_bandwidth", "Tone Bandwidth",
+          "makes the tone Gaussian noise of this bandwidth", 0.0, 0, 0, "Hz" } },
+        { &link::sir, "interference", { "sir", "SIR",
+          "mean power of the signal over that of each other user, and of the tone",
+          0.0, -60, 100, "dB" } },
+        { &link::correlation, "channel", { "correlation", "Antenna Correlation",
+          "between the responses of neighbouring antennas, at both ends", 0.0, 0, 1 } },
+        { &link::eb, "relays", { "eb", "Eb",
+          "whether Eb is the paper's, or the energy that source and relays really send",
+          text("nominal"), 0, 0, "", { text("nominal"), text("actual") } } },
+    };
+    // clang-format on
+}
 
 } // namespace gr::uwbstc

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/sync_block.h>
+#include <gnuradio/uwbstc/channel_impairments.h>
 #include <gnuradio/uwbstc/channel_model.h>
 #include <gnuradio/uwbstc/fallible.h>
 #include <gnuradio/uwbstc/waveform.h>
@@ -17,6 +18,10 @@ namespace gr::uwbstc
  * The noise is white and Gaussian with variance N0 / 2 per sample, for Eb = 1 as the
  * encoder sends it. The channel adds no latency. Echoes of one burst run on into the
  * next; those after the end of the stream are cut off.
+ *
+ * With an impairment that moves pulses in time, the output runs on the receiver's clock,
+ * so its length differs from the input's. Each tag moves to the nearest sample, and the
+ * last samples wait for more input or its end: a pulse, 14 more, and 7 times the jitter.
  *
  * - Inputs: one per transmit antenna; float.
  * - Outputs: one per receive antenna; float.
@@ -46,7 +51,8 @@ public:
                      bool per_burst = true,
                      std::uint64_t seed = 0,
                      bool noise = true,
-                     double gain = 1.0);
+                     double gain = 1.0,
+                     const channel_impairments& impairments = {});
 
     //! May be called from any thread while the flowgraph runs.
     virtual void set_ebn0_db(double ebn0_db) = 0;

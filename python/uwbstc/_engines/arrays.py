@@ -12,14 +12,15 @@ from numpy.typing import ArrayLike, NDArray
 from .. import uwbstc_python as core
 from .._support.units import parse_seed
 from .._support.values import parse_named
-from .graphs import Graph, decoding_of, front_end_of, transmitting
+from .graphs import Graph, decoding_of, transmitting
 from .own_receiver import Channel, Receiver, burst_shape, checked_symbols, decide
 from .tagged_array import ArraySink, ArraySource, Tag, TaggedArray, tagged
 
 _MOST_SAMPLES = 1 << 29
 
 
-def _burst_samples(setup: core.link_setup) -> int:
+def burst_samples(setup: core.link_setup) -> int:
+    """Of one antenna."""
     return (setup.code.training_codewords() + setup.burst) * setup.waveform.codeword_samples(
         setup.code)
 
@@ -49,14 +50,15 @@ def _floats(name: str, given: ArrayLike, shape: Sequence[int | None], axes: str)
     return whole
 
 
-def _tags_of(setup: core.link_setup, given: ArrayLike, items: int, spacing: int) -> Sequence[Tag]:
+def _tags_of(setup: core.link_setup, given: ArrayLike, items: int,
+             spacing: float) -> Sequence[Tag]:
     """Those that an earlier stage left, or else those of full bursts from the first item on."""
     if isinstance(given, TaggedArray) and given.tags:
         return given.tags
     step = setup.code.symbols_per_codeword()
     layout = pmt.to_pmt({"training": setup.code.training_codewords() * step,
                          "data": setup.burst * step, "valid": setup.burst * step})
-    return [Tag.of(offset, "burst", layout) for offset in range(0, items, spacing)]
+    return [Tag.of(round(offset), "burst", layout) for offset in np.arange(0, items, spacing)]
 
 
 def _values_under(key: str, tags: Sequence[Tag]) -> list[dict[str, Any]]:
@@ -83,7 +85,7 @@ def transmit(setup: core.link_setup, symbols: ArrayLike) -> NDArray[Any]:
     if row.ndim != 1 and row.shape[1:] != (per_burst,):
         raise ValueError(f"symbols has the shape {row.shape}, but must be one row, or "
                          f"[burst][{per_burst} symbols]")
-    _check_size(-(-row.size // per_burst) * _burst_samples(setup) * setup.code.antennas())
+    _check_size(-(-row.size // per_burst) * burst_samples(setup) * setup.code.antennas())
     return _record(transmitting(setup, checked_symbols(setup.code, row.ravel(), "symbols holds")))
 
 
@@ -92,32 +94,50 @@ def propagate(setup: core.link_setup, samples: ArrayLike, ebn0_db: float,
     """See Link."""
     sent = _floats("samples", samples, (setup.code.antennas(), None), "[transmit antenna][time]")
     _check_size(sent.shape[1] * setup.antennas)
-    tags = _tags_of(setup, samples, sent.shape[1], _burst_samples(setup))
+    tags = _tags_of(setup, samples, sent.shape[1], burst_samples(setup))
     graph = Graph(ArraySource(sent, [tag for tag in tags if tag.key == "burst"]))
-    graph.add_paths(setup, ebn0_db, parse_named("seed", parse_seed, seed))
+    graph.add_paths(setup, core.fast_simulator(setup).nominal_ebn0_db(ebn0_db),
+                    parse_named("seed", parse_seed, seed),
+                    -(-sent.shape[1] // burst_samples(setup)))
     return _record(graph)
 
 
-def add_correlator(graph: Graph, setup: core.link_setup) -> Callable[[], TaggedArray]:
+def add_correlator(graph: Graph, setup: core.link_setup,
+                   may_miss: bool = False) -> Callable[[], TaggedArray]:
     """Ends a graph in the front end. Returns what gives its output after the run."""
     shape = burst_shape(setup)
-    graph.add(core.correlator_bank(**front_end_of(setup)))
+    graph.add_front_end(setup, may_miss)
     sink = graph.add(ArraySink(1, int(np.prod(shape[1:]))))
-    return lambda: tagged(sink.values().reshape(-1, *shape), sink.tags)
+
+    def observed() -> TaggedArray:
+        values = sink.values().ravel()
+        if missing := -len(values) % np.prod(shape):  # the samples end within a burst
+            values = np.pad(values, (0, missing))
+        return tagged(values.reshape(-1, *shape), sink.tags)
+    return observed
+
+
+def _whole_bursts(setup: core.link_setup, heard: NDArray[Any], samples: ArrayLike) -> ArraySource:
+    """Plays samples that start with a burst, with a tag on each."""
+    nominal, codeword = burst_samples(setup), setup.waveform.codeword_samples(setup.code)
+    period = nominal / (1 + 1e-6 * setup.clock_offset)
+    # A filter of the user's may have cut the last silence, or added the last echoes.
+    bursts = (heard.shape[1] + min(codeword, nominal // 2)) // period
+    if heard.shape[1] - bursts * period > min(max(codeword, 1 << 15), nominal // 2):
+        raise ValueError(f"samples has {heard.shape[1]} in a row, but must be whole bursts of "
+                         f"{period:.10g}, from the start of one, unless timing is 'acquire'")
+    length = round((bursts - 1) * period) + nominal if bursts else 0
+    if heard.shape[1] < length:
+        heard = np.pad(heard, ((0, 0), (0, length - heard.shape[1])))
+    return ArraySource(heard[:, :length],
+                       _tags_of(setup, samples, int((bursts - 0.5) * period), period))
 
 
 def correlate(setup: core.link_setup, samples: ArrayLike) -> NDArray[Any]:
     """See Link."""
     heard = _floats("samples", samples, (setup.antennas, None), "[receive antenna][time]")
-    period, codeword = _burst_samples(setup), setup.waveform.codeword_samples(setup.code)
-    # A filter of the user's may have cut the last silence, or added the last echoes.
-    length = (heard.shape[1] + min(codeword, period // 2)) // period * period
-    if heard.shape[1] - length > min(max(codeword, 1 << 15), period // 2):
-        raise ValueError(f"samples has {heard.shape[1]} in a row, but must be whole bursts of "
-                         f"{period}, from the start of one")
-    if heard.shape[1] < length:
-        heard = np.pad(heard, ((0, 0), (0, length - heard.shape[1])))
-    graph = Graph(ArraySource(heard[:, :length], _tags_of(setup, samples, length, period)))
+    graph = Graph(ArraySource(heard, ()) if setup.timing == "acquire"
+                  else _whole_bursts(setup, heard, samples))
     observed = add_correlator(graph, setup)
     graph.run()
     return observed()

@@ -1,14 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The simulation engine that runs the real blocks."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import pmt
 from gnuradio import blocks
 
 from .. import uwbstc_python as core
-from .arrays import add_correlator, channels_in
+from . import marks
+from .arrays import add_correlator, burst_samples, channels_in
 from .graphs import Graph, decoding_of, transmitting
 from .own_receiver import count_errors
 
@@ -17,12 +20,14 @@ class flowgraph_simulator:
     """Simulates a link by running its blocks on every sample.
 
     For one seed it sends the symbols of fast_simulator over the same channels. The noise
-    differs, since the fast engine draws only what the receiver looks at.
+    differs, since the fast engine draws only what the receiver looks at, unless it must acquire.
     """
 
     def __init__(self, setup: core.link_setup) -> None:
         self._setup = setup
         self._twin = core.fast_simulator(setup)
+        self._acquires = setup.timing == "acquire"
+        self._per_burst = setup.burst * setup.code.symbols_per_codeword()
 
     def receiver(self) -> str:
         """Return the receiver, with "auto" resolved."""
@@ -40,23 +45,42 @@ class flowgraph_simulator:
         """Send bursts back to back. The result depends on the arguments alone."""
         sent = self.symbols(bursts, seed)
         graph = self._arriving(sent, ebn0_db, seed)
-        receiver = graph.add(core.receiver(**decoding_of(self._setup), item="symbols"))
+        graph.add_front_end(self._setup, may_miss=True)
+        decoder = graph.add(core.decoder(**decoding_of(self._setup)))
+        graph.add(core.burst_deframer())
         sink = graph.add(blocks.vector_sink_i(reserve_items=len(sent)))
         graph.run()
         decided = np.array(sink.data(), dtype=sent.dtype)
+        if self._acquires:
+            found = np.pad(decided, (0, -len(decided) % self._per_burst))
+            tags = [(tag.offset, tag.value) for tag in sink.tags() if str(tag.key) == marks.KEY]
+            decided = marks.in_sent_order(found.reshape(-1, self._per_burst), tags, bursts).ravel()
         if len(decided) != len(sent):
             raise RuntimeError(f"the flowgraph gave {len(decided)} of {len(sent)} symbols")
-        return count_errors(self._setup, sent, decided, receiver.search_limit_hits())
+        return count_errors(self._setup, sent, decided, decoder.search_limit_hits())
 
     def _observe(self, ebn0_db: float, bursts: int, seed: int, take: Callable[..., None]) -> None:
         graph = self._arriving(self.symbols(bursts, seed), ebn0_db, seed)
-        observed = add_correlator(graph, self._setup)
+        observed = add_correlator(graph, self._setup, may_miss=True)
         graph.run()
-        observations = observed()
-        for burst, channel in zip(observations, channels_in(observations), strict=True):
+        observations: Any = observed()
+        channels = channels_in(observations)
+        if self._acquires:
+            tags = [(tag.offset, pmt.deserialize_str(tag.value)) for tag in observations.tags
+                    if tag.key == marks.KEY]
+            observations = marks.in_sent_order(np.asarray(observations), tags, bursts)
+            # No tag tells of them, lest it give the start away.
+            self._twin._observe(ebn0_db, bursts, seed, lambda _, *true: channels.append(true))
+        for burst, channel in zip(observations, channels, strict=True):
             take(np.asarray(burst), *channel)
 
     def _arriving(self, sent: Any, ebn0_db: float, seed: int) -> Graph:
-        graph = transmitting(self._setup, sent)
-        graph.add_paths(self._setup, ebn0_db, seed)
+        bursts = len(sent) // self._per_burst
+        graph = transmitting(self._setup, sent,
+                             marks.marks(bursts, self._per_burst) if self._acquires else ())
+        if self._setup.clock_offset > 0 and not self._acquires:
+            # The receiver reads the last burst for longer than a fast clock sends it.
+            length = burst_samples(self._setup)
+            graph.add_silence(bursts * length, math.ceil(1e-6 * self._setup.clock_offset * length))
+        graph.add_paths(self._setup, self._twin.nominal_ebn0_db(ebn0_db), seed, bursts)
         return graph

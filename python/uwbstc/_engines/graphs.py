@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Builds and runs the flowgraphs of a link_setup."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,6 +16,7 @@ class Graph:
     def __init__(self, *sources: Any) -> None:
         self._top = gr.top_block()
         self._blocks = list(sources)
+        self._excused: list[Any] = []
         #: The open outputs of the last stage, each as (block, port).
         self.ends = [end for source in sources for end in _outputs(source)]
 
@@ -26,23 +28,64 @@ class Graph:
         self.ends = _outputs(block)
         return block
 
-    def add_paths(self, setup: core.link_setup, ebn0_db: float, seed: int) -> None:
-        """Takes the transmit antennas to the receive antennas, over each of the link's paths."""
+    def add_transmitter(self, setup: core.link_setup, waveform: core.waveform, symbols: Any,
+                        tags: Sequence[Any] = ()) -> None:
+        """Begins a branch that ends in the transmit antennas."""
+        self.add(blocks.vector_source_i(symbols.tolist(), tags=list(tags)), [])
+        self.add(core.transmitter(setup.code, waveform, setup.burst, "symbols", max_wait=math.inf))
+
+    def add_silence(self, after: int, samples: int) -> None:
+        """Lengthens streams of `after` samples, unless that is more than stream_mux can count."""
+        if after < 2**31:
+            self.ends = [(self.add(blocks.stream_mux(gr.sizeof_float, [after, samples]),
+                                   [end, self.add(blocks.null_source(gr.sizeof_float), [])]), 0)
+                         for end in self.ends]
+
+    def add_front_end(self, setup: core.link_setup, may_miss: bool = False) -> None:
+        """Takes the receive antennas to observations.
+
+        With `may_miss`, bursts that are not found are the caller's to count, and no fault.
+        """
+        if setup.timing == "acquire":
+            finder = self.add(core.burst_sync(**front_end_of(setup)))
+            finder.set_log_level("off" if may_miss else "warn")
+            if may_miss:
+                self._excused.append(finder)
+        bank = self.add(core.correlator_bank(**front_end_of(setup)))
+        if setup.clock_offset:  # which it would take for lost samples
+            bank.set_log_level("error")
+
+    def add_paths(self, setup: core.link_setup, nominal_ebn0_db: float, seed: int,
+                  bursts: int) -> None:
+        """Takes the transmit antennas to the receive antennas, over each of the link's paths.
+
+        Other users send for as long as `bursts` of the link's own last.
+        """
         sent = {core.link_path.source: self.ends}
         arriving = []
         for index, path in enumerate(setup.paths()):
+            path_seed = (int(seed) + index) % 2**64
+            if path.sender == core.link_path.other_user:
+                # The link's own bursts may start up to one late, on a slow clock.
+                symbols = core.fast_simulator(setup).symbols(bursts + bursts // 999 + 2, path_seed)
+                self.add_transmitter(setup, path.waveform, symbols)
+                sent[path.sender] = self.ends
             to_relay = path.receiver != core.link_path.destination
             self.add(core.multipath_channel(
-                setup.waveform, setup.channel, len(sent[path.sender]),
-                1 if to_relay else setup.antennas, ebn0_db, seed=(int(seed) + index) % 2**64,
-                noise=path.adds_noise, gain=path.gain), sent[path.sender])
+                path.waveform, setup.channel, len(sent[path.sender]),
+                1 if to_relay else setup.antennas, nominal_ebn0_db, seed=path_seed,
+                noise=path.adds_noise, gain=path.gain, **path.impairments), sent[path.sender])
             if to_relay:
                 self.add(core.relay(setup.code, setup.waveform, path.receiver, setup.fingers))
                 sent[path.receiver] = self.ends
             else:
                 arriving.append(self.ends)
-        self.ends = [(self.add(blocks.add_ff(), ends), 0) if len(ends) > 1 else ends[0]
-                     for ends in zip(*arriving)]
+        self.ends = [self._sum(ends) if len(ends) > 1 else ends[0] for ends in zip(*arriving)]
+
+    def _sum(self, ends: Sequence[Any]) -> Any:
+        adder = self.add(blocks.add_ff(), ends)
+        adder.set_output_multiple(1)  # or it drops the last samples of the shortest input
+        return adder, 0
 
     def run(self) -> None:
         """Runs to the end of the input. Raises RuntimeError if a block ends the stream."""
@@ -60,7 +103,7 @@ class Graph:
         finally:
             self._top.stop()
         for block in self._blocks:
-            if hasattr(block, "error") and block.error():
+            if hasattr(block, "error") and block.error() and block not in self._excused:
                 raise RuntimeError(block.error())
 
 
@@ -69,19 +112,18 @@ def _outputs(block: Any) -> list[Any]:
 
 
 def front_end_of(setup: core.link_setup) -> dict[str, Any]:
-    """The arguments of correlator_bank."""
-    return {name: getattr(setup, name)
-            for name in ("code", "waveform", "antennas", "window", "fingers")}
+    """The arguments of burst_sync and of correlator_bank."""
+    return {name: getattr(setup, name) for name in (
+        "code", "waveform", "antennas", "window", "fingers", "burst", "clock_ppm")}
 
 
 def decoding_of(setup: core.link_setup) -> dict[str, Any]:
     """The arguments of decoder, and of receiver."""
-    return {**front_end_of(setup), "receiver": setup.receiver, "csi": setup.csi,
-            "burst": setup.burst}
+    return {**front_end_of(setup), "receiver": setup.receiver, "csi": setup.csi}
 
 
-def transmitting(setup: core.link_setup, symbols: Any) -> Graph:
+def transmitting(setup: core.link_setup, symbols: Any, tags: Sequence[Any] = ()) -> Graph:
     """A graph that ends in the transmit antennas."""
-    graph = Graph(blocks.vector_source_i(symbols.tolist()))
-    graph.add(core.transmitter(setup.code, setup.waveform, setup.burst, "symbols"))
+    graph = Graph()
+    graph.add_transmitter(setup, setup.waveform, symbols, tags)
     return graph

@@ -1,10 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The distributed code for amplify-and-forward relays."""
 
+import math
+from types import SimpleNamespace
 from typing import Any
 
 from .. import uwbstc_python as core
-from .claims import Claim, equal, lead
+from .._sweeps.result import SweepResult
+from ..link import Link
+from .claims import Claim, crossing, equal, lead
 from .codes import GOLDEN_GAIN, constellation, lossless
 from .paper import Curves, Figure, Paper
 
@@ -21,10 +25,22 @@ def _links(relays: int, levels: tuple[int, ...]) -> dict[str, dict[str, Any]]:
         "csi": "perfect", "burst": 8} for count in levels for code in ("relay", "relay-cda")}
 
 
-def _gain(where: str, curves: Curves, key: str, levels: int) -> Claim:
-    name = constellation(2, levels)
-    return lead(where, f"Gain over relay-cda, K = {key}, {name}",
-                curves[key][f"relay-cda, {name}"], curves[key][f"relay, {name}"])
+def _at_actual_energy(curve: SweepResult, link: Link) -> Any:
+    """The curve's rates, moved by the energy that is really sent where it crosses SER 1e-3."""
+    level = crossing(curve, 1e-3).value
+    excess = 0 if math.isnan(level) else 10 * math.log10(link.energy(level))
+    return SimpleNamespace(ebn0_db=curve.ebn0_db + excess, ser=curve.ser, ser_low=curve.ser_low,
+                           ser_high=curve.ser_high)
+
+
+def _gains(where: str, curves: Curves, key: str, levels: int) -> list[Claim]:
+    links = _links(int(key), (levels,))
+    ours, baseline = (curves[key][label] for label in links)
+    actual = [_at_actual_energy(curves[key][label], Link(**links[label])) for label in links]
+    claim = f"Gain over relay-cda, K = {key}, {constellation(2, levels)}"
+    return [lead(where, claim, baseline, ours),
+            lead(where, f"{claim}, for the same energy sent", actual[1], actual[0],
+                 "The paper compares at the same nominal energy.")]
 
 
 def _claims(curves: Curves) -> list[Claim]:
@@ -37,8 +53,8 @@ def _claims(curves: Curves) -> list[Claim]:
                 f"determinant {4**count}, which is {gain:.4g} in an orthonormal basis", gain,
                 [distances[count].coding_gain]) for count, gain in gains.items()),
         lossless("Prop. 3", "K = 1 to 8", (core.code.relay(count, 2) for count in range(1, 9))),
-        *(_gain("Fig. 1", curves, "1", levels) for levels in _LEVELS),
-        _gain("Sec. IV", curves, "3", 1),
+        *(claim for levels in _LEVELS for claim in _gains("Fig. 1", curves, "1", levels)),
+        *_gains("Sec. IV", curves, "3", 1),
     ]
 
 

@@ -34,6 +34,10 @@ _PER_OBSERVATION = 2e-9
 _PER_SAMPLE = 5e-9
 _PER_CODEWORD_PAIR = 2e-9
 _PER_SEARCH_NODE = 50e-9
+_PER_RETIMED_OBSERVATION = 4e-9  # for each sender with a clock of its own, and for a tone
+_PER_FOLLOWED_OBSERVATION = 6e-9
+#: A batch is one stream, so this says how often the receiver must find an unknown start.
+_ACQUIRED_BURSTS = 32
 
 
 def this_build() -> dict[str, str]:
@@ -120,7 +124,13 @@ def _bursts_per_batch(link: Link, engine: str) -> int:
     codeword = _PER_CODEWORD + _PER_OBSERVATION * code.slots() * rx * per_slot
     if code.is_differential():
         codeword += _PER_CODEWORD_PAIR * code.alphabet()**2
-    if engine == "flowgraph":
+    observations = code.slots() * rx * per_slot * (len(waveform.pulse()) if link.fingers else 1)
+    senders = (link.users or 0) + bool(link.tone) + bool(
+        link.clock_offset or link.jitter or link.clock_ppm)
+    codeword += observations * (_PER_RETIMED_OBSERVATION * senders
+                                + _PER_FOLLOWED_OBSERVATION * bool(link.clock_ppm))
+    paths *= 1 + (link.users or 0)
+    if engine == "flowgraph" or link.timing:
         codeword += _PER_SAMPLE * waveform.codeword_samples(code) * paths / code.antennas()
     codewords = link.symbols_per_burst // code.symbols_per_codeword() + code.training_codewords()
     response = _PER_SINGLE_PATH if link.channel in ("flat", "awgn") else _PER_RESPONSE
@@ -128,4 +138,5 @@ def _bursts_per_batch(link: Link, engine: str) -> int:
     # At low Eb/N0 the tree search can visit every candidate, up to its limit.
     nodes = min(code.alphabet()**code.symbols_per_codeword(), core.limits.search_nodes)
     worst = usual + codewords * nodes * _PER_SEARCH_NODE
-    return max(1, int(min(_BATCH_SECONDS[engine] / usual, _WORST_BATCH_SECONDS / worst)))
+    wanted = _ACQUIRED_BURSTS if link.timing else _BATCH_SECONDS[engine] / usual
+    return max(1, int(min(wanted, _WORST_BATCH_SECONDS / worst)))

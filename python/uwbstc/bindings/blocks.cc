@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "impairments.h"
 
 #include <gnuradio/uwbstc/burst_deframer.h>
 #include <gnuradio/uwbstc/burst_framer.h>
@@ -93,8 +94,31 @@ void bind_channel_blocks(py::module_& module)
         "With per_burst it draws new responses at each 'burst' tag. Give each channel "
         "block its\nown seed. Where several are added, leave `noise` on in only one. "
         "`gain` "
-        "is a power gain.")
-        .def(py::init(&multipath_channel::make),
+        "is a power gain.\n\n"
+        "The further keywords are impairments, each off at 0: clock_offset (ppm), "
+        "jitter, unknown_start\nand asynchrony (s), correlation, tone and tone_bandwidth "
+        "(Hz), and tone_power.")
+        .def(py::init([](const waveform::sptr& waveform,
+                         const channel_model::sptr& model,
+                         int tx_antennas,
+                         int rx_antennas,
+                         double ebn0_db,
+                         bool per_burst,
+                         std::uint64_t seed,
+                         bool noise,
+                         double gain,
+                         const py::kwargs& impairments) {
+                 return multipath_channel::make(waveform,
+                                                model,
+                                                tx_antennas,
+                                                rx_antennas,
+                                                ebn0_db,
+                                                per_burst,
+                                                seed,
+                                                noise,
+                                                gain,
+                                                read_impairments(impairments));
+             }),
              "waveform"_a,
              "model"_a,
              "tx_antennas"_a = 2,

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "impairments.h"
 #include "part.h"
 
-#include <gnuradio/uwbstc/correlator_bank.h>
 #include <gnuradio/uwbstc/fast_simulator.h>
 
 #include <mutex>
@@ -16,18 +16,20 @@ using error_counts = std::vector<std::uint32_t>;
 //! run() releases the GIL, so Python threads that share a simulator take turns here.
 struct shared_simulator {
     explicit shared_simulator(const link_setup& setup)
-        : engine(fast_simulator::make(setup)),
-          observations((setup.code->training_codewords() + setup.burst) *
-                       correlator_bank::output_size(setup.code,
-                                                    setup.waveform,
-                                                    setup.antennas,
-                                                    setup.window,
-                                                    setup.fingers))
+        : engine(fast_simulator::make(setup))
     {
     }
 
+    //! Calls a method of the engine that may take a while.
+    template <auto method, class... Values>
+    static auto call(shared_simulator& self, Values... values)
+    {
+        const py::gil_scoped_release unlocked;
+        const std::lock_guard lock(self.turn);
+        return (*self.engine.*method)(values...);
+    }
+
     fast_simulator::sptr engine;
-    int observations; //!< in a burst
     std::mutex turn;
 };
 
@@ -45,7 +47,7 @@ void observe(shared_simulator& self,
         for (const std::vector<float>& taps : burst.responses) {
             responses.append(to_array(taps));
         }
-        take(py::array_t<float>(self.observations, burst.observations),
+        take(py::array_t<float>(burst.size, burst.observations),
              responses,
              burst.noise_variance);
     });
@@ -82,13 +84,19 @@ void bind_link_setup(py::module_& module)
         module,
         "link_path",
         "One way that a signal takes. Its ends are relays, by their number from 0, "
-        "or\nlink_path.source and link_path.destination.");
+        "or\nlink_path.source, link_path.destination and link_path.other_user.");
     path.def_readonly("sender", &link_path::sender)
         .def_readonly("receiver", &link_path::receiver)
         .def_readonly("gain", &link_path::gain)
-        .def_readonly("adds_noise", &link_path::adds_noise);
+        .def_readonly("adds_noise", &link_path::adds_noise)
+        .def_readonly("waveform", &link_path::waveform)
+        .def_property_readonly(
+            "impairments",
+            [](const link_path& self) { return to_keywords(self.impairments); },
+            "Keywords of multipath_channel.");
     path.attr("source") = link_path::source;
     path.attr("destination") = link_path::destination;
+    path.attr("other_user") = link_path::other_user;
 
     py::class_<link_setup> setup(module,
                                  "link_setup",
@@ -104,6 +112,13 @@ void bind_link_setup(py::module_& module)
             },
             option.member);
     }
+    module.def("_impairments", [] {
+        std::vector<setting> all;
+        for (const auto& row : channel_impairments::declared()) {
+            all.push_back(row.second);
+        }
+        return all;
+    });
     module.def("_link_options", [] {
         std::vector<std::pair<std::string, setting>> options;
         for (const link_option& option : link_options()) {
@@ -216,16 +231,21 @@ void bind_simulator(py::module_& module)
             [](const shared_simulator& self) { return self.engine->csi(); },
             "The channel knowledge, with 'auto' resolved.")
         .def(
-            "run",
-            [](shared_simulator& self, double ebn0_db, int bursts, std::uint64_t seed) {
-                const py::gil_scoped_release unlocked;
-                const std::lock_guard lock(self.turn);
-                return self.engine->run(ebn0_db, bursts, seed);
-            },
+            "energy",
+            &shared_simulator::call<&fast_simulator::energy, double>,
             "ebn0_db"_a,
-            "bursts"_a,
-            "seed"_a,
-            "Sends bursts back to back. The result depends on the arguments alone.")
+            "The energy per bit that source and relays really send, over the nominal Eb.")
+        .def("nominal_ebn0_db",
+             &shared_simulator::call<&fast_simulator::nominal_ebn0_db, double>,
+             "ebn0_db"_a,
+             "What the channel blocks must be given: ebn0_db itself unless eb is "
+             "'actual'.")
+        .def("run",
+             &shared_simulator::call<&fast_simulator::run, double, int, std::uint64_t>,
+             "ebn0_db"_a,
+             "bursts"_a,
+             "seed"_a,
+             "Sends bursts back to back. The result depends on the arguments alone.")
         .def("_observe", &observe, "ebn0_db"_a, "bursts"_a, "seed"_a, "take"_a)
         .def(
             "symbols",

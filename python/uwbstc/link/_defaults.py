@@ -10,6 +10,8 @@ from ._declared import OPTIONS, RECEIVERS
 from ._parts import make_part, part_settings
 
 _WINDOW = 10e-9
+#: These compare neighbouring codewords, between which a clock hardly drifts.
+_PAIRWISE = ("relative", "pair", "glrt", "viterbi")
 
 
 def resolve(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -31,8 +33,7 @@ def resolve(given: Mapping[str, Any]) -> dict[str, Any]:
     settings.update(_relay_gains(given, code))
     settings.update(_waveform(given, code, single_path))
     settings.update(_receiver(given, code, single_path, settings["slot"]))
-    settings.update({name: given[name] for name, (_, option) in OPTIONS.items()
-                     if given.get(name, option.initial) != option.initial})
+    settings.update(_options(given, code, settings))
     return settings
 
 
@@ -40,6 +41,30 @@ def _refuse(given: Mapping[str, Any], reason: str, *names: str) -> None:
     for name in names:
         if name in given:
             raise UnusedSettingError(name, reason)
+
+
+def _options(given: Mapping[str, Any], code: Any, link: Mapping[str, Any]) -> dict[str, Any]:
+    """Those that are switched on, and those that go with them."""
+    settings = {name: given[name] for name, (_, option) in OPTIONS.items()
+                if given.get(name, option.initial) != option.initial}
+    if "clock_offset" in settings:
+        follows = isinstance(link["receiver"], str) and link["receiver"] not in _PAIRWISE
+        settings["clock_ppm"] = given.get(
+            "clock_ppm", abs(settings["clock_offset"]) if follows else 0.0)
+    if "users" in settings or "tone" in settings:
+        settings["sir"] = given.get("sir", 0.0)
+    else:
+        _refuse(given, "there are neither other users nor a tone", "sir")
+    if "tone" not in settings:
+        _refuse(settings, "there is no tone", "tone_bandwidth")
+    if code.antennas() == link["rx"] == 1:
+        _refuse(settings, "each end has one antenna", "correlation")
+    if code.relays():
+        _refuse(settings, "the nodes of a relay code share one clock",
+                "clock_offset", "jitter", "timing", "clock_ppm")
+    else:
+        _refuse(settings, f"the code {code.name()} has no relays, and sends just its Eb", "eb")
+    return settings
 
 
 def _training(given: Mapping[str, Any], code: Mapping[str, Any],

@@ -48,6 +48,16 @@ class LinkFields:
     hop_seed: int | None = None
     mask: str | None = None
     hrp_channel: int | None = None
+    clock_offset: float | str | None = None
+    jitter: float | str | None = None
+    timing: str | None = None
+    clock_ppm: float | str | None = None
+    users: int | None = None
+    tone: float | str | None = None
+    tone_bandwidth: float | str | None = None
+    sir: float | str | None = None
+    correlation: float | None = None
+    eb: str | None = None
 
     def __post_init__(self) -> None:
         """Link fills in the defaults."""

@@ -132,6 +132,10 @@ class Link(LinkFields):
         """The symbols in samples [receive antenna][time]: correlate(), then decode()."""
         return self.decode(self.correlate(samples))
 
+    def energy(self, ebn0_db: float) -> float:
+        """The energy per bit that source and relays really send, over the nominal Eb."""
+        return core.fast_simulator(self.make_setup()).energy(ebn0_db) if self.rho else 1.0
+
     @property
     def symbols_per_burst(self) -> int:
         """Information symbols that share one channel realisation."""

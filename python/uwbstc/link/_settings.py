@@ -6,6 +6,7 @@ from what the parts declare.
 """
 
 import os
+import re
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -32,11 +33,19 @@ CODE, CHANNEL, RECEIVER, RELAYS = "code", "channel", "receiver", "relays"
 TRAINING = "training, for --csi pilot"
 WAVEFORM = "waveform (default: that of the code's paper)"
 
+
+def _plain(unit: str) -> Callable[[Any], float]:
+    """Reads a number of either sign, whose unit takes no prefix."""
+    return lambda value: parse_number(
+        re.sub(rf"(?i)(?<=\d) ?{unit}$", "", value.strip()) if isinstance(value, str) else value)
+
+
 _READERS: dict[str, tuple[Callable[[Any], Any], str, str]] = {
     "int": (parse_count, "N", "int"), "seed": (parse_seed, "N", "int"),
     "float": (parse_number, "X", "float"), "s": (parse_time, "TIME", "float | str"),
     "S/s": (parse_rate, "RATE", "float | str"), "Hz": (parse_frequency, "HZ", "float | str"),
     "bool": (lambda value: one_of("true", "false")(value) == "true", "true|false", "bool"),
+    "ppm": (_plain("ppm"), "PPM", "float | str"), "dB": (_plain("dB"), "DB", "float | str"),
     "str": (str, "NAME", "str")}
 
 
@@ -73,6 +82,8 @@ def _parse_receiver(value: Any) -> Any:
 
 
 def _show(value: Any, unit: str) -> str:
+    if unit in ("ppm", "dB"):
+        return f"{value:g} {unit}"
     if unit and value:
         return format_quantity(value, unit)
     if isinstance(value, (tuple, list)):
@@ -114,6 +125,8 @@ def _code_rows() -> dict[str, LinkSetting]:
     return rows
 
 
+#: The options whose default follows from other settings.
+_CHOSEN = {"clock_ppm": "the clock offset for template, weighted, known-channel and ml, else 0"}
 _GAINS = "float | Sequence[float]"
 _DIFFERENTIAL = [name for name, receiver in RECEIVERS.items() if receiver.differential]
 
@@ -147,7 +160,7 @@ SETTINGS = {
     "waveform": LinkSetting(WAVEFORM, _parse_waveform, "NAME", f"the pulse: {', '.join(WAVEFORMS)}",
                             "str | core.waveform"),
     **_rows(WAVEFORM, WAVEFORMS, defaults=False),
-    **{name: _row(group, declared, _show(declared.initial, declared.unit))
+    **{name: _row(group, declared, _CHOSEN.get(name) or _show(declared.initial, declared.unit))
        for name, (group, declared) in OPTIONS.items()},
 }
 

@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "simulation/burst_source.h"
+
+#include "support/seeds.h"
+
+namespace gr::uwbstc
+{
+
+burst_source::burst_source(const code_base::pointer& code, int burst)
+    : d_code(code),
+      d_codewords(code->training_codewords() + burst),
+      d_encoder(code),
+      d_symbols(burst * code->symbols_per_codeword()),
+      d_amplitudes(d_codewords * code->antennas() * code->slots())
+{
+}
+
+void burst_source::draw_symbols(std::uint64_t seed,
+                                std::uint64_t burst,
+                                int* symbols) const
+{
+    const std::uint64_t stream = stream_seed(seed, random_use::symbols, burst);
+    for (std::size_t i = 0; i < d_symbols.size(); ++i) {
+        symbols[i] = random_choice(random_word(stream, i), d_code->alphabet());
+    }
+}
+
+void burst_source::draw(std::uint64_t seed, std::uint64_t burst)
+{
+    draw_symbols(seed, burst, d_symbols.data());
+    const int stride = d_code->antennas() * d_code->slots();
+    const int* symbols = d_symbols.data();
+    index_accumulator accumulator(d_code->alphabet());
+    d_encoder.start_burst();
+    for (int k = 0; k < d_codewords; ++k) {
+        float* amplitudes = &d_amplitudes[k * stride];
+        if (k < d_code->training_codewords()) {
+            d_encoder.encode(symbols, amplitudes);
+        } else if (d_code->is_differential()) {
+            const int index = accumulator.next(*symbols++);
+            d_encoder.encode(&index, amplitudes);
+        } else {
+            d_encoder.encode(symbols, amplitudes);
+            symbols += d_code->symbols_per_codeword();
+        }
+    }
+}
+
+} // namespace gr::uwbstc

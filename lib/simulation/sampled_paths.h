@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "channel/noise_source.h"
+#include "channel/pulse_channel.h"
+#include "channel/tone_source.h"
+#include "simulation/burst_source.h"
+#include "waveform/slot_timing.h"
+
+#include <gnuradio/uwbstc/link_setup.h>
+
+#include <deque>
+
+namespace gr::uwbstc
+{
+
+/*!
+ * What reaches the destination off the grid of its slots, during one run: a tone, other
+ * users, and the source itself if it has a clock of its own. The noise then comes too.
+ *
+ * Senders send as the samples are asked for, and only those samples are made.
+ */
+class sampled_paths
+{
+public:
+    //! Whether a path's signal must be made here.
+    static bool carries(const link_setup& setup, const link_path& path);
+    static bool is_needed(const link_setup& setup);
+
+    sampled_paths(const link_setup& setup,
+                  double noise_variance,
+                  int bursts,
+                  std::uint64_t seed);
+
+    //! The sample nearest to the start of one of the source's bursts, or to their end.
+    std::int64_t start_of(std::int64_t burst) const
+    {
+        return d_clock.nearest(burst * d_burst_samples);
+    }
+
+    //! Writes samples of an antenna. Asked for again, a sample has other noise.
+    void write(int antenna, std::int64_t from, int count, float* out);
+
+    void forget_before(std::int64_t sample);
+
+private:
+    struct sender {
+        slot_timing timing;
+        burst_source source;
+        pulse_channel channel;
+        std::uint64_t seed;
+        std::int64_t codewords; //!< that it has to send
+        std::int64_t sent = 0;
+
+        void send_codeword();
+    };
+
+    sampled_paths(const link_setup& setup,
+                  const std::vector<link_path>& paths,
+                  double noise_variance,
+                  int bursts,
+                  std::uint64_t seed);
+
+    const sender_clock d_clock; //!< the source's
+    const std::int64_t d_burst_samples;
+    const int d_bursts;
+    const float d_sigma;
+    std::deque<sender> d_senders;
+    std::vector<noise_source> d_noise;
+    tone_source d_tone;
+    int d_tone_bursts = 0;
+};
+
+} // namespace gr::uwbstc
