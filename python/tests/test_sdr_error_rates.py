@@ -45,6 +45,16 @@ def test_lost_and_damaged_packets_and_their_symbols_are_counted(cli):
     assert report["ber"] > 0
 
 
+def test_packets_lost_at_either_end_count_if_the_length_is_known(cli):
+    packets = sent(cli, "--fec none --packet-size 16")
+    packets[[0, 1, 7]] = 0
+    told = measured(cli, packets, 30, "--json --packets 8")
+    assert (told.json["packets_lost"], told.json["per"]) == (3, 3 / 8)
+    untold = measured(cli, packets, 30, "--json")
+    assert untold.json["packets_sent"] == 5
+    assert "not counted" in untold.err and "not counted" not in told.err
+
+
 def test_the_rate_lies_where_theory_puts_it_and_error_correction_mends_it(cli):
     report = measured(cli, sent(cli, "--packet-size 200", 20), 6, "--json").json
     [point] = report["points"]

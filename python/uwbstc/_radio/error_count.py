@@ -29,7 +29,8 @@ class ErrorCount:
     """Compares packets with what was sent. A burst of its tallies is a packet."""
 
     def __init__(self, code: Any, waveform: Any) -> None:
-        self.sent = 0  #: from the first that was heard to the last
+        self.sent = 0  #: from the first that was heard to the last, until expect()
+        self.is_whole = False  #: whether `sent` includes those before and after
         self.intact = 0
         self.payload_bit_errors = 0  #: after error correction
         self.payload = b""
@@ -51,6 +52,11 @@ class ErrorCount:
     def has_seen(self, packets: int) -> bool:
         """Whether so many were sent, or the last one of a test of that length."""
         return self.sent >= packets or self._sequence == packets - 1
+
+    def expect(self, packets: int) -> None:
+        """A test of that length is over: those before and after the ones heard were lost."""
+        if self.sent <= packets and self._sequence < packets:
+            self.sent, self.is_whole = packets, True
 
     def add(self, metadata: dict[str, Any], payload: bytes) -> bool:
         """Takes a packet from a receiver that keeps the damaged ones."""

@@ -33,6 +33,8 @@ def measure(reception: Reception, args: argparse.Namespace) -> int:
         with tqdm(total=packets, unit=" packets", disable=None, leave=False) as bar:
             reception.run(count.add, lambda: packets > 0 and count.has_seen(packets),
                           timeout_from(args), lambda: _show(bar, reception, count))
+        if args.packets and count.sent:
+            count.expect(args.packets)
     except KeyboardInterrupt:  # This is how a test without end is meant to stop.
         if not count.sent:
             note(why_no_packet(reception, shared_options(args)))
@@ -54,6 +56,9 @@ def _conclude(reception: Reception, count: ErrorCount, args: argparse.Namespace)
     finally:  # A pipe into `head` must not cost the measurement.
         if args.out:
             _add_to(args.out, result)
+    if not count.is_whole:
+        note("Packets before the first that was heard and after the last are not counted as lost. "
+             "They are if both ends get the same --packets and the test runs to its end.")
 
 
 def _show(bar: tqdm, reception: Reception, count: ErrorCount) -> None:
