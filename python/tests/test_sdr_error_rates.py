@@ -22,8 +22,8 @@ def sent(cli, options, packets=8):
 
 def measured(cli, packets, ebn0_db, options=""):
     """Eb is the energy of one pulse, which carries two bits."""
-    first = np.flatnonzero(packets[0])[0]
-    bit_energy = np.sum(abs(packets[0, first:first + SLOT]) ** 2) / BITS
+    first = np.flatnonzero(packets)[0]
+    bit_energy = np.sum(abs(packets.ravel()[first:first + SLOT]) ** 2) / BITS
     samples = air.detune(packets.reshape(1, -1), 20e3)
     samples += air.noise(np.random.default_rng(2), samples.shape, bit_energy / 10 ** (ebn0_db / 10))
     samples.tofile("air.cf32")
