@@ -74,18 +74,19 @@ parameters:
     'from-basis'] else 'all' }
 - id: pilots
   label: '${ ''Pilots'' + ('' (%s: %s)'' % (''auto'', {''real-golden'': ''8'', ''real-cda'': ''8'',
-    ''golden'': ''8'', ''uncoded'': ''8'', ''stomp'': ''1'', ''from-basis'': ''8'', ''from-codebook'':
-    ''8''}.get(family)) if pilots == ''auto'' else '''') }'
+    ''golden'': ''8'', ''uncoded'': ''8'', ''relay'': ''0'', ''relay-cda'': ''0'', ''stomp'': ''1'',
+    ''from-basis'': ''8'', ''from-codebook'': ''8''}.get(family)) if pilots == ''auto'' else '''')
+    }'
   dtype: raw
   default: '''auto'''
-  hide: ${ 'none' if family in ['real-golden', 'real-cda', 'golden', 'uncoded', 'stomp', 'from-basis',
-    'from-codebook'] and not (family == 'stomp' and overlay) else 'all' }
+  hide: ${ 'none' if family in ['real-golden', 'real-cda', 'golden', 'uncoded', 'relay', 'relay-cda',
+    'stomp', 'from-basis', 'from-codebook'] and not (family == 'stomp' and overlay) else 'all' }
 - id: pilot_energy
   label: Pilot Energy
   dtype: real
   default: '1.0'
   hide: ${ ('part' if pilot_energy == 1.0 else 'none') if family in ['real-golden', 'real-cda', 'golden',
-    'uncoded', 'stomp', 'from-basis', 'from-codebook'] else 'all' }
+    'uncoded', 'relay', 'relay-cda', 'stomp', 'from-basis', 'from-codebook'] else 'all' }
 - id: relays
   label: Relays K
   dtype: int

@@ -41,7 +41,10 @@ public:
                 take_tags(tags.within(nitems_read(0) + first, length));
                 d_front.observe(
                     in + first, 0, d_codeword_in_burst, d_observations.data());
-                d_amplifier.forward(d_index, d_observations.data(), d_amplitudes.data());
+                d_amplifier.forward(d_index,
+                                    d_codeword_in_burst,
+                                    d_observations.data(),
+                                    d_amplitudes.data());
                 d_front.timing().modulate(
                     d_amplitudes.data(), d_codeword_in_burst, out + first);
             }
@@ -53,6 +56,7 @@ private:
     void restart() override
     {
         d_codeword_in_burst = 0;
+        d_has_burst = false;
         d_uplink.responses.clear();
     }
 
@@ -67,8 +71,9 @@ private:
                            tag.offset % output_multiple());
                 }
                 d_codeword_in_burst = 0;
+                d_has_burst = true;
                 pass_tag(tag);
-            } else if (pmt::eq(tag.key, channel_key())) {
+            } else if (pmt::eq(tag.key, channel_key()) && !d_has_pilots) {
                 read_channel(tag.value, 1, 1, d_uplink);
                 d_amplifier.set_uplink(d_uplink);
                 tag.key = relay_key();
@@ -76,7 +81,12 @@ private:
                 pass_tag(tag);
             }
         }
-        if (d_uplink.responses.empty()) {
+        if (d_has_pilots && !d_has_burst) {
+            refuse("relay {} has had no 'burst' tag, so it cannot find the pilots: put a "
+                   "burst_framer in front of the encoder",
+                   d_index);
+        }
+        if (!d_has_pilots && d_uplink.responses.empty()) {
             refuse("relay {} has had no 'channel' tag: its input must come from a "
                    "multipath_channel",
                    d_index);
@@ -85,6 +95,8 @@ private:
 
     const front_end d_front;
     const int d_index;
+    const bool d_has_pilots = d_front.code().training_codewords() > 0;
+    bool d_has_burst = false;
     relay_amplifier d_amplifier;
     channel_state d_uplink;
     std::vector<float> d_observations;

@@ -46,6 +46,7 @@ code_shape linear_shape(const linear_code::definition& code)
     shape.alphabet = code.points.size();
     shape.symbols_per_codeword = code.generator.cols() / shape.positions;
     shape.mean_energy = mean_codeword_energy(code.generator, code.points);
+    shape.training_codewords = code.training_codewords;
     return shape;
 }
 

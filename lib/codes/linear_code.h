@@ -39,6 +39,7 @@ public:
         constellation points;
         //! Rows are [antenna][symbol time][position], columns [symbol][position].
         Eigen::MatrixXd generator;
+        int training_codewords = 0; //!< for a training of its own
     };
 
     const constellation& points() const { return d_points; }

@@ -18,6 +18,15 @@ double relay_code::gain(int symbol_time) const
     return std::sqrt(beta) * linear_code::gain(symbol_time);
 }
 
+void relay_code::write_training(int /*index*/, float* amplitudes) const
+{
+    for (int time = 0; time < symbol_times(); ++time) {
+        if (time % period < half_period) {
+            amplitudes[time * positions()] = static_cast<float>(training_amplitude());
+        }
+    }
+}
+
 code_distance relay_code::distance() const
 {
     const Eigen::Index m = positions();
@@ -62,8 +71,14 @@ code::sptr make_relay_code(const part_recipe& recipe, const Eigen::Matrix2d& ome
                 bases(k, symbol % relays) * period.middleCols(symbol / relays * m, m);
         }
     }
-    return std::make_shared<relay_code>(linear_code::definition{
-        recipe, 1, points, algebra::with_orthogonal_energy(generator, points) });
+    const int pilots = recipe.get<int>("pilots");
+    const int training = pilots == 0 ? 0 : (pilots + 1) / relay_code::half_period + 1;
+    return std::make_shared<relay_code>(
+        linear_code::definition{ recipe,
+                                 1,
+                                 points,
+                                 algebra::with_orthogonal_energy(generator, points),
+                                 training });
 }
 
 const std::vector<setting> relay_settings{
@@ -81,6 +96,8 @@ const std::vector<setting> relay_settings{
       2.0 / 3,
       1e-3,
       1 },
+    pilots_setting(0),
+    pilot_energy_setting(),
 };
 
 const family<code>
@@ -110,14 +127,16 @@ const family<code> relay_cda_family(
 
 } // namespace
 
-code::sptr code::relay(int relays, int levels, double beta1, double beta2)
+code::sptr code::relay(
+    int relays, int levels, double beta1, double beta2, int pilots, double pilot_energy)
 {
-    return relay_family(relays, levels, beta1, beta2);
+    return relay_family(relays, levels, beta1, beta2, pilots, pilot_energy);
 }
 
-code::sptr code::relay_cda(int relays, int levels, double beta1, double beta2)
+code::sptr code::relay_cda(
+    int relays, int levels, double beta1, double beta2, int pilots, double pilot_energy)
 {
-    return relay_cda_family(relays, levels, beta1, beta2);
+    return relay_cda_family(relays, levels, beta1, beta2, pilots, pilot_energy);
 }
 
 } // namespace gr::uwbstc

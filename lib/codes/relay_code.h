@@ -12,6 +12,10 @@ namespace gr::uwbstc
  *
  * Each relay has a period of four symbol times with a conjugate of one 2 x 2 codeword.
  * Its top row goes first and is relayed; its bottom row is sent while the relay speaks.
+ *
+ * In a training codeword the source sends a pulse in each symbol time of a first half,
+ * and is silent in the second. There the relay sends pulses of its own, but for the last
+ * codeword, in which it reports on its uplink.
  */
 class relay_code final : public linear_code
 {
@@ -25,6 +29,7 @@ public:
     int relays() const override { return symbol_times() / period; }
     code_distance distance() const override;
     double gain(int symbol_time) const override;
+    void write_training(int index, float* amplitudes) const override;
 
     double beta1() const { return d_beta1; }
     double beta2() const { return d_beta2; }

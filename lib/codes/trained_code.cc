@@ -20,7 +20,9 @@ Value argument_or(const part_recipe& recipe, const std::string& name, Value othe
 code_shape with_training(code_shape shape)
 {
     const int pulses = argument_or(shape.recipe, "pilots", 0) * shape.antennas;
-    shape.training_codewords = (pulses + shape.symbol_times - 1) / shape.symbol_times;
+    if (shape.training_codewords == 0) {
+        shape.training_codewords = (pulses + shape.symbol_times - 1) / shape.symbol_times;
+    }
     return shape;
 }
 

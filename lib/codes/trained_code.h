@@ -18,10 +18,10 @@ public:
     int pilots() const { return d_pilots; }
     double training_amplitude() const { return d_training_amplitude; }
 
-    void write_training(int index, float* amplitudes) const final;
+    void write_training(int index, float* amplitudes) const override;
 
 protected:
-    //! Fills in shape.training_codewords.
+    //! Fills in shape.training_codewords, unless that is set.
     explicit trained_code(code_shape shape);
 
 private:

@@ -9,7 +9,9 @@ namespace gr::uwbstc
 {
 
 relay_amplifier::relay_amplifier(const front_end& front)
-    : d_code(dynamic_cast<const relay_code&>(front.code())), d_uplink(front)
+    : d_code(dynamic_cast<const relay_code&>(front.code())),
+      d_uplink(front),
+      d_pilots(d_uplink.rows(), d_code.training_amplitude())
 {
     d_forward.setZero(2, d_uplink.rows());
 }
@@ -17,12 +19,17 @@ relay_amplifier::relay_amplifier(const front_end& front)
 void relay_amplifier::set_uplink(const channel_state& uplink)
 {
     d_uplink.set_channel(uplink);
+    set_gains(uplink.noise_variance);
+}
+
+void relay_amplifier::set_gains(double noise_variance)
+{
     const Eigen::MatrixXd& channel = d_uplink.matrix();
     Eigen::SelfAdjointEigenSolver<Eigen::Matrix2d> modes;
     modes.computeDirect(channel.transpose().lazyProduct(channel));
 
     // The paper's units have an energy of 1 per symbol time; ours have 1 per bit.
-    const double noise = uplink.noise_variance / d_code.bits_per_symbol_time();
+    const double noise = noise_variance / d_code.bits_per_symbol_time();
     // In a deep fade H'H is singular. A mode that carries nothing is not amplified.
     const double faded = 1e-10 * modes.eigenvalues().maxCoeff();
     const Eigen::Vector2d gains = modes.eigenvalues().unaryExpr([&](double power) {
@@ -33,19 +40,49 @@ void relay_amplifier::set_uplink(const channel_state& uplink)
     const Eigen::Matrix2d psi =
         modes.eigenvectors() * gains.asDiagonal() * modes.eigenvectors().transpose();
     d_forward = psi.lazyProduct(channel.transpose());
+
+    const Eigen::Vector2d noise_shares = modes.eigenvalues().unaryExpr([&](double power) {
+        return power > faded ? noise / (d_code.beta1() * power + noise) : 1.0;
+    });
+    d_report = modes.eigenvectors() * noise_shares.cwiseSqrt().asDiagonal() *
+               modes.eigenvectors().transpose();
+}
+
+Eigen::Matrix2d relay_amplifier::train(int codeword, const float* heard)
+{
+    if (codeword == 0) {
+        d_pilots.clear();
+    }
+    d_pilots.add(heard);
+    d_pilots.add(heard + d_uplink.rows());
+    if (codeword + 1 < d_code.training_codewords()) {
+        return d_code.training_amplitude() * Eigen::Matrix2d{ { 1, 1 }, { 0, 0 } };
+    }
+    d_uplink.set_antenna(0, d_pilots.response().data());
+    const double energy = d_code.beta1() * d_code.bits_per_symbol_time();
+    set_gains(d_pilots.noise_variance() + energy * d_pilots.error_variance());
+    return d_code.training_amplitude() * d_report;
 }
 
 void relay_amplifier::forward(int index,
+                              std::uint64_t codeword_in_burst,
                               const float* observations,
-                              float* amplitudes) const
+                              float* amplitudes)
 {
     const int rows = d_uplink.rows();
+    const int first = index * relay_code::period;
+    const float* heard = observations + first * rows;
     std::fill_n(amplitudes, d_code.slots(), 0.0F);
+    auto sent = Eigen::Matrix2f::Map(amplitudes + 2 * (first + relay_code::half_period));
+    if (codeword_in_burst < static_cast<std::uint64_t>(d_code.training_codewords())) {
+        sent = train(static_cast<int>(codeword_in_burst), heard).cast<float>();
+        return;
+    }
     for (int i = 0; i < relay_code::half_period; ++i) {
-        const int time = index * relay_code::period + i;
-        const Eigen::Map<const Eigen::VectorXf> heard(observations + time * rows, rows);
-        Eigen::Map<Eigen::Vector2f>(amplitudes + 2 * (time + relay_code::half_period)) =
-            d_forward.lazyProduct(heard.cast<double>()).cast<float>();
+        sent.col(i) =
+            d_forward
+                .lazyProduct(Eigen::VectorXf::Map(heard + i * rows, rows).cast<double>())
+                .cast<float>();
     }
 }
 

@@ -1,10 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detection/relay_detector.h"
 
+#include "support/checks.h"
+
+#include <Eigen/Eigenvalues>
 #include <Eigen/LU>
 
 #include <algorithm>
 #include <array>
+#include <limits>
 
 namespace gr::uwbstc
 {
@@ -19,9 +23,12 @@ double noise_ratio(double relay, double destination)
 
 } // namespace
 
-relay_detector::relay_detector(const front_end& front, int burst)
+relay_detector::relay_detector(const front_end& front,
+                               int burst,
+                               const detector_choice& choice)
     : detector(front, burst),
       d_code(dynamic_cast<const relay_code&>(front.code())),
+      d_knows_channels(choice.needs_channel()),
       d_relay_front(front.timing(), 1, 0, front.taps()),
       d_amplifier(d_relay_front),
       d_direct(front),
@@ -31,26 +38,97 @@ relay_detector::relay_detector(const front_end& front, int burst)
       d_gram(Eigen::MatrixXd::Zero(d_code.slots(), d_code.slots())),
       d_matched(d_code.slots())
 {
+    if (d_knows_channels && d_code.pilots() > 0) {
+        refuse("csi is 'perfect', but the relays of {} work from pilots: use csi "
+               "'pilot', or pilots = 0",
+               d_code.description());
+    }
 }
 
-void relay_detector::set_period(int index, const channel_knowledge& channels)
+void relay_detector::read_channels(const channel_knowledge& channels)
 {
-    const auto& [uplink, downlink] = channels.relays[index];
-    d_amplifier.set_uplink(*uplink);
-    d_downlink.set_channel(*downlink);
+    d_noise_variance = channels.noise_variance;
+    d_direct.set_channel(*channels.direct);
+    for (int index = 0; index < d_code.relays(); ++index) {
+        const auto& [uplink, downlink] = channels.relays[index];
+        d_amplifier.set_uplink(*uplink);
+        d_downlink.set_channel(*downlink);
+        set_period(index,
+                   d_amplifier.signal_gain(),
+                   noise_ratio(uplink->noise_variance, d_noise_variance) *
+                       d_amplifier.noise_gain());
+    }
+}
+
+void relay_detector::estimate_channels(const float* training)
+{
+    const int rows = d_direct.rows();
+    const int last = d_code.training_codewords() - 1;
+    const double amplitude = d_code.training_amplitude();
+    const double energy = d_code.beta2() * d_code.bits_per_symbol_time();
+    const auto half = [&](int codeword, int index, int second) {
+        const int time = index * relay_code::period + second * relay_code::half_period;
+        return training + codeword * d_front.size() + time * rows;
+    };
+    pilot_average direct(rows, amplitude);
+    std::vector downlinks(d_code.relays(), direct);
+    for (int index = 0; index < d_code.relays(); ++index) {
+        for (int k = 0; k <= last; ++k) {
+            direct.add(half(k, index, 0));
+            direct.add(half(k, index, 0) + rows);
+        }
+        for (int k = 0; k < last; ++k) {
+            downlinks[index].add(half(k, index, 1));
+            downlinks[index].add(half(k, index, 1) + rows);
+        }
+    }
+    d_direct.set_antenna(0, direct.response().data());
+    d_noise_variance =
+        direct.noise_variance() +
+        energy * (direct.error_variance() + downlinks[0].error_variance() / 2);
+
+    for (int index = 0; index < d_code.relays(); ++index) {
+        d_downlink.set_antenna(0, downlinks[index].response().data());
+        const Eigen::MatrixXd& relayed = d_downlink.matrix();
+        // The MMSE estimate of a report whose entries have a mean square of 1/4.
+        Eigen::Matrix2d power = amplitude * relayed.transpose().lazyProduct(relayed);
+        const double least_noise =
+            1e-9 * power.trace() + std::numeric_limits<float>::min();
+        power.diagonal().array() +=
+            std::max(4 * d_noise_variance / amplitude, least_noise);
+        const auto heard =
+            Eigen::MatrixXf::Map(half(last, index, 1), rows, 2).cast<double>();
+        const Eigen::Matrix2d report =
+            power.inverse() * Eigen::Matrix2d(relayed.transpose().lazyProduct(heard));
+
+        Eigen::SelfAdjointEigenSolver<Eigen::Matrix2d> modes;
+        modes.computeDirect((report + report.transpose()) / 2);
+        const Eigen::Array2d shares = modes.eigenvalues().array().max(0).min(1).square();
+        const auto with_values = [&](const Eigen::Array2d& values) -> Eigen::Matrix2d {
+            return modes.eigenvectors() * values.matrix().asDiagonal() *
+                   modes.eigenvectors().transpose();
+        };
+        set_period(
+            index,
+            with_values((d_code.beta2() / d_code.beta1() * (1 - shares)).sqrt()),
+            with_values(energy / std::max(d_noise_variance, least_noise) * shares));
+    }
+}
+
+void relay_detector::set_period(int index,
+                                const Eigen::Matrix2d& gain,
+                                const Eigen::Matrix2d& noise)
+{
     const Eigen::MatrixXd& direct = d_direct.matrix();
     const Eigen::MatrixXd& relayed = d_downlink.matrix();
 
     auto& filter = d_filters[index];
     filter.resize(direct.rows(), 4);
-    filter << relayed.lazyProduct(d_amplifier.signal_gain()), direct;
+    filter << relayed.lazyProduct(gain), direct;
     Eigen::Matrix4d gram = filter.transpose().lazyProduct(filter);
 
     // The covariance is I + G N G'. Woodbury's identity inverts it through a 2 x 2
     // matrix.
-    const Eigen::Matrix2d noise =
-        noise_ratio(uplink->noise_variance, channels.noise_variance) *
-        d_amplifier.noise_gain();
     const Eigen::Matrix2d power = relayed.transpose().lazyProduct(relayed);
     const Eigen::Matrix<double, 2, 4> overlap = relayed.transpose().lazyProduct(filter);
     const Eigen::Matrix<double, 2, 4> excess =
@@ -89,14 +167,14 @@ void relay_detector::match(const float* observations)
 
 void relay_detector::find_symbols(const burst_view& input, int* symbols)
 {
-    const channel_knowledge& channels = input.channels;
-    d_direct.set_channel(*channels.direct);
-    for (int index = 0; index < d_code.relays(); ++index) {
-        set_period(index, channels);
+    if (d_knows_channels) {
+        read_channels(input.channels);
+    } else {
+        estimate_channels(input.observations);
     }
-    d_search.set_channel(d_gram, channels.noise_variance);
+    d_search.set_channel(d_gram, d_noise_variance);
     for (int k = 0; k < input.codewords; ++k) {
-        match(input.observations + k * d_code.symbol_times() * d_direct.rows());
+        match(input.data(d_front) + k * d_code.symbol_times() * d_direct.rows());
         d_search.decide(d_matched, symbols + k * d_code.symbols_per_codeword());
     }
 }
@@ -107,8 +185,8 @@ void relay_detector::weigh_bits(const burst_view& input,
 {
     const int step = d_code.symbols_per_codeword() * d_soft_bits;
     for (int k = 0; k < input.codewords; ++k) {
-        match(input.observations + k * d_front.size());
-        d_search.weigh(d_matched, input.channels.noise_variance, llrs + k * step);
+        match(input.data(d_front) + k * d_front.size());
+        d_search.weigh(d_matched, d_noise_variance, llrs + k * step);
     }
 }
 

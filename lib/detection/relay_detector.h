@@ -17,16 +17,23 @@ namespace gr::uwbstc
 class relay_detector final : public detector
 {
 public:
-    relay_detector(const front_end& front, int burst);
+    relay_detector(const front_end& front, int burst, const detector_choice& choice);
     std::uint64_t search_limit_hits() const override { return d_search.limit_hits(); }
 
 private:
     void find_symbols(const burst_view& input, int* symbols) override;
     void weigh_bits(const burst_view& input, const int* symbols, float* llrs) override;
-    void set_period(int index, const channel_knowledge& channels);
+    void read_channels(const channel_knowledge& channels);
+    void estimate_channels(const float* training);
+
+    //! For d_direct and d_downlink.
+    //! \param noise the covariance of the relay's amplitudes, over d_noise_variance
+    void set_period(int index, const Eigen::Matrix2d& gain, const Eigen::Matrix2d& noise);
     void match(const float* observations);
 
     const relay_code& d_code;
+    const bool d_knows_channels;
+    double d_noise_variance = 0;
     const front_end d_relay_front;
     relay_amplifier d_amplifier;
     rake_matrix d_direct;

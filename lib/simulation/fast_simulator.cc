@@ -256,6 +256,7 @@ private:
         d_amplifier->set_uplink(*d_knowledge.relays[relay].uplink);
         for (int k = 0; k < d_codewords; ++k) {
             d_amplifier->forward(relay,
+                                 k,
                                  &d_overheard[k * d_relay_front->size()],
                                  &d_forwarded[k * d_code->slots()]);
         }

@@ -39,7 +39,7 @@ WIDE, RAKE = waveform.for_code(UNITARY), waveform.for_code(GOLDEN)
     (lambda: uwbstc.differential_encoder(GOLDEN), "the code is real-golden"),
     (lambda: uwbstc.decoder(UNITARY, WIDE, receiver="best"), "is 'best', but must be one of"),
     (lambda: uwbstc.decoder(UNITARY, WIDE, csi="pilot"), "is 'pilot', but must be one of"),
-    (lambda: uwbstc.decoder(RELAY, RAKE, csi="pilot"), "csi for relay is 'pilot'"),
+    (lambda: uwbstc.decoder(RELAY, RAKE, csi="pilot"), "needs pilots"),
     (lambda: uwbstc.decoder(code.golden(pilots=0), RAKE, csi="pilot"), "needs pilots"),
     (lambda: uwbstc.decoder(UNITARY, WIDE, burst=50000), "burst is 50000, but"),
     (lambda: uwbstc.relay(RELAY, RAKE, 2), "index is 2, but must be from 0 to 1"),

@@ -86,15 +86,24 @@ public:
      * \param beta1 power of the source while a relay listens, between 0 and 2
      * \param beta2 power of the source and of the relay while both speak;
      *        beta1 + 2 beta2 must be 2
+     * \param pilots training pulses on each hop at the start of a burst; with 0, relays
+     *        and destination need the true channels
+     * \param pilot_energy as for real_golden()
      */
-    static sptr
-    relay(int relays = 1, int levels = 1, double beta1 = 2.0 / 3, double beta2 = 2.0 / 3);
+    static sptr relay(int relays = 1,
+                      int levels = 1,
+                      double beta1 = 2.0 / 3,
+                      double beta2 = 2.0 / 3,
+                      int pilots = 0,
+                      double pilot_energy = 1.0);
 
     //! Baseline of relay() from a real cyclic division algebra, for odd K.
     static sptr relay_cda(int relays = 1,
                           int levels = 1,
                           double beta1 = 2.0 / 3,
-                          double beta2 = 2.0 / 3);
+                          double beta2 = 2.0 / 3,
+                          int pilots = 0,
+                          double pilot_energy = 1.0);
 
     /*!
      * \brief Space-time orthogonal PPM.

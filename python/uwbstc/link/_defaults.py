@@ -74,7 +74,10 @@ def _training(given: Mapping[str, Any], code: Mapping[str, Any],
     if given.get("csi") != "pilot":
         unused = {name: value for name, value in given.items() if (name, value) != ("pilots", 0)}
         _refuse(unused, "only csi pilot uses training", "pilots", "pilot_energy", "training")
-        return {"pilots": 0, "pilot_energy": None, "training": None}
+        # Stored results of relay codes without training have no such setting.
+        return {"pilots": None if "relays" in code else 0, "pilot_energy": None, "training": None}
+    if code["pilots"] == 0 and "pilots" not in given and isinstance(given.get("code"), str):
+        return {"pilots": 8}  # a relay code has none unless asked
     if "training" in code and "training" not in given and may_overlay and code["pilots"] == 1:
         return {"training": "overlay"}
     return {}
