@@ -21,6 +21,9 @@ void mute_noise_bursts(const burst_rails& burst, int window, float loudest_signa
                               kernels::dot(&imag[at], &imag[at], count)) /
                              static_cast<float>(count));
         }
+        if (*std::max_element(powers.begin(), powers.end()) <= loudest_signal) {
+            continue;
+        }
         const float limit =
             std::max(loudest_over_median * quantile(powers, 0.5), loudest_signal);
         for (int at = 0; at < burst.samples; at += window) {
