@@ -31,7 +31,7 @@ parameters:
   label: Receiver
   dtype: enum
   default: auto
-  options: [auto, relative, pair, glrt, viterbi, template, weighted, known-channel, ml]
+  options: [auto, relative, pair, glrt, viterbi, template, weighted, notched, known-channel, ml]
   option_labels:
   - Auto (the best)
   - Relative
@@ -40,6 +40,7 @@ parameters:
   - Viterbi
   - Template
   - Weighted template
+  - Notched
   - Known channel (a bound)
   - ML (codes with a Rake)
   hide: ${ 'none' if not code or code.is_differential() or receiver != 'auto' else 'all' }

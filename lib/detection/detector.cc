@@ -109,10 +109,11 @@ std::unique_ptr<detector>
 make_detector(const front_end& front, const detector_choice& choice, int burst)
 {
     check_burst(front, burst);
-    if (front.margin() > 0) {
-        return drift_follower::make(front, choice, burst);
-    }
     const receiver_row& row = row_for(front.code(), choice.receiver);
+    if (front.margin() > 0) {
+        return row.takes_margin ? row.make(front, choice, burst)
+                                : drift_follower::make(front, choice, burst);
+    }
     auto made = row.make(front, choice, burst);
     if (row.serves.differential && !choice.needs_channel() &&
         may_be_ambiguous(front.code())) {

@@ -4,6 +4,7 @@
 #include "codes/differential_codes.h"
 #include "codes/user_codebook.h"
 #include "detection/codebook_detector.h"
+#include "detection/notched_detector.h"
 #include "detection/pairwise_detectors.h"
 #include "detection/rake_detector.h"
 #include "detection/relay_detector.h"
@@ -72,6 +73,9 @@ const std::vector<receiver_row>& receiver_table()
         { "weighted", "Weighted template",
           "template, with the noise outside the signal's band and echoes removed",
           differential, { "none" }, construct<weighted_detector> },
+        { "notched", "Notched",
+          "weighted, behind notches that it sets on narrowband interferers",
+          differential, { "none" }, construct<notched_detector>, true },
         { "known-channel", "Known channel (a bound)",
           "correlation with the true response: a bound, for simulations",
           differential, { "perfect" }, construct<known_channel_detector> },

@@ -24,6 +24,9 @@ struct receiver_row {
     //! "auto" is "pilot" if that is listed and there is training, else the first.
     std::vector<std::string> csi;
     std::unique_ptr<detector> (*make)(const front_end&, const detector_choice&, int);
+    //! Whether it hands a front end with a margin on to a receiver that follows the
+    //! drift.
+    bool takes_margin = false;
 };
 
 const std::vector<receiver_row>& receiver_table();

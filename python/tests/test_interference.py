@@ -67,6 +67,33 @@ def test_a_tone_fills_its_band_and_no_more():
     assert abs(stats.kurtosis(heard)) < 0.15
 
 
+def errors_of(link, ebn0_db, engine="fast", bursts=40):
+    return ENGINES[engine](link.make_setup()).run(ebn0_db, bursts, 2).symbol_errors.sum()
+
+
+@pytest.mark.parametrize("settings", [
+    {}, {"tone_bandwidth": "20M", "rx": 2}, {"clock_offset": 40},
+    {"engine": "flowgraph", "hops": 4, "chip": "1ns"}], ids=str)
+def test_the_notched_receiver_survives_a_tone_that_stops_the_default(settings):
+    settings = dict(settings)
+    engine, bursts = settings.pop("engine", "fast"), 12
+    link = Link(tone="2.437G", sir=-25, **settings)
+    assert errors_of(link, 14, engine, bursts) > 0.5 * bursts * 64
+    assert errors_of(link.replace(receiver="notched"), 14, engine, bursts) < 0.01 * bursts * 64
+
+
+def test_without_a_tone_the_notched_receiver_is_the_default():
+    assert errors_of(Link(receiver="notched"), 7) == errors_of(Link(), 7) > 0
+
+
+@pytest.mark.parametrize("settings", [
+    {}, {"channel": "awgn"}, {"window": "50ps", "channel": "flat"}, {"burst": 1, "positions": 2},
+    {"channel": uwbstc.channel_model.from_taps([np.cos(0.6 * np.arange(200)) / 10])}], ids=str)
+def test_notches_on_the_signals_own_peaks_do_no_harm(settings):
+    link = Link(**settings)
+    assert errors_of(link.replace(receiver="notched"), math.inf) <= errors_of(link, math.inf)
+
+
 @pytest.mark.parametrize("engine", ENGINES)
 def test_correlated_antennas_lose_the_diversity_of_their_eigenvalues(engine):
     def rate(correlation):

@@ -126,7 +126,7 @@ def _code_rows() -> dict[str, LinkSetting]:
 
 
 #: The options whose default follows from other settings.
-_CHOSEN = {"clock_ppm": "the clock offset for template, weighted, known-channel and ml, else 0"}
+_CHOSEN = {"clock_ppm": "the clock offset, but 0 for relative, pair, glrt and viterbi"}
 _GAINS = "float | Sequence[float]"
 _DIFFERENTIAL = [name for name, receiver in RECEIVERS.items() if receiver.differential]
 
