@@ -2,13 +2,11 @@
 """The distributed code for amplify-and-forward relays."""
 
 import math
-from types import SimpleNamespace
 from typing import Any
 
 from .. import uwbstc_python as core
-from .._sweeps.result import SweepResult
 from ..link import Link
-from .claims import Claim, crossing, equal, lead
+from .claims import AGREES, DIFFERS, UNDECIDED, Claim, crossing, equal, lead
 from .codes import GOLDEN_GAIN, constellation, lossless
 from .paper import Curves, Figure, Paper
 
@@ -25,22 +23,22 @@ def _links(relays: int, levels: tuple[int, ...]) -> dict[str, dict[str, Any]]:
         "csi": "perfect", "burst": 8} for count in levels for code in ("relay", "relay-cda")}
 
 
-def _at_actual_energy(curve: SweepResult, link: Link) -> Any:
-    """The curve's rates, moved by the energy that is really sent where it crosses SER 1e-3."""
-    level = crossing(curve, 1e-3).value
-    excess = 0 if math.isnan(level) else 10 * math.log10(link.energy(level))
-    return SimpleNamespace(ebn0_db=curve.ebn0_db + excess, ser=curve.ser, ser_low=curve.ser_low,
-                           ser_high=curve.ser_high)
-
-
 def _gains(where: str, curves: Curves, key: str, levels: int) -> list[Claim]:
+    """At the same nominal Eb, and with each curve moved by the energy that it really sends."""
     links = _links(int(key), (levels,))
     ours, baseline = (curves[key][label] for label in links)
-    actual = [_at_actual_energy(curves[key][label], Link(**links[label])) for label in links]
-    claim = f"Gain over relay-cda, K = {key}, {constellation(2, levels)}"
-    return [lead(where, claim, baseline, ours),
-            lead(where, f"{claim}, for the same energy sent", actual[1], actual[0],
-                 "The paper compares at the same nominal energy.")]
+    nominal = lead(where, f"Gain over relay-cda, K = {key}, {constellation(2, levels)}",
+                   baseline, ours)
+    actual = nominal._replace(claim=f"{nominal.claim}, for the same energy sent")
+    if nominal.value is None or nominal.high is None:
+        return [nominal, actual]
+    sent = [Link(**settings).energy(crossing(curves[key][label], 1e-3).value)
+            for label, settings in links.items()]
+    gain, margin = nominal.value - 10 * math.log10(sent[0] / sent[1]), nominal.high - nominal.value
+    verdict = UNDECIDED if abs(gain) <= margin else AGREES if gain > 0 else DIFFERS
+    return [nominal, actual._replace(
+        ours=f"{gain:.2f} ± {margin:.2f} dB", verdict=verdict, value=gain, low=gain - margin,
+        high=gain + margin, remark="The paper's Eb is nominal." if verdict == DIFFERS else "")]
 
 
 def _claims(curves: Curves) -> list[Claim]:
