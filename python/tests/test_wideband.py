@@ -66,7 +66,10 @@ def test_a_file_crosses_a_room_into_eight_bits(send, receive, model, rate, ppm, 
     (f"{DENSE} --fec convolutional", DENSE_WAVEFORM, 2),
     ("--code uncoded --levels 2 --frames 2 --hops 4 --hop-seed 3",
      uwbstc.waveform.gaussian(derivative=2, frames=2), 1),
-    ("--code differential-ppm --slot 30ns", uwbstc.waveform.gaussian(), 1),
+    ("--code differential-ppm --slot 30ns --waveform hrp --hrp-channel 5 --fec convolutional",
+     uwbstc.waveform.hrp(5), 1),
+    (f"{DENSE} --waveform for-mask --sample-rate 20G", uwbstc.waveform.for_mask(sample_rate=20e9),
+     1),
     ("--code stomp --tx 3 --alphabet 4 --slot 14ns",
      uwbstc.waveform.for_code(uwbstc.code.stomp()), 1)])
 def test_other_codes_and_waveforms(send, receive, options, waveform, rx):
@@ -92,6 +95,15 @@ def test_the_snr_is_that_of_a_pulses_peak(send, receive):
     samples += np.random.default_rng(1).normal(0, peak / 10, samples.shape).astype(np.float32)
     # One of the two antenna pairs has 20 dB, and the other nothing.
     assert json.loads(receive(samples, DENSE).out)["snr_db"] == pytest.approx(17, abs=0.5)
+
+
+@pytest.mark.parametrize("derivative", [0, 2])
+def test_a_wandering_baseline_is_no_noise(send, receive, derivative):
+    options = f"{DENSE} --derivative {derivative}"
+    samples = bench.heard(send(options), bench.room("cm1", 1),
+                          uwbstc.waveform.gaussian(derivative=derivative), 30)
+    samples += samples.max() / 2 * np.sin(2 * np.pi * 1e6 / bench.RATE * np.arange(samples.size))
+    assert json.loads(receive(samples, options).out)["ebn0_db"] == pytest.approx(30, abs=0.5)
 
 
 def test_the_bursts_are_the_modems_own(send):
@@ -183,8 +195,19 @@ def test_the_saved_responses_are_the_rooms(cli, send, receive, name):
                                        8, 1, axis=2) for each in (responses, saved[0]))
     likeness = signal.fftconvolve(seen, true[..., ::-1], axes=2).sum(axis=(0, 1)).max()
     assert likeness / np.linalg.norm(true) / np.linalg.norm(seen) > 0.99
-    outcome = cli(f"ser {DENSE} --channel {name} --ebn0 10 --symbols 500 --jobs 1 --json")
-    assert outcome.json and "warning" not in outcome.err.lower()
+    for more in ("", "--rx 2 --channel-axes response,rx,tx,delay --channel-mimo yes"):
+        outcome = cli(f"ser {DENSE} --channel {name} --ebn0 10 --symbols 500 --jobs 1 {more}")
+        assert outcome.status == 0 and "warning" not in outcome.err.lower(), outcome.err
+
+
+def test_a_weak_capture_keeps_the_rooms_delay_spread(cli, send, receive):
+    responses = bench.room("cm2", 1)
+    np.savez("true.npz", h=responses, fs=bench.RATE)
+    samples = bench.heard(send(DENSE), responses, DENSE_WAVEFORM, 14)
+    receive(samples, f"{DENSE} --save-responses seen.npz")
+    true, seen = (cli(f"channel --json --channel {name}.npz").json["rms_delay_spread_ns"]
+                  for name in ("true", "seen"))
+    assert seen == pytest.approx(true, rel=0.25)
 
 
 def test_memory_does_not_grow_with_the_capture(cli, send):
@@ -215,6 +238,7 @@ def test_memory_does_not_grow_with_the_capture(cli, send):
     ("receive --wideband --from y.npy --out y.npy", "would overwrite"),
     ("receive --wideband --from y.npy", "give --out"),
     ("receive --wideband --from y.npy --out x --window 1us", "window is 1 us"),
+    ("receive --wideband --from y.npy --out x --window 0", "window is 0"),
     ("receive --wideband --from y.npy --out x --fingers 3", "--fingers does not apply"),
     ("receive --wideband --from y.npy --out x --capture-channels 2", "no channel 2"),
     ("receive --wideband --from y.npy --out x --capture-rate 1M", "factor of 16"),

@@ -61,6 +61,7 @@ TEXTS = {
                             + rows("{n},{a},")),
     "units in a row": (1, "Time\tChannel A\n(ns)\t(V)\n\n" + rows("{ns:.2f}\t{a}")),
     "decimal commas": (2, "Zeit [ns];A;B\n" + rows("{ns:.2f};{a};{b}").replace(".", ",")),
+    "points and commas": (1, rows("{t:.6e};{a}").replace(";0.", ";0,").replace(";-0.", ";-0,")),
     "no header": (2, rows("{t:.9e}, {a}, {b}")),
 }
 
@@ -123,6 +124,9 @@ def test_hdf5_and_mat_7_3(opened):
     with open("scope.mat", "r+b") as file:
         file.write(b"MATLAB 7.3 MAT-file")
     check(opened("scope.mat"), VOLTS)
+    Path("cut.mat").write_bytes(Path("scope.mat").read_bytes()[:3000])
+    with pytest.raises(BadFileError, match="cut off"):
+        opened("cut.mat")
 
 
 def test_samples_off_the_screen_are_clipped(opened):
@@ -187,4 +191,4 @@ def test_resampling_gives_the_values_between_the_samples(opened, seed):
     np.save("scope.npy", wave(np.arange(100_000)))
     clock = Clock(random.uniform(1000, 2000), step)
     np.testing.assert_allclose(resampled(opened("scope.npy"), clock, 77, 9000)[0],
-                               wave(clock.at(77 + np.arange(9000))), atol=0.03)
+                               wave(clock.at(77 + np.arange(9000))), atol=0.005)

@@ -15,7 +15,8 @@ from numpy.typing import NDArray
 from .._radio import captures, sigmf
 from .._support.errors import BadFileError
 from .._support.units import format_quantity
-from . import matlab
+from .hdf5 import read_hdf5
+from .matlab import read_mat
 from .text import read_text
 from .traces import Contents, Trace, stored_traces
 
@@ -100,9 +101,9 @@ class Capture:
         if head.startswith(b"\x93NUMPY"):
             return _read_npy(file)
         if head.startswith((b"MATLAB 7.3", b"\x89HDF")):
-            return matlab.read_hdf5(file, stack)
+            return read_hdf5(file, stack)
         if head.startswith(b"MATLAB"):
-            return matlab.read_mat(file, stack)
+            return read_mat(file, stack)
         return read_text(file, stack, b"".join(each.read_bytes() for each in settings))
 
     def _add(self, contents: Contents, capture_rate: float | None) -> list[float]:

@@ -1,22 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Finds the arrays in MATLAB and HDF5 files, where SciPy would load them whole."""
+"""Finds the arrays in MATLAB files of versions 5 to 7, where SciPy would load them whole."""
 
 import math
 import os
-import shutil
 import struct
 import tempfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack
-from functools import partial
-from typing import IO, Any, NamedTuple
+from typing import IO, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._support.errors import BadFileError
-from .traces import Contents, Trace, check_array, stated_rate, stored_traces
+from .traces import SHORTEST_TRACE, Contents, Trace, check_room, stated_rate, stored_traces
 
 _HEADER_BYTES = 128
 _NUMBERS = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8",
@@ -27,8 +24,6 @@ _LONGEST_LABEL = 1 << 20
 _MOST_VARIABLES = 10000
 _DEEPEST = 8
 _PIECE = 1 << 22
-# Anything shorter describes the capture, and is no part of it.
-_SHORTEST_TRACE = 1024
 
 
 class _Element(NamedTuple):
@@ -38,7 +33,7 @@ class _Element(NamedTuple):
 
 
 class _Version5:
-    """The numeric arrays and structs of versions 5 to 7."""
+    """The numeric arrays and structs of a file."""
 
     def __init__(self, order: str, stack: ExitStack) -> None:
         self._order, self._stack = order, stack
@@ -95,7 +90,7 @@ class _Version5:
             dtype = np.dtype("c8" if flags & _COMPLEX_FLAG else self._order + _NUMBERS[values.kind])
             if math.prod(shape) == 1 and dtype.kind != "c":
                 self.numbers.append((name, float(np.frombuffer(_label(file, values), dtype)[0])))
-            elif max(shape) >= _SHORTEST_TRACE:
+            elif max(shape) >= SHORTEST_TRACE:
                 self.traces += stored_traces(name, file, values.start, dtype, shape[::-1])
 
 
@@ -106,7 +101,7 @@ def _label(file: IO[bytes], element: _Element) -> bytes:
 
 def _inflate(file: IO[bytes], element: _Element, into: IO[bytes]) -> tuple[int, int]:
     """Appends the element's content to a file, and tells where it starts and ends there."""
-    start, room = into.seek(0, os.SEEK_END), shutil.disk_usage(tempfile.gettempdir()).free // 2
+    start = into.seek(0, os.SEEK_END)
     inflater, left, pending = zlib.decompressobj(), element.size, b""
     file.seek(element.start)
     while not inflater.eof:
@@ -116,15 +111,13 @@ def _inflate(file: IO[bytes], element: _Element, into: IO[bytes]) -> tuple[int, 
         if not into.write(inflater.decompress(pending, _PIECE)) and not pending:
             raise BadFileError("the file is cut off or damaged")
         pending = inflater.unconsumed_tail
-        if into.tell() - start > room:
-            raise OSError(f"{tempfile.gettempdir()} has no room for the unpacked capture: set "
-                          "TMPDIR to a folder that has")
+        check_room(into.tell() - start)
     into.flush()
     return start, into.tell()
 
 
 def read_mat(file: IO[bytes], stack: ExitStack) -> Contents:
-    """Versions 5 to 7. What is compressed goes into a temporary file."""
+    """What is compressed goes into a temporary file."""
     file.seek(_HEADER_BYTES - 2)
     reader = _Version5("<" if file.read(2) == b"IM" else ">", stack)
     try:
@@ -134,43 +127,3 @@ def read_mat(file: IO[bytes], stack: ExitStack) -> Contents:
     except (StopIteration, LookupError, ValueError, struct.error, zlib.error) as error:
         raise BadFileError("the file is damaged") from error
     return Contents(reader.traces, stated_rate(reader.numbers))
-
-
-def read_hdf5(file: IO[bytes], stack: ExitStack) -> Contents:
-    """MATLAB 7.3 and other HDF5. Nothing that points outside the file is followed."""
-    try:
-        import h5py
-    except ImportError:
-        raise ImportError("HDF5 and MATLAB 7.3 files need h5py: sudo apt install python3-h5py"
-                          ) from None
-    traces: list[Trace] = []
-    numbers: list[tuple[str, float]] = []
-
-    def take(path: str, item: Any) -> None:
-        name = path.replace("/", ".")
-        named = {f"{name}.{key}": item.attrs[key] for key in item.attrs}
-        if (isinstance(item, h5py.Dataset) and item.size and not item.external
-                and not item.is_virtual and item.attrs.get("MATLAB_class") != b"char"
-                and not path.startswith("#")):
-            if item.size == 1:
-                named[name] = item[()]
-            elif max(item.shape) >= _SHORTEST_TRACE:
-                check_array(name, item.dtype, item.shape)
-                traces.extend(Trace(name, max(item.shape), partial(_slice, item, channel))
-                              for channel in range(item.size // max(item.shape)))
-        numbers.extend((key, float(array.item())) for key, value in named.items()
-                       if (array := np.asarray(value)).size == 1 and array.dtype.kind in "iuf")
-
-    try:
-        root = stack.enter_context(h5py.File(file, "r"))
-        take("", root)
-        root.visititems(take)
-    except (OSError, RuntimeError, KeyError) as error:
-        raise BadFileError("the file is cut off or damaged") from error
-    return Contents(traces, stated_rate(numbers))
-
-
-def _slice(dataset: Any, channel: int, first: int, count: int) -> NDArray[Any]:
-    return np.asarray(dataset[tuple(
-        slice(first, first + count) if size == max(dataset.shape) else channel % size
-        for size in dataset.shape)])

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .capture import Capture
 from .layout import BEACON, CLOSING, GUARD, Layout
 from .resampling import Clock, resampled
-from .sounding import Sounding, delays
+from .sounding import Sounding, delays, without_wander
 
 MOST_PPM = 100
 
@@ -51,7 +51,8 @@ def read_opening(layout: Layout, capture: Capture, beacon: float) -> Opening | N
 def _header_values(layout: Layout, capture: Capture, clock: Clock) -> NDArray[Any]:
     """The correlation of each chip with the channel, summed over both senders."""
     chips = layout.closing_chip + CLOSING.shape[1]
-    rows = resampled(capture, clock, 0, chips * layout.chip).reshape(-1, chips, layout.chip)
+    rows = without_wander(resampled(capture, clock, 0, chips * layout.chip), layout.chip)
+    rows = rows.reshape(-1, chips, layout.chip)
     ends = np.hstack([rows[:, :BEACON.shape[1]], rows[:, layout.closing_chip:]])
     sounding = Sounding(layout, np.hstack([BEACON, CLOSING]), ends.reshape(len(ends), -1))
     template = sounding.template() * sounding.weights[:, None, None].astype(np.float32)

@@ -16,7 +16,7 @@ from .layout import PILOT, VERSION, Layout
 from .opening import Opening, read_opening
 from .resampling import Clock, resampled
 from .search import BeaconSearch
-from .sounding import Sounding, delays, echoed
+from .sounding import Sounding, delays, echoed, without_wander
 
 _FAINTEST_PILOT = 0.4  # of what the opening leads to expect
 FAULTS = ("crc_errors", "broken_off", "bad_headers", "foreign_packets")
@@ -28,8 +28,8 @@ class Packet(NamedTuple):
     payload: bytes | None  #: None if it is damaged or broke off
     sequence: int
     time: float  #: of its beacon in the capture
-    snr_db: float  #: the peak of a chip over the noise, as a mean of the antenna pairs
-    ebn0_db: float
+    snr_db: float | None  #: the peak of a chip over the noise, as a mean of the antenna pairs
+    ebn0_db: float | None  #: None if interference hides the energy
     clock_offset_ppm: float
     aperture: Aperture
     taps: NDArray[Any]  #: [channel][antenna][delay]
@@ -49,7 +49,8 @@ class Reception:
         # The modem refuses its settings now, not at the first packet.
         slot = layout.waveform.slot_samples() / layout.sample_rate
         core.fast_simulator(self._setup(
-            Aperture([0], [0], window or slot, 1 if fingers is None else fingers)))
+            Aperture([0], [0], slot if window is None else window,
+                     1 if fingers is None else fingers)))
 
         # A pilot that is further off than the main lobe of this would be taken a cycle wrong.
         likeness = np.correlate(layout.pulse, layout.pulse, "full")[len(layout.pulse) - 1:]
@@ -58,7 +59,7 @@ class Reception:
     def packets(self, progress: Callable[[float], None]) -> Iterator[Packet]:
         """`progress` gets the samples of the capture that are done."""
         layout, start = self._layout, 0.0
-        while (beacon := self._search.find(start)) is not None:
+        while (beacon := self._search.find(start, progress)) is not None:
             start = beacon + 2 * layout.chip * self._capture.sample_rate / layout.sample_rate
             opening = read_opening(layout, self._capture, beacon)
             if opening is None:
@@ -73,7 +74,6 @@ class Reception:
             else:
                 packet, start = self._follow(opening, progress)
                 yield packet
-            progress(start)
 
     def _follow(self, opening: Opening, progress: Callable[[float], None]) -> tuple[Packet, float]:
         """The packet, and where its last good pilot is."""
@@ -92,7 +92,8 @@ class Reception:
         payload = None
         for index in range(layout.coder.bursts(header)):
             place = layout.pilot_start(index)
-            heard = resampled(self._capture, clock, place, template.shape[1])
+            heard = without_wander(resampled(self._capture, clock, place, template.shape[1]),
+                                   layout.chip)
             height, delay = max(delays(template, heard, self._reach), default=(0.0, 0.0))
             if height <= _FAINTEST_PILOT * expected:
                 self.counts["broken_off"] += 1
@@ -136,5 +137,5 @@ class Reception:
                                   fingers=aperture.fingers, receiver=self._receiver)
 
 
-def _decibels(ratios: NDArray[Any]) -> float:
-    return float(10 * np.log10(max(ratios.mean(), 1e-3)))
+def _decibels(ratios: NDArray[Any]) -> float | None:
+    return float(10 * np.log10(ratios.mean())) if ratios.mean() > 0 else None

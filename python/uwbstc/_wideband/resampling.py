@@ -50,6 +50,10 @@ def resampled(capture: Capture, clock: Clock, first: int, count: int) -> NDArray
     starts, fractions = np.divmod(clock.origin + clock.step * middles - taken / 2, 1)
     starts, phases = starts.astype(np.int64), np.rint(fractions * _PHASES).astype(int)
 
+    # A block is slightly too long or short. The signal's slope makes up for that.
+    lateness = (np.arange(margin, given - margin) - given / 2) * (clock.step - taken / given)
+    derivative = (2j * np.pi * np.arange(shifts.shape[1]) / taken).astype(np.complex64)
+
     result = np.empty((len(capture.channels), len(starts), hop), np.float32)
     batch = max(1, _PIECE // max(taken, given))
     for part in (slice(block, block + batch) for block in range(0, len(starts), batch)):
@@ -58,6 +62,8 @@ def resampled(capture: Capture, clock: Clock, first: int, count: int) -> NDArray
         spectra = fft.rfft(sliding_window_view(samples, taken, axis=1)[:, offsets])
         spectra = spectra[..., :shifts.shape[1]] * shifts[phases[part]]
         result[:, part] = fft.irfft(spectra, given)[..., margin:-margin]
+        slopes = fft.irfft(spectra * derivative, given)[..., margin:-margin]
+        result[:, part] += lateness.astype(np.float32) * slopes
     return result.reshape(len(result), -1)[:, :count]
 
 

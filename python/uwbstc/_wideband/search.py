@@ -6,6 +6,7 @@ divided by the power of the samples themselves. It is 1 for noise and for lone p
 with a word's 63 chips for a beacon, whatever the gain, the sign and the channel.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -36,7 +37,8 @@ class BeaconSearch:
         cycles = fft.rfftfreq(self._block)
         gain = np.interp(cycles * ratio, fft.rfftfreq(16 * layout.chip),
                          spectrum / spectrum.max(), right=0)
-        band = np.flatnonzero(gain > _BAND_EDGE)
+        # A wandering baseline lies below a quarter of the chip rate.
+        band = np.flatnonzero((gain > _BAND_EDGE) & (cycles * self._chip > 0.25))
         if len(band) < 2:
             raise ValueError("the capture's sample rate is too low for the band of this pulse")
         self._band = slice(band[0], band[-1] + 1)
@@ -54,9 +56,10 @@ class BeaconSearch:
         freedom = 4 * max(1, 2 * self._spacing * bandwidth)
         self._threshold = max(_LEAST_SCORE, chdtri(freedom, _FALSE_ALARMS) / freedom)
 
-    def find(self, start: float) -> float | None:
+    def find(self, start: float, progress: Callable[[float], None]) -> float | None:
         """Where the strongest echoes of the next beacon begin, to about a chip."""
         while start < self._capture.length:
+            progress(start)
             first = int(start - 2 * self._spacing)
             scores = self._scores(first)
             # The lesser peaks of a beacon come up to a beacon's length before the true one.

@@ -14,6 +14,10 @@ _KNEE = 0.1  # of the pulse's strongest power, below which a template leaves out
 _WEAKEST_BAND = 1e-3  # likewise, for undoing the pulse
 # No weight grows beyond that of this SNR, so that a clean channel does not silence the others.
 _CLEANEST = 1e4
+_SURE_SHARE = 0.7  # which noise alone hardly reaches, even in a band of 500 MHz
+# A reader of channel files looks for a noise floor, and would take the last echoes for it.
+_KEPT_NOISE = 0.1
+_WANDER = 7  # standard deviations
 _FINE = 8  # steps in a sample
 
 
@@ -29,6 +33,17 @@ def _filtered(values: NDArray[Any], gain: NDArray[Any]) -> NDArray[Any]:
     return np.asarray(fft.irfft(fft.rfft(values) * gain, values.shape[-1]), np.float32)
 
 
+def without_wander(samples: NDArray[Any], chip: int) -> NDArray[Any]:
+    """Takes out what stands out below a quarter of the chip rate, where chips are white.
+
+    A fixed high-pass would give the response of a Gaussian pulse a long tail.
+    """
+    waves, edge = fft.dct(samples), samples.shape[1] // chip // 2
+    level = np.mean(waves[:, edge:4 * edge].astype(float) ** 2, axis=1, keepdims=True)
+    waves[:, :edge] *= np.abs(waves[:, :edge]) < _WANDER * np.sqrt(level)
+    return np.asarray(fft.idct(waves))
+
+
 def echoed(section: NDArray[Any], responses: NDArray[Any]) -> NDArray[Any]:
     """The samples [channel][time] that a section gives through responses."""
     rows = responses[:, :len(section)].reshape(len(responses), len(section) * GUARD, -1)
@@ -41,7 +56,7 @@ class Sounding:
     def __init__(self, layout: Layout, section: NDArray[Any], samples: NDArray[Any]) -> None:
         self._chip = layout.chip
         self._spectrum = fft.rfft(layout.pulse, layout.guard)
-        rows = samples.reshape(len(samples), -1, layout.chip)
+        rows = without_wander(samples, layout.chip).reshape(len(samples), -1, layout.chip)
         # The constant takes up what is left of an offset.
         design = np.pad(_delayed(section), ((0, 0), (0, 1)), constant_values=1).astype(float)
         covariance = np.linalg.inv(design.T @ design)
@@ -56,7 +71,9 @@ class Sounding:
         #: The variance of a sample's noise in each channel.
         self.noise = np.sum(rest ** 2, axis=1) / spare + 1e-60
         #: The same if all noise had the density that it has in the pulse's band.
-        matched = _filtered(rest, fft.rfft(layout.pulse, rest.shape[1])).astype(float)
+        band = np.abs(fft.rfft(layout.pulse, rest.shape[1]))
+        band[:rows.shape[1] // 4] = 0  # where some wander is left
+        matched = _filtered(rest, band / np.sqrt(np.mean(band ** 2))).astype(float)
         self.band_noise = np.sum(matched ** 2, axis=1) / spare + 1e-60
         #: The energy of each response, without that of its error.
         self.energy = (np.sum(self.responses.astype(float) ** 2, axis=2)
@@ -83,10 +100,14 @@ class Sounding:
     def taps(self) -> NDArray[Any]:
         """The responses with the pulse undone, as far as its band and the noise allow."""
         power = np.abs(self._spectrum) ** 2
-        gated = self.responses * self._signal_share(_filtered(self.responses, np.sqrt(power)))
         noise = np.outer(self.band_noise, self.error) * self._chip
         floor = np.maximum(noise / np.maximum(self.energy, noise), _WEAKEST_BAND * power.max())
-        return _filtered(gated, self._spectrum.conj() / (power + floor[..., None]))
+        taps = _filtered(self.responses, self._spectrum.conj() / (power + floor[..., None]))
+        share = self._signal_share(self.matched())
+        # Far from the echoes, even a little noise would pass for a long delay spread.
+        sure = share >= np.minimum(_SURE_SHARE, share.max(axis=-1, keepdims=True))
+        within = (sure.cumsum(axis=-1) > 0) & (sure[..., ::-1].cumsum(axis=-1)[..., ::-1] > 0)
+        return np.asarray(taps * np.maximum(share * within, _KEPT_NOISE))
 
     def _signal_share(self, responses: NDArray[Any]) -> NDArray[Any]:
         """From 0 to 1 at each time. Most of a response's length holds only noise."""

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from .._support.errors import BadFileError
 from ..measured._text import decode, encoding_of
-from .traces import MOST_TRACES, Contents, stated_rate, stored_traces
+from .traces import MOST_TRACES, Contents, check_room, stated_rate, stored_traces
 
 _HEAD_BYTES = 1 << 18
 _PIECE_CHARACTERS = 1 << 20
@@ -60,6 +60,7 @@ def read_text(file: IO[bytes], stack: ExitStack, settings: bytes = b"") -> Conte
     table = _Table(dialect, columns, stack.enter_context(tempfile.TemporaryFile()), start)
     for piece in itertools.chain([lines[start:]], pieces):
         table.add(piece)
+        check_room(table.file.tell())
     table.file.flush()
     if table.rows <= len(columns):
         raise BadFileError("a channel must be a column, with a row for each sample")

@@ -4,6 +4,8 @@
 import math
 import os
 import re
+import shutil
+import tempfile
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import IO, Any, NamedTuple
@@ -14,6 +16,8 @@ from numpy.typing import NDArray
 from .._support.errors import BadFileError
 
 MOST_TRACES = 64
+#: A shorter array describes the capture, and is no part of it.
+SHORTEST_TRACE = 1024
 
 # How oscilloscopes and their users name the rate, or the time between samples.
 _RATE_KEYS = ("samplerate", "samplingrate", "samprate", "rate", "fs")
@@ -60,6 +64,14 @@ def check_array(name: str, dtype: np.dtype[Any], shape: Sequence[int]) -> None:
     if len(axes) > 2 or math.prod(axes[:-1]) > MOST_TRACES:
         raise BadFileError(f"{name!r:.60} has the shape {tuple(shape)}, but must have one axis "
                            f"of time, and at most one of up to {MOST_TRACES} channels")
+
+
+def check_room(size: int) -> None:
+    """Refuses to unpack more bytes than are left free for temporary files."""
+    folder = tempfile.gettempdir()
+    if size > shutil.disk_usage(folder).free:
+        raise BadFileError(f"it unpacks to more than {folder} has room for: set TMPDIR to a "
+                           "larger folder")
 
 
 def stored_traces(name: str, file: IO[bytes], offset: int, dtype: np.dtype[Any],

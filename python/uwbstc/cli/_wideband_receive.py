@@ -20,7 +20,8 @@ from .._wideband.responses import Responses
 from ._output import note, print_json
 from ._transfer import check_output, write_file
 
-_MEASURES = ("snr_db", "ebn0_db", "clock_offset_ppm")
+_MEASURES = {"snr_db": "SNR {:.1f} dB", "ebn0_db": "Eb/N0 {:.1f} dB",
+             "clock_offset_ppm": "clock offset {:+.2f} ppm"}
 
 
 def run(args: argparse.Namespace, code: Any, waveform: Any, options: str) -> int:
@@ -43,8 +44,8 @@ def run(args: argparse.Namespace, code: Any, waveform: Any, options: str) -> int
         note(f"Saved the channel of {_packets(len(responses.kept))} in {responses.path}.")
     if content is not None and args.out:
         write_file(args.out, content)
-    means = {name: statistics.fmean(each[name] for each in heard) if heard else None
-             for name in _MEASURES}
+    known = {name: [each[name] for each in heard if each[name] is not None] for name in _MEASURES}
+    means = {name: statistics.fmean(values) if values else None for name, values in known.items()}
     if args.json:
         print_json({**reception.counts, "complete": content is not None,
                     "packets_lost": file.missing if file else 0,
@@ -122,11 +123,9 @@ def _packets(count: int) -> str:
 def _link_state(reception: Reception, means: dict[str, Any]) -> str:
     counts = reception.counts
     damaged = sum(counts[fault] for fault in FAULTS if fault != "foreign_packets")
-    line = f"packets: {counts['packets']} good, {damaged} damaged"
-    if means["snr_db"] is not None:
-        line += (", SNR {snr_db:.1f} dB, Eb/N0 {ebn0_db:.1f} dB, clock offset "
-                 "{clock_offset_ppm:+.2f} ppm").format(**means)
-    return line
+    return ", ".join([f"packets: {counts['packets']} good, {damaged} damaged",
+                      *(_MEASURES[name].format(mean) for name, mean in means.items()
+                        if mean is not None)])
 
 
 def _why_no_packet(reception: Reception, capture: Capture, options: str) -> str:
@@ -141,8 +140,9 @@ def _why_no_packet(reception: Reception, capture: Capture, options: str) -> str:
         return (f"{_packets(counts['foreign_packets'])} had another code or waveform; this end "
                 f"has {options}")
     if counts["crc_errors"] or counts["bad_headers"]:
-        return ("no packet was intact: the signal is too weak or clipped, or its echoes outlast "
-                "the slot or the frame; 'send --fec convolutional' bears more")
+        return ("no packet was intact: the signal is too weak or clipped, another signal is in "
+                "its band, or its echoes outlast the slot or the frame; 'send --fec "
+                "convolutional' bears more")
     if counts["broken_off"]:
         return "no packet was whole"
     seconds = float(f"{capture.length / capture.sample_rate:.3g}")
