@@ -111,7 +111,7 @@ def add_correlator(graph: Graph, setup: core.link_setup,
 
     def observed() -> TaggedArray:
         values = sink.values().ravel()
-        if missing := -len(values) % np.prod(shape):  # the samples end within a burst
+        if missing := -len(values) % int(np.prod(shape)):  # the samples end within a burst
             values = np.pad(values, (0, missing))
         return tagged(values.reshape(-1, *shape), sink.tags)
     return observed

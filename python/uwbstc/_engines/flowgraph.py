@@ -70,7 +70,8 @@ class flowgraph_simulator:
                     if tag.key == marks.KEY]
             observations = marks.in_sent_order(np.asarray(observations), tags, bursts)
             # No tag tells of them, lest it give the start away.
-            self._twin._observe(ebn0_db, bursts, seed, lambda _, *true: channels.append(true))
+            self._twin._observe(ebn0_db, bursts, seed,
+                                lambda _, responses, noise: channels.append((responses, noise)))
         for burst, channel in zip(observations, channels, strict=True):
             take(np.asarray(burst), *channel)
 
