@@ -96,7 +96,7 @@ bool pilot_tracker::take_pilot(const markers& pilot, float& turn)
 {
     const pulse_responses wide = d_probe.measure(pilot, largest_slip);
     const int slip = best_slip(wide);
-    const pulse_responses heard = wide.middleRows(largest_slip + slip, d_probe.slot);
+    pulse_responses heard = wide.middleRows(largest_slip + slip, d_probe.slot);
     Eigen::ArrayXcf turns(heard.cols());
     float level = 0.0F;
     for (int pair = 0; pair < heard.cols(); ++pair) {
@@ -110,16 +110,17 @@ bool pilot_tracker::take_pilot(const markers& pilot, float& turn)
 
     turn = mean_angle(turns);
     const std::complex<float> back = std::polar(1.0F, -turn);
+    heard *= back;
     d_midway = d_responses;
     for (int pair = 0; pair < heard.cols(); ++pair) {
         const std::complex<float> own = direction(turns[pair] * back);
         d_midway.col(pair) *= std::sqrt(own);
-        d_responses.col(pair) = (1 - response_gain) * own * d_responses.col(pair) +
-                                response_gain * back * heard.col(pair);
+        d_responses.col(pair) *= (1 - response_gain) * own;
     }
+    d_responses += heard * response_gain;
     d_probe.phase += turn;
     d_probe.advance(slip);
-    d_offsets.update(d_probe, pilot.data(), static_cast<int>(pilot.size()), back * heard);
+    d_offsets.update(d_probe, pilot.data(), static_cast<int>(pilot.size()), heard);
     return true;
 }
 
