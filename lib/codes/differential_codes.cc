@@ -107,18 +107,21 @@ const family<code> unitary_family(
         { "theta", "Theta", "most pulses in a symbol time, from 1 to M - 1", 1 } } },
     build_unitary);
 
+code::sptr build_differential_ppm(part_recipe recipe)
+{
+    codeword_list codewords(recipe.get<int>("positions"));
+    for (int m = 0; m < static_cast<int>(codewords.size()); ++m) {
+        codewords[m] = { { m, 1.0 } };
+    }
+    return square_code(std::move(recipe), 1, std::move(codewords));
+}
+
 const family<code> differential_ppm_family(
     { "differential-ppm",
       "Differential PPM",
       "Differential PPM from one antenna: the baseline of the unitary code.",
       { positions_setting(4) } },
-    [](part_recipe recipe) {
-        codeword_list codewords(recipe.get<int>("positions"));
-        for (int m = 0; m < static_cast<int>(codewords.size()); ++m) {
-            codewords[m] = { { m, 1.0 } };
-        }
-        return square_code(std::move(recipe), 1, std::move(codewords));
-    });
+    build_differential_ppm);
 
 } // namespace
 

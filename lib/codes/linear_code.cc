@@ -11,7 +11,8 @@ namespace gr::uwbstc
 {
 
 constellation::constellation(int position_count, int level_count)
-    : positions(checked_count("positions", position_count, 2, limits::positions)),
+    : positions(checked_count(
+          "positions", position_count, level_count > 1 ? 1 : 2, limits::positions)),
       levels(level_count)
 {
     if (levels != 1 && levels != 2 && levels != 4 && levels != 8) {

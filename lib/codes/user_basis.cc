@@ -90,11 +90,11 @@ code::sptr build_from_basis(part_recipe recipe)
     }
     checked_count("symbols times positions in basis",
                   sizes[0] * sizes[1],
-                  2,
+                  1,
                   limits::basis_size / 2);
     checked_count("antennas times symbol times times positions in basis",
                   static_cast<int>(generator.rows()),
-                  2,
+                  1,
                   limits::basis_size);
     const constellation points(sizes[1], recipe.get<int>("levels"));
     auto code = std::make_shared<basis_code>(

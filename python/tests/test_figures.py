@@ -56,6 +56,7 @@ def test_any_setting_can_be_the_x_axis():
         "Eb/N0 0 dB", "Eb/N0 3 dB"]
     assert drawn(figure)[1].get_xydata().tolist() == [[1, results[1].ser[1]],
                                                       [2, results[0].ser[1]]]
+    assert results[1].energy[0] == pytest.approx(results[1].link.energy(0), abs=1e-4)
     with pytest.raises(ValueError, match="x is theta, but a link with the code relay has no such"):
         plot(results, x="theta")
 

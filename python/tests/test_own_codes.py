@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import scipy.io
+import scipy.stats
 from companion import ROOT, canvas, edit, red_blocks
 from gnuradio import uwbstc
 from gnuradio.uwbstc import Link, channel_model, code, waveform
@@ -76,6 +77,20 @@ def test_a_code_too_large_to_search_claims_nothing():
     assert (own.distance().diversity, own.distance().coding_gain) == (0, None)
 
 
+def test_a_basis_may_have_one_position():
+    alamouti = code.from_basis(np.reshape([1, 0, 0, 1, 0, -1, 1, 0], (2, 1, 2, 2, 1)), levels=2)
+    assert alamouti.distance().diversity == 2
+    result = uwbstc.sweep(Link(alamouti, channel="flat", burst=1), 8, symbols=40000, progress=False)
+    # Two branches of real fading, each with half of the energy.
+    exact = scipy.stats.t.sf(np.sqrt(2 * 10**0.8), df=2)
+    assert result.ser[0] == pytest.approx(exact, rel=0.1)
+
+
+def test_a_count_does_not_pass_for_a_switch():
+    with pytest.raises(TypeError, match="differential is 8, but must be True or False"):
+        code.from_codebook(UNITARY, 8)
+
+
 def with_nan(array):
     return np.where(np.arange(array.size).reshape(array.shape) == 9, np.nan, array)
 
@@ -133,6 +148,7 @@ def test_a_file_works_on_the_command_line(name, save, cli):
     ({"arr_0": UNITARY}, "but has arr_0"), ({"codebook": UNITARY, "levels": 2}, "levels does not"),
     ({"codebook": UNITARY, "differential": 2}, "differential is 2"),
     ({"codebook": UNITARY, "Differential": 1}, "Differential does not"),
+    ({"basis": GOLDEN, "level": 2}, "level does not"),
     ({"basis": GOLDEN, "levels": 2.5}, "levels is 2.5"), ({"basis": UNITARY}, "needs 5 axes")])
 def test_a_wrong_file_is_refused(variables, words, cli):
     np.savez("a.npz", **variables)

@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Users' receivers, channels and arrays in a Link, and the two engines' observations."""
 
+import dataclasses
 import json
 import subprocess
 import sys
 import traceback
+import types
 
 import numpy as np
 import pytest
@@ -98,6 +100,56 @@ print(fingerprint(receiver))"""
     assert fingerprint(lambda x: x + 1) != fingerprint(lambda x: x - 1)
 
 
+def test_a_fingerprint_follows_modules_attributes_and_slots(tmp_path, monkeypatch):
+    (tmp_path / "lab").mkdir()
+    (tmp_path / "lab/rx.py").write_text("GAIN = 1\ndef decide(batch): return GAIN")
+    monkeypatch.syspath_prepend(tmp_path)
+    import lab.rx
+
+    def importing(batch):
+        from lab.rx import decide
+        return decide(batch)
+
+    @dataclasses.dataclass(slots=True)
+    class Holder:
+        held: object
+
+    space = types.SimpleNamespace(decide=lab.rx.decide)
+    receivers = [lambda batch: lab.rx.decide(batch), importing, Holder(lab.rx.decide),
+                 lambda batch: space.decide(batch)]
+    before = list(map(fingerprint, receivers))
+    assert before == list(map(fingerprint, receivers))
+    lab.rx.GAIN = 2
+    assert not set(before) & set(map(fingerprint, receivers))
+
+
+def test_a_receiver_that_is_changed_after_its_link_is_made_is_another(tmp_path):
+    def pair(batch):
+        return (numpy_pair(batch) + pair.offset) % 8
+    pair.offset = 0
+    link = Link(receiver=pair)
+    results = [sweep(link, 10, symbols=64, out=tmp_path / "a.json"),
+               sweep(Link(receiver="pair"), 10, symbols=64)]
+    assert "(own)" in uwbstc.plot(results).axes[0].get_legend().texts[0].get_text()
+    pair.offset = 1
+    with pytest.raises(FileExistsError, match="receiver_digest"):
+        sweep(link, 10, symbols=64, out=tmp_path / "a.json")
+
+
+def test_a_setting_that_contradicts_an_object_is_refused():
+    with pytest.raises(ValueError, match="positions is 4, but the code object has 8"):
+        dataclasses.replace(Link(), code=uwbstc.code.unitary(8))
+    assert Link().replace(code=uwbstc.code.unitary(8)).positions == 8
+
+
+def test_the_sum_of_two_propagated_arrays_knows_no_channel():
+    link = Link("real-golden", burst=2)
+    wanted, other = (link.propagate(link.transmit([1] * 8), 40, seed) for seed in (1, 2))
+    assert link.receive(0.001 * np.asarray(other) + wanted).tolist() == [1] * 8
+    with pytest.raises(ValueError, match="needs the true channel"):
+        link.receive(0.001 * other + wanted)
+
+
 def test_counts_of_another_simulator_are_kept_but_not_added_to(tmp_path, caplog):
     out = tmp_path / "a.json"
     right = sweep(Link(), 4, symbols=200, out=out)
@@ -186,6 +238,7 @@ def test_a_plain_array_through_numpys_own_channel_decodes():
     (lambda link: link.transmit(np.zeros(10**7, int)), "work in pieces"),
     (lambda link: link.propagate(np.zeros((3, 9)), 9), r"\(3, 9\), but this link needs \(2, any"),
     (lambda link: link.receive(np.zeros(100000)), "whole bursts of 256000"),
+    (lambda link: link.receive(np.ones(1000)), "whole bursts of 256000"),
     (lambda link: link.receive([np.nan]), "NaN"),
     (lambda link: link.receive(np.zeros(256000)), "needs the true channel"),
     (lambda link: link.decode(np.zeros((1, 2, 3))), "observations has the shape")])

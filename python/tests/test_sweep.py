@@ -172,6 +172,24 @@ def test_ctrl_c_reaches_the_caller_of_the_flowgraph_engine(monkeypatch):
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning:tornado")
+def test_a_cluster_runs_the_users_parts_and_reports_their_errors(tmp_path):
+    from distributed import LocalCluster
+    from test_own_codes import TWINS
+    from test_own_receivers import numpy_pair
+
+    def broken(batch):
+        open(tmp_path / "absent")
+
+    link = Link(TWINS["unitary"][0], receiver=numpy_pair, channel=lambda random: ([0], [1]))
+    with LocalCluster(n_workers=1, processes=False, protocol="tcp", host="127.0.0.1",
+                      scheduler_port=0, dashboard_address="127.0.0.1:0",
+                      scheduler_kwargs={"dashboard": False}, local_directory=tmp_path) as cluster:
+        remote = {"scheduler": cluster.scheduler_address, "symbols": 640}
+        assert sweep(link, 8, **remote) == sweep(link, 8, symbols=640)
+        with pytest.raises(FileNotFoundError, match="absent"):
+            sweep(Link(receiver=broken), 8, **remote)
+
+
 def test_a_cluster_that_loses_a_worker_gives_the_same_counts(tmp_path):
     from concurrent.futures import ThreadPoolExecutor
 

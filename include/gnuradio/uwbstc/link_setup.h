@@ -13,6 +13,9 @@
 namespace gr::uwbstc
 {
 
+// Without "= {}", GCC warns wherever a brace list leaves the member out.
+// NOLINTBEGIN(readability-redundant-member-init)
+
 //! One way that a signal takes, over channels of its own. Its ends are relays, by their
 //! number from 0, the two ends of the link, or another user.
 struct link_path {
@@ -61,6 +64,7 @@ struct UWBSTC_API link_setup {
     //! into it. Throws std::invalid_argument for a gain or an option that is not allowed.
     std::vector<link_path> paths() const;
 };
+// NOLINTEND(readability-redundant-member-init)
 
 //! A member of link_setup that does nothing at its default.
 struct link_option {

@@ -26,6 +26,8 @@ using response_list = std::vector<std::vector<float>>;
 using setting_value = std::
     variant<bool, int, std::uint64_t, double, std::string, real_array, response_list>;
 
+// Without "= {}", GCC warns wherever a brace list leaves the member out.
+// NOLINTBEGIN(readability-redundant-member-init)
 struct setting {
     std::string name;
     std::string label; //!< in Companion
@@ -65,5 +67,6 @@ struct UWBSTC_API part_recipe {
     //! Sixteen hexadecimal digits that identify the call if it holds arrays; else empty.
     std::string digest() const;
 };
+// NOLINTEND(readability-redundant-member-init)
 
 } // namespace gr::uwbstc

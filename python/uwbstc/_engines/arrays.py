@@ -123,7 +123,7 @@ def _whole_bursts(setup: core.link_setup, heard: NDArray[Any], samples: ArrayLik
     period = nominal / (1 + 1e-6 * setup.clock_offset)
     # A filter of the user's may have cut the last silence, or added the last echoes.
     bursts = (heard.shape[1] + min(codeword, nominal // 2)) // period
-    if heard.shape[1] - bursts * period > min(max(codeword, 1 << 15), nominal // 2):
+    if heard.shape[1] - bursts * period > (bursts and min(max(codeword, 1 << 15), nominal // 2)):
         raise ValueError(f"samples has {heard.shape[1]} in a row, but must be whole bursts of "
                          f"{period:.10g}, from the start of one, unless timing is 'acquire'")
     length = round((bursts - 1) * period) + nominal if bursts else 0
@@ -157,7 +157,8 @@ def decode(setup: core.link_setup, observations: ArrayLike, own: Receiver | None
     if core.fast_simulator(setup).csi() == "perfect" and not channels_in(observations):
         raise ValueError(
             "this link's receiver needs the true channel, which only an array from propagate() "
-            "remembers, and only while its shape stays; for other samples, choose csi='pilot' or "
+            "remembers, and only while its shape stays and no other such array is added (add "
+            "np.asarray(other) instead); for other samples, choose csi='pilot' or "
             "a differential receiver other than known-channel")
     graph = Graph(ArraySource(bursts.reshape(1, len(bursts) * shape[0], -1), tags))
     graph.add(core.decoder(**decoding_of(setup)))

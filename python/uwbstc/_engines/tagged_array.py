@@ -35,8 +35,16 @@ class TaggedArray(np.ndarray):
         if isinstance(source, TaggedArray) and source.shape == self.shape:
             self.tags = source.tags
 
-    def __array_wrap__(self, array: Any, *context: Any) -> Any:
-        return array[()] if array.ndim == 0 else super().__array_wrap__(array, *context)
+    def __array_wrap__(self, array: Any, context: Any = None, *others: Any) -> Any:
+        if array.ndim == 0:
+            return array[()]
+        result = super().__array_wrap__(array, context, *others)
+        channels = {tuple(tag for tag in operand.tags if tag.key == "channel")
+                    for operand in (context[1] if context else ())
+                    if isinstance(operand, TaggedArray)}
+        if len(channels - {()}) > 1:  # nothing says whose channel the receiver should know
+            result.tags = tuple(tag for tag in result.tags if tag.key != "channel")
+        return result
 
     def __getitem__(self, index: Any) -> Any:
         """Any choice of items may move the tagged ones."""

@@ -31,7 +31,8 @@ _log = logging.getLogger("gnuradio.uwbstc")
 def results_of(curves: Curves) -> list[SweepResult]:
     """The counts so far."""
     return [SweepResult(curve[0].plan.settings, curve[0].plan.overhead,
-                        tuple(Point(point.ebn0_db, point.tally, point.finished) for point in curve))
+                        tuple(Point(point.ebn0_db, point.tally, point.finished,
+                                    point.plan.energy(point.ebn0_db)) for point in curve))
             for curve in curves]
 
 

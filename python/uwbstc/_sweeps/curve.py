@@ -22,6 +22,7 @@ class Point(NamedTuple):
     ebn0_db: float
     tally: Tally
     complete: bool
+    energy: float | None = None  #: with relays, what was really sent over the nominal Eb
 
 
 def _column(key: str, text: str) -> Any:
@@ -51,6 +52,15 @@ class Curve:
     search_limit_hits = _column("search_limit_hits", "Codewords whose tree search was cut short.")
 
     @property
+    def energy(self) -> NDArray[Any]:
+        """Energy really sent per bit, over the nominal Eb.
+
+        It is 1 without relays, and NaN for relays in a result that did not record it.
+        """
+        usual = math.nan if "rho" in self.settings else 1.0
+        return np.array([usual if point.energy is None else point.energy for point in self._points])
+
+    @property
     def points(self) -> list[dict[str, Any]]:
         """Each point as a dictionary with the keys of a result file, as pandas takes them."""
         return [self._record(*point) for point in self._points]
@@ -69,7 +79,8 @@ class Curve:
         values: dict[str, Any] = {name: self.settings.get(name.rstrip("_")) for name in SETTINGS}
         return Link(**values)
 
-    def _record(self, ebn0_db: float, tally: Tally, complete: bool) -> dict[str, Any]:
+    def _record(self, ebn0_db: float, tally: Tally, complete: bool,
+                energy: float | None) -> dict[str, Any]:
         low, high = tally.interval()
         return {
             "ebn0_db": ebn0_db,
@@ -81,6 +92,7 @@ class Curve:
             **vars(tally),
             "independent_errors": tally.independent_errors,
             "overhead": self.overhead,
+            **({} if energy is None else {"energy": energy}),
             "complete": complete,
         }
 

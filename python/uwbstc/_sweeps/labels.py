@@ -4,7 +4,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from ..link._declared import OPTIONS
+from ..link._declared import OPTIONS, RECEIVERS
 from ..link._settings import SETTINGS, format_setting
 from .curve import Curve
 
@@ -25,7 +25,11 @@ def settings_of(results: Sequence[Curve]) -> list[Settings]:
     """Their settings, with those that are switched off in some but not in all."""
     off = {name: value for name, value in _SWITCHED_OFF.items()
            if any(name in result.settings for result in results)}
-    return [{**off, **result.settings} for result in results]
+    curves = [{**off, **result.settings} for result in results]
+    for curve in curves:  # a user's function may have the name of one of ours
+        if "receiver_digest" in curve and curve["receiver"] in RECEIVERS:
+            curve["receiver"] += " (own)"
+    return list(curves)
 
 
 def _varying(curves: Sequence[Settings], names: Iterable[str]) -> list[str]:

@@ -67,6 +67,7 @@ class Plan:
             errors, symbols = errors or DEFAULT_ERRORS, DEFAULT_MAX_SYMBOLS[engine]
         self.link, self.engine, self.seed, self.errors = link, engine, seed, errors
         self.overhead = link.overhead
+        self._energies: dict[float, float] = {}
         self.symbols_per_burst = link.symbols_per_burst
         self.bits_per_symbol = (link.make_code().alphabet() - 1).bit_length()
         self.batch = _bursts_per_batch(link, engine)
@@ -76,6 +77,12 @@ class Plan:
             **link.settings(), "engine": engine, "seed": seed,
             **({"target_errors": errors} if errors else {}),
             "max_symbols": symbols, "batch": self.batch, **this_build()}
+
+    def energy(self, ebn0_db: float) -> float | None:
+        """What a link with relays really sends, over the nominal Eb."""
+        if self.link.rho and ebn0_db not in self._energies:
+            self._energies[ebn0_db] = round(self.link.energy(ebn0_db), 4)
+        return self._energies.get(ebn0_db)
 
     def is_finished(self, tally: Tally) -> bool:
         """The stopping rule, applied after each batch."""

@@ -156,4 +156,5 @@ def _point(record: Mapping[str, Any]) -> Point:
     if not tally.is_consistent():
         raise ValueError("its counts contradict each other")
     return Point(_field(record, "ebn0_db", parse_ebn0), tally,
-                 _field(record, "complete", one_of("true", "false")) == "true")
+                 _field(record, "complete", one_of("true", "false")) == "true",
+                 None if record.get("energy") is None else _field(record, "energy", parse_number))

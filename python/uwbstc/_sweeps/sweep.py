@@ -73,8 +73,10 @@ def compare(links: Iterable[Link], ebn0_db: float | Iterable[float] | str, *,
     symbols = None if symbols is None else parse_named("symbols", parse_target, symbols)
     jobs = None if jobs is None else parse_named("jobs", parse_jobs, jobs)
 
-    plans = [Plan(link, engine, seed, errors, symbols) for link in dict.fromkeys(links)]
-    curves = [[RunningPoint(plan, value) for value in values] for plan in plans]
+    planned = [Plan(link, engine, seed, errors, symbols) for link in links]
+    keys = [tuple(plan.settings.items()) for plan in planned]
+    plans = dict(zip(keys, planned))
+    curves = [[RunningPoint(plan, value) for value in values] for plan in plans.values()]
     points = [point for curve in curves for point in curve]
     checkpoint = (CachedCheckpoint(curves) if out is None
                   else Checkpoint(curves, result_path(out), overwrite))
@@ -88,8 +90,8 @@ def compare(links: Iterable[Link], ebn0_db: float | Iterable[float] | str, *,
         for _ in advance(points, workers):
             checkpoint.save_if_due()
             _show(bar, points)
-    results = {plan.link: result for plan, result in zip(plans, results_of(curves))}
-    return [results[link] for link in links]
+    results = dict(zip(plans, results_of(curves)))
+    return [results[key] for key in keys]
 
 
 def _progress_bar(enabled: bool) -> Any:

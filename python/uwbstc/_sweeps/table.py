@@ -23,7 +23,8 @@ def to_csv(results: Sequence[Curve]) -> str:
     settings = [name for name in SETTING_PARSERS if any(name in row for row in rows)]
     text = io.StringIO()
     # With the format last, a row that was cut short cannot pass for a whole one.
-    writer = csv.DictWriter(text, [*results[0].points[0], *settings, "format"])
+    writer = csv.DictWriter(text, [*max((result.points[0] for result in results), key=len),
+                                   *settings, "format"])
     writer.writeheader()
     written_as = format_of(results)
     for row in rows:

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from typing import Any, NamedTuple
 
+from .._support.fingerprint import own_modules
 from .plan import Plan
 from .tally import Tally
 
@@ -68,6 +69,19 @@ class Threads:
         self._executor.shutdown(wait=False, cancel_futures=True)
 
 
+def _pickled(plan: Plan) -> bytes:
+    """With the code of the user's functions, as a worker's copy may be old or missing."""
+    import cloudpickle
+
+    modules = {module for module in own_modules(plan.link._functions())
+               if module.__name__ not in cloudpickle.list_registry_pickle_by_value()}
+    with contextlib.ExitStack() as stack:
+        for module in modules:
+            cloudpickle.register_pickle_by_value(module)
+            stack.callback(cloudpickle.unregister_pickle_by_value, module)
+        return cloudpickle.dumps(plan)
+
+
 class Cluster:
     """A Dask scheduler, which runs the tasks of a lost worker again on another."""
 
@@ -107,23 +121,25 @@ class Cluster:
 
     def submit(self, plan: Plan, task: Task) -> Any:
         """A future for run_task()."""
-        import cloudpickle  # Dask's own, which also takes a function of the user's script
         with self._connection():
             if plan not in self._plans:
                 # Measured responses are large, so a plan travels once. Dask advises scatter()
                 # for that, but scattered data is lost with the worker that holds it.
                 with warnings.catch_warnings():
                     warnings.filterwarnings("ignore", "(Sending l|L)arge")
-                    self._plans[plan] = self._client.submit(pickle.loads, cloudpickle.dumps(plan))
+                    self._plans[plan] = self._client.submit(pickle.loads, _pickled(plan))
             return self._client.submit(run_task, self._plans[plan], task, pure=False)
 
     def result(self, future: Any) -> tuple[list[Tally], float]:
         """The answer of a future that is done."""
         with self._connection():
-            try:
+            error = future.exception() if future.status == "error" else None
+            if error is None:
                 return future.result()
-            except ImportError as error:
-                raise RuntimeError(f"a worker lacks this module: {error}") from error
+            trace = future.traceback()
+        if isinstance(error, ImportError):
+            raise RuntimeError(f"a worker lacks this module: {error}") from error
+        raise error.with_traceback(trace)
 
     @contextlib.contextmanager
     def _connection(self) -> Iterator[None]:

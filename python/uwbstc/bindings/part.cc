@@ -56,6 +56,14 @@ struct reader {
     {
         return value.cast<Value>();
     }
+    setting_value operator()(bool /*type*/) const
+    {
+        // A count in the wrong place must not pass for True.
+        if (!value.equal(py::bool_(true)) && !value.equal(py::bool_(false))) {
+            throw py::cast_error();
+        }
+        return value.cast<bool>();
+    }
     setting_value operator()(const real_array& /*type*/) const
     {
         const auto array = real_numbers<double>(name, value);

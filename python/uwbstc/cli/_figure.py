@@ -94,6 +94,10 @@ def _print_points(result: SweepResult) -> None:
                      f"{point['ber']:.2e}"]
         rows.append([f"{point['ebn0_db']:g}", *rates, point["symbol_errors"], point["symbols"],
                      point["bursts"]])
+    if "energy" in result.points[0]:
+        for row, energy in zip(rows, ["energy over Eb (dB)", *(
+                f"{10 * math.log10(energy):+.2f}" for energy in result.energy)]):
+            row.append(energy)
     if result.search_limit_hits.any():
         for row, hits in zip(rows, ["searches cut short", *result.search_limit_hits]):
             row.append(hits)

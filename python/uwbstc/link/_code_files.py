@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Users' codes in .npz and .mat files."""
 
+import difflib
 import os
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -33,9 +34,9 @@ def _variables_in(path: Path) -> dict[str, Any]:
         raise ValueError(f"it is larger than the limit of {_MOST_BYTES >> 20} MiB")
     variables = load_variables(path.read_bytes())
     for kind, (axes, _) in _KINDS.items():
-        if kind in variables and path.suffix.lower() == ".mat":  # it drops trailing axes of 1
-            array = variables[kind]
-            variables[kind] = array.reshape(array.shape + (1,) * (axes - array.ndim))
+        # MATLAB drops the axis of a single position.
+        if path.suffix.lower() == ".mat" and np.ndim(variables.get(kind)) == axes - 1:
+            variables[kind] = variables[kind][..., None]
     return variables
 
 
@@ -56,7 +57,8 @@ def _code_of(variables: dict[str, Any]) -> core.code:
                          + (printable(", ".join(variables))[:200] or "nothing"))
     kind, others = kinds[0], _KINDS[kinds[0]][1]
     for name in variables:
-        if name.lower() in _VARIABLES and name not in (kind, *others):
+        is_alike = difflib.get_close_matches(name.lower(), _VARIABLES, cutoff=0.85)
+        if is_alike and name not in (kind, *others):
             raise ValueError(f"{name} does not go with a {kind}, which has {', '.join(others)}")
     return getattr(core.code, f"from_{kind}")(
         variables[kind], **{name: _number(name, variables[name])

@@ -15,7 +15,7 @@ from ..measured._files import resolve_channel
 from ._declared import OPTIONS
 from ._defaults import resolve
 from ._fields import LinkFields
-from ._parts import make_part, name_of
+from ._parts import make_part, name_of, refuse_contradictions
 from ._settings import SETTINGS
 
 
@@ -47,14 +47,13 @@ class Link(LinkFields):
                  for name, setting in SETTINGS.items() if getattr(self, name) is not None}
         if "channel" in given and not isinstance(given["channel"], core.channel_model):
             given["channel"] = resolve_channel(given["channel"])
+        refuse_contradictions(given)
         resolved = resolve(given)
         # The instance's dictionary is the way to fill in a frozen dataclass.
         vars(self).update({name: resolved.get(name) for name in SETTINGS}, _given=given)
         # The simulator makes the blocks' own checks, and knows which receiver "auto" is.
         chosen = core.fast_simulator(self.make_setup()).receiver()
         vars(self)["receiver"] = self.receiver if callable(self.receiver) else chosen
-        vars(self)["_states"] = {kind: fingerprint(function)
-                                 for kind, function in self._functions().items()}
         vars(self)["_identity"] = tuple(self.settings().items())
 
     def replace(self, **changes: Any) -> Link:
@@ -163,8 +162,7 @@ class Link(LinkFields):
 
     def _digest(self, kind: str) -> str:
         if kind in (functions := self._functions()):
-            # Calls may change its state, so that counts as it was when the link was made.
-            return fingerprint((vars(self)["_states"][kind], functions[kind]), with_state=False)
+            return fingerprint(functions[kind])
         part = self.make_code() if kind == "code" else getattr(self, kind)
         return part.digest() if hasattr(part, "digest") else part._recipe()[2]
 

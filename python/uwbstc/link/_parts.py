@@ -12,7 +12,7 @@ from .. import uwbstc_python as core
 from .._support.errors import UnusedSettingError
 from ._code_files import NamedCode
 from ._declared import CHANNELS, CODES, WAVEFORMS, defaults_of, to_factory_names, to_link_names
-from ._settings import CODE, names_in
+from ._settings import CODE, TRAINING, names_in
 
 #: For each kind of part: its class, its families with names, and the default one.
 _KINDS: dict[str, tuple[Any, Mapping[str, Any], str]] = {
@@ -63,6 +63,18 @@ def part_settings(kind: str, given: Mapping[str, Any]) -> dict[str, Any]:
     if "beta2" in settings and "beta2" in given and "beta1" not in given:
         settings["beta1"] = 2 - 2 * given["beta2"]
     return {kind: choice, **settings}
+
+
+def refuse_contradictions(given: Mapping[str, Any]) -> None:
+    """An object has its settings already. Only its training is the link's to choose."""
+    for kind, (part_type, _, _) in _KINDS.items():
+        if isinstance(given.get(kind), part_type):
+            for name, value in part_settings(kind, {kind: given[kind]}).items():
+                is_open = name in (kind, *names_in(TRAINING)) or (name, value) == ("chip", 0)
+                if not is_open and given.get(name, value) != value:
+                    raise ValueError(
+                        f"{name} is {given[name]}, but the {kind} object has {value}: "
+                        "leave it out (and use Link.replace(), not that of dataclasses)")
 
 
 def make_part(kind: str, given: Mapping[str, Any]) -> Any:
