@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._sweeps.rates import Estimate, crossing
+from .._sweeps.rates import Estimate, Rate, falls_through
 from .._sweeps.result import SweepResult
 
 AGREES, DIFFERS, UNDECIDED = "agrees", "differs", "undecided"
@@ -28,6 +28,12 @@ class Claim(NamedTuple):
     value: float | None = None
     low: float | None = None
     high: float | None = None
+
+
+def crossing(curve: SweepResult, ser: float) -> Estimate:
+    """The Eb/N0 at which a curve falls through a symbol error rate."""
+    return falls_through(zip(curve.ebn0_db.tolist(),
+                             map(Rate, curve.ser, curve.ser_low, curve.ser_high)), ser)
 
 
 def _judged(where: str, claim: str, paper: str, found: Estimate, unit: str,

@@ -2,6 +2,7 @@
 """The error rates that follow from a tally, and the Eb/N0 at which a curve reaches one."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -61,10 +62,9 @@ def parse_target_rate(value: object) -> float:
     return rate
 
 
-def crossing(curve: Curve, rate: float, kind: str = "ser") -> Estimate:
-    """Where a curve first falls through a rate, by interpolating its logarithm; else NaN."""
-    points = sorted((point.ebn0_db, rate_of(point.tally, kind)) for point in curve._points
-                    if point.tally.bursts and math.isfinite(point.ebn0_db))
+def falls_through(curve: Iterable[tuple[float, Rate]], rate: float) -> Estimate:
+    """The first Eb/N0 with this rate, by interpolating its logarithm; NaN if there is none."""
+    points = sorted(point for point in curve if math.isfinite(point[0]))
     for (first, before), (last, after) in zip(points, points[1:]):
         if before.value >= rate > after.value > 0:
             above, below = math.log(before.value / rate), math.log(after.value / rate)
@@ -73,6 +73,12 @@ def crossing(curve: Curve, rate: float, kind: str = "ser") -> Estimate:
             return Estimate(first + share * (last - first), math.hypot(
                 *margins * [1 - share, share]) * (last - first) / (above - below))
     return Estimate(math.nan, math.nan)
+
+
+def crossing(curve: Curve, rate: float, kind: str) -> Estimate:
+    """falls_through(), for one of RATES."""
+    return falls_through(((point.ebn0_db, rate_of(point.tally, kind)) for point in curve._points
+                          if point.tally.bursts), rate)
 
 
 def needed_ebn0(curve: Curve, rate: float, kind: str) -> Estimate:
