@@ -122,7 +122,7 @@ drift_follower::delay_line differential_follower::find_delays(const burst_view& 
     }
     guess_pulses(indices);
     const double slope = d_search.polish(input.observations, best.slope);
-    return { 1.0 * best_start(slope), slope };
+    return { d_knows_channel ? 0.0 : best_start(slope), slope };
 }
 
 } // namespace gr::uwbstc

@@ -61,9 +61,12 @@ burst_view drift_follower::align(const burst_view& input, const delay_line& dela
 
 void drift_follower::find_symbols(const burst_view& input, int* symbols)
 {
+    if (d_knows_channel) {
+        d_search.expect(*input.channels.direct);
+    }
     delay_line delays = find_delays(input, symbols);
     if (d_knows_channel) {
-        delays.start = d_search.start_delay(delays.slope, *input.channels.direct);
+        d_search.fit(input.observations, delays);
     }
     d_inner->detect(align(input, delays), symbols);
 }

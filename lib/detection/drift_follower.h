@@ -21,15 +21,11 @@ public:
     std::uint64_t search_limit_hits() const final { return d_inner->search_limit_hits(); }
 
 protected:
-    //! A row is late by start + slope * time samples.
-    struct delay_line {
-        double start = 0;
-        double slope = 0;
-    };
+    using delay_line = drift_search::delay_line;
 
     drift_follower(const front_end& front, const detector_choice& choice, int burst);
 
-    //! Leaves d_search polished. `symbols` may be used as scratch.
+    //! Leaves its guess in d_search. `symbols` may be used as scratch.
     virtual delay_line find_delays(const burst_view& input, int* symbols) = 0;
 
     //! The burst as the ordinary front end would have seen it with one clock.
@@ -38,12 +34,12 @@ protected:
     const front_end d_plain_front;
     const std::unique_ptr<detector> d_inner;
     drift_search d_search;
+    const bool d_knows_channel;
 
 private:
     void find_symbols(const burst_view& input, int* symbols) final;
     void weigh_bits(const burst_view& input, const int* symbols, float* llrs) final;
 
-    const bool d_knows_channel;
     std::vector<fractional_taps> d_taps; //!< by the shape of the pulse
     std::vector<float> d_aligned;
 };

@@ -179,29 +179,49 @@ double drift_search::polish(const float* observations, double slope)
         slope, step, d_most_slope, [&](double tried) { return join_parts(tried, 0); });
 }
 
-double drift_search::start_delay(double slope, const channel_state& channel)
+void drift_search::expect(const channel_state& channel)
 {
     const int taps = d_front.taps();
     const std::vector<float>& shape = d_front.timing().pulse(0);
     std::vector<float> response(d_front.slot_size());
-    std::vector<float> expected(channel.tx * response.size());
+    d_expected.assign(channel.tx * response.size(), 0.0F);
     for (int from = 0; from < channel.tx; ++from) {
         d_front.respond(channel, from, 0, response.data());
         for (int to = 0; to < channel.rx; ++to) {
             kernels::correlate_add(&response[to * taps],
                                    shape.data(),
                                    shape.size(),
-                                   &expected[(from * channel.rx + to) * taps],
+                                   &d_expected[(from * channel.rx + to) * taps],
                                    d_matched_taps);
         }
     }
-    return climb(0,
-                 std::min(d_tolerance / 2, 1.0),
-                 drift_guard - fractional_taps::reach,
-                 [&](double delay) {
-                     join_parts(slope, delay);
-                     return kernels::dot(d_sum.data(), expected.data(), expected.size());
-                 });
+}
+
+float drift_search::fit(const float* observations, delay_line& delays)
+{
+    if (pulses.empty() || d_times[pulses.back().row] <= 0) {
+        return 0;
+    }
+    sum_parts(observations, delays.slope);
+    const auto match = [&](double slope, double start) {
+        join_parts(slope, start);
+        return kernels::dot(d_sum.data(), d_expected.data(), d_expected.size());
+    };
+    constexpr double farthest = drift_guard - fractional_taps::reach;
+    delays.start =
+        climb(delays.start, std::min(d_tolerance / 2, 1.0), farthest, [&](double start) {
+            return match(delays.slope, start);
+        });
+    // Turning the line about its middle leaves the mean delay as it was just found.
+    const double middle = d_times[pulses.back().row] / 2;
+    const double pivot = delays.start + delays.slope * middle;
+    delays.slope =
+        climb(delays.slope,
+              std::min(d_tolerance / middle / 2, d_most_slope),
+              d_most_slope,
+              [&](double slope) { return match(slope, pivot - slope * middle); });
+    delays.start = std::clamp(pivot - delays.slope * middle, -farthest, farthest);
+    return match(delays.slope, delays.start);
 }
 
 } // namespace gr::uwbstc

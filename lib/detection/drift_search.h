@@ -24,6 +24,12 @@ public:
         float amplitude;
     };
 
+    //! A row is late by start + slope * time samples.
+    struct delay_line {
+        double start = 0;
+        double slope = 0;
+    };
+
     struct candidate {
         double slope;
         float energy;
@@ -58,8 +64,12 @@ public:
     //! The best slope near one that is about right, to a fraction of a sample.
     double polish(const float* observations, double slope);
 
-    //! After polish(), the delay at the start of the burst, for a known channel.
-    double start_delay(double slope, const channel_state& channel);
+    //! Takes the true channel, for the fit() of this burst.
+    void expect(const channel_state& channel);
+
+    //! Moves a line that is about right to where the guess best matches the true channel,
+    //! and returns that match.
+    float fit(const float* observations, delay_line& delays);
 
 private:
     //! Adds a pulse's row to a sum(), and returns the delay that it has undone.
@@ -86,6 +96,7 @@ private:
     const int d_matched_taps;
     std::vector<double> d_times;
     std::vector<float> d_sum;
+    std::vector<float> d_expected;  //!< what d_sum is in proportion to
     std::vector<part> d_parts;      //!< [part][transmit antenna]
     std::vector<float> d_part_sums; //!< the same, then [antenna][tap]
 };

@@ -39,31 +39,69 @@ void rake_follower::guess_pulses(const int* symbols, int length)
     }
 }
 
+void rake_follower::decide_start(const burst_view& input,
+                                 const delay_line& delays,
+                                 int length,
+                                 int* symbols)
+{
+    const int codewords = length - d_front.code().training_codewords();
+    if (codewords > 0) {
+        d_inner->detect(
+            align({ input.observations, codewords, true, input.channels }, delays),
+            symbols);
+    }
+    guess_pulses(symbols, length);
+}
+
+// Wrong decisions can suit a wrong line, but not the true channel as well.
+drift_follower::delay_line
+rake_follower::best_opening(const burst_view& input, int length, int* symbols)
+{
+    delay_line best;
+    float best_match = 0;
+    for (const double share : { -0.85, -0.45, 0.0, 0.45, 0.85 }) {
+        for (const double start : { -0.3, 0.3 }) {
+            delay_line tried{ start, share * d_search.most_slope() };
+            decide_start(input, tried, length, symbols);
+            if (const float match = d_search.fit(input.observations, tried);
+                match > best_match) {
+                best = tried;
+                best_match = match;
+            }
+        }
+    }
+    return best;
+}
+
 drift_follower::delay_line rake_follower::find_delays(const burst_view& input,
                                                       int* symbols)
 {
     // A short start is noisy enough to mislead, so there every slope gets another chance.
     constexpr int longest_scanned = 32;
-    const int training = d_front.code().training_codewords();
+    // Lengths are counted with the training, which needs no decisions.
+    const int whole = d_front.code().training_codewords() + input.codewords;
     const double drift = d_search.most_slope() * d_front.timing().codeword_samples();
+    int length = std::max(
+        static_cast<int>(std::min(d_search.tolerance() / drift, 1.0 * whole)), 2);
     delay_line delays;
-    // Counted with the training, which needs no decisions.
-    int length = std::max(static_cast<int>(std::min(d_search.tolerance() / drift,
-                                                    1.0 * training + input.codewords)),
-                          2);
+    if (d_knows_channel) {
+        length *= 4;
+        delays = best_opening(input, std::min(length, whole), symbols);
+    }
     for (;; length *= 2) {
-        const int codewords = std::clamp(length - training, 0, input.codewords);
-        if (codewords > 0) {
-            d_inner->detect(
-                align({ input.observations, codewords, true, input.channels }, delays),
-                symbols);
-        }
-        guess_pulses(symbols, std::min(length, training + codewords));
+        decide_start(input, delays, std::min(length, whole), symbols);
+        delay_line rival = delays;
         if (length <= longest_scanned) {
-            delays.slope = d_search.scan(input.observations, d_front.taps())[0].slope;
+            rival.slope = d_search.scan(input.observations, d_front.taps())[0].slope;
         }
-        delays.slope = d_search.polish(input.observations, delays.slope);
-        if (codewords == input.codewords) {
+        if (!d_knows_channel) {
+            delays.slope = d_search.polish(input.observations, rival.slope);
+        } else if (const float match = d_search.fit(input.observations, delays);
+                   length <= longest_scanned &&
+                   d_search.fit(input.observations, rival) > match) {
+            delays = rival;
+        }
+        if (length >= whole) {
             return delays;
         }
     }

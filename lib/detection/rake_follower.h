@@ -19,6 +19,15 @@ public:
 private:
     delay_line find_delays(const burst_view& input, int* symbols) override;
 
+    //! Decides the first `length` codewords under a line, and guesses their pulses.
+    void decide_start(const burst_view& input,
+                      const delay_line& delays,
+                      int length,
+                      int* symbols);
+
+    //! The line that suits the true channel best, of a few that are tried from scratch.
+    delay_line best_opening(const burst_view& input, int length, int* symbols);
+
     //! Gives the search the first `length` codewords, training included.
     void guess_pulses(const int* symbols, int length);
 

@@ -47,3 +47,10 @@ def test_a_burst_that_drifts_is_decoded(made, waveform, ppm, ebn0_db, settings, 
 
     assert errors(0) > 0.1 * len(symbols)
     assert errors(ppm) == 0
+
+
+@pytest.mark.parametrize("ppm", [40, -25])
+def test_a_rake_without_training_does_not_lock_onto_a_wrong_slope(ppm):
+    link = uwbstc.Link("real-golden", rx=2, clock_offset=ppm)
+    errors = uwbstc.fast_simulator(link.make_setup()).run(16, 200, 1).symbol_errors
+    assert errors.max() < link.symbols_per_burst / 5
