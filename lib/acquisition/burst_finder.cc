@@ -2,6 +2,7 @@
 #include "acquisition/burst_finder.h"
 
 #include "acquisition/burst_search.h"
+#include "acquisition/first_pulse.h"
 
 #include <cmath>
 #include <utility>
@@ -26,6 +27,50 @@ bool contradicts_training(const burst_shape& shape,
     // A start that is off by a slot or a codeword gives a quarter at most, as a rule.
     const training_fit fit(shape, samples, start, profile.noise());
     return fit.contrast + fit.deviation < 0.4 * profile.signal() * shape.training_share;
+}
+
+std::optional<int> lag_of_profile(const burst_shape& shape,
+                                  const sample_span& samples,
+                                  std::int64_t tag,
+                                  const channel_state* channel)
+{
+    // Filters lag, but an interpolator without history leads by a few samples.
+    const int range = std::min(shape.period, 4096);
+    const int lead = std::min(std::max(range / 8, 4), range / 2);
+    std::optional<int> lag;
+    if (channel && shape.positions.size() > 1 && shape.training_cells > 0) {
+        // Data that overlap, and above all their padding, give the profile another form.
+        burst_shape training = shape;
+        training.cells.resize(shape.training_cells);
+        training.training_share = 1;
+        lag = burst_profile(training, samples, tag, -lead, range - lead - 1)
+                  .shift_of(*channel);
+        if (lag.value_or(0) != 0) {
+            return lag;
+        }
+    }
+    const burst_profile profile(shape, samples, tag, -lead, range - lead - 1);
+    if (channel) {
+        lag = lag ? lag : profile.shift_of(*channel);
+        // Behind a filter that reshapes the pulse, the channel fits at no lag.
+        if (lag.value_or(0) != 0 || !profile.lacks(*channel)) {
+            return lag;
+        }
+    }
+    if (profile.significance() < 2 * seen_anywhere) {
+        return lag;
+    }
+    const int best = profile.best_shift();
+    // The tag may also be another user's, and the burst right where it says.
+    const auto contrast = [&](int shift) {
+        return training_fit(shape, samples, tag + shift, profile.noise()).contrast;
+    };
+    if (channel &&
+        (shape.training_cells > 0 ? contrast(best) < 2 * std::max(contrast(0), 0.0)
+                                  : profile.quality(best) < 4 * profile.quality(0))) {
+        return lag;
+    }
+    return profile.quality(best) > 1.5 * profile.quality(0) ? best : 0;
 }
 
 } // namespace
@@ -253,29 +298,10 @@ std::optional<int> lag_behind_tag(const burst_shape& shape,
                                   std::int64_t tag,
                                   const channel_state* channel)
 {
-    // Filters lag, but an interpolator without history leads by a few samples.
-    const int range = std::min(shape.period, 4096);
-    const int lead = std::min(std::max(range / 8, 4), range / 2);
-    if (channel && shape.positions.size() > 1 && shape.training_cells > 0) {
-        // Data that overlap, and above all their padding, give the profile another form.
-        burst_shape training = shape;
-        training.cells.resize(shape.training_cells);
-        training.training_share = 1;
-        if (const auto lag =
-                burst_profile(training, samples, tag, -lead, range - lead - 1)
-                    .shift_of(*channel)) {
-            return lag;
-        }
-    }
-    const burst_profile profile(shape, samples, tag, -lead, range - lead - 1);
-    if (channel) {
-        return profile.shift_of(*channel);
-    }
-    if (profile.significance() < 2 * seen_anywhere) {
-        return std::nullopt;
-    }
-    const int best = profile.best_shift();
-    return profile.quality(best) > 1.5 * profile.quality(0) ? best : 0;
+    const std::optional<int> lag = lag_of_profile(shape, samples, tag, channel);
+    // A stronger user on a like channel has the same profile.
+    const bool is_far = std::abs(lag.value_or(0)) > static_cast<int>(shape.pulse.size());
+    return is_far && channel && shows_training(shape, samples, tag, *channel) ? 0 : lag;
 }
 
 } // namespace gr::uwbstc

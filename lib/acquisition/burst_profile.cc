@@ -195,6 +195,27 @@ std::optional<int> burst_profile::shift_of(const channel_state& channel) const
                                                                                 : 0;
 }
 
+bool burst_profile::lacks(const channel_state& channel) const
+{
+    const int size = d_latest - d_earliest + 1;
+    const std::vector<float> model = expected(channel, size);
+    const float* seen = &d_energy[d_earliest - d_from];
+    // Another user may sit in the quiet windows.
+    std::vector<float> sorted(seen, seen + size);
+    std::nth_element(sorted.begin(), sorted.begin() + size / 2, sorted.end());
+    const double floor = std::min<double>(sorted[size / 2], d_floor);
+
+    const double sent = d_cells * d_shape.cell_energy;
+    const double sum = std::accumulate(model.begin(), model.end(), 0.0);
+    const double squares = kernels::dot(model.data(), model.data(), size);
+    const double gain = (kernels::dot(seen, model.data(), size) - floor * sum) / squares;
+    const double doubt = 3 * floor *
+                         std::sqrt(static_cast<double>(d_shape.pulse.size()) /
+                                   (d_cells * d_shape.antennas * squares));
+    // Another user explains only the second bound, and an attenuator only the first.
+    return gain + doubt < 0.2 * std::min(sent, d_fullest / sum);
+}
+
 training_fit::training_fit(const burst_shape& shape,
                            const sample_span& samples,
                            std::int64_t start,

@@ -51,6 +51,9 @@ public:
      */
     std::optional<int> shift_of(const channel_state& channel) const;
 
+    //! Whether the signal is clearly elsewhere than a known channel would put it.
+    bool lacks(const channel_state& channel) const;
+
 private:
     double excess(int delay) const { return d_energy[delay - d_from] - d_floor; }
     double find_fullest_window() const;

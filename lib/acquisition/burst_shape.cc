@@ -105,6 +105,8 @@ burst_shape::burst_shape(const front_end& front, int burst)
     const double data_energy =
         (codewords - trained) * code.bits_per_symbol_time() * code.symbol_times();
     training_share = training_energy / (training_energy + data_energy);
+    cell_energy = code.bits_per_symbol_time() * code.symbol_times() / codeword_cells /
+                  code.antennas();
 }
 
 void burst_shape::filter(const sample_span& samples,

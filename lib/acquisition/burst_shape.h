@@ -55,6 +55,7 @@ struct burst_shape {
     int training_cells = 0;                         //!< the first of `cells`
     int codeword_cells = 0;
     double training_share = 0; //!< of the head's energy
+    double cell_energy = 0;    //!< the mean that one antenna sends
 };
 
 } // namespace gr::uwbstc

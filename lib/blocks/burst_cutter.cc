@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/burst_cutter.h"
 
+#include "acquisition/first_pulse.h"
 #include "blocks/channel_tags.h"
 #include "blocks/link_tags.h"
 #include "support/checks.h"
@@ -68,9 +69,17 @@ int burst_cutter::pull(const gr_vector_void_star& outputs,
                        std::vector<gr::tag_t>& tags)
 {
     const sample_span samples = d_store.span();
-    while (
-        d_next >=
-        (d_end = d_starts.empty() ? d_end : std::min(d_end, d_starts.front() + d_lag))) {
+    const auto is_over = [this] {
+        d_end = d_starts.empty() ? d_end : std::min(d_end, d_starts.front() + d_lag);
+        return d_next >= d_end;
+    };
+    while (is_over()) {
+        if (!check_moved_tag(samples, more)) {
+            return 0;
+        }
+        if (!is_over()) {
+            break;
+        }
         if (!measure_lag(samples, more) ||
             !(begin_found_burst(samples, more) || begin_tagged_burst())) {
             return 0;
@@ -151,17 +160,64 @@ bool burst_cutter::begin_tagged_burst()
     return true;
 }
 
-bool burst_cutter::measure_lag(const sample_span& all, supply more)
+bool burst_cutter::lacks_head(const sample_span& samples, supply more) const
+{
+    return samples.end < d_starts.front() + d_finder.shape().head &&
+           more == supply::flowing;
+}
+
+bool burst_cutter::measure_lag(const sample_span& samples, supply more)
 {
     // Several channels meet at a relay's destination, and relays follow no lag.
     if (d_starts.empty() || d_lag_attempts == 0 || d_code.relays() > 0) {
         return true;
     }
-    const std::int64_t tag = d_starts.front();
-    const sample_span samples = all.until(tag + d_finder.shape().head);
-    if (samples.end < tag + d_finder.shape().head && more == supply::flowing) {
+    if (lacks_head(samples, more)) {
         return false;
     }
+    const std::optional<int> lag = find_lag(samples, 0);
+    d_lag = d_filter_lag = lag.value_or(0);
+    d_lag_attempts = lag ? 0 : d_lag_attempts - 1;
+    return true;
+}
+
+bool burst_cutter::check_moved_tag(const sample_span& samples, supply more)
+{
+    if (d_starts.empty() || d_is_checked || !d_is_tagged || d_is_continuous ||
+        d_lag_attempts > 0 || d_grid_attempts == 0) {
+        return true;
+    }
+    constexpr int tolerance = 2;
+    const std::int64_t on_grid = d_grid - d_starts.front();
+    const std::int64_t miss = std::abs(on_grid - d_filter_lag);
+    const int period = d_finder.shape().period;
+    int lag = d_filter_lag;
+    // Stream to Vector rounds the tags, while the samples stay where they were.
+    if (miss > 2 * tolerance && miss < 3 * period / 4) {
+        if (lacks_head(samples, more)) {
+            return false;
+        }
+        // A drifting clock or lost samples leave the burst at its tag. The lag that is
+        // tried first wins any doubt, so it must not be that of the grid.
+        const int first = on_grid > lag ? lag : static_cast<int>(on_grid) - period / 16;
+        if (const std::optional<int> found = find_lag(samples, first)) {
+            const std::int64_t error = std::abs(*found - on_grid);
+            d_rounds_tags =
+                *found != first &&
+                (error <= tolerance || (d_rounds_tags && error < std::abs(*found - lag)));
+        }
+        d_grid_attempts = d_rounds_tags ? 8 : d_grid_attempts - 1;
+        lag = d_rounds_tags ? static_cast<int>(on_grid) : lag;
+    }
+    d_lag = lag;
+    d_end = d_grid;
+    return d_is_checked = true;
+}
+
+std::optional<int> burst_cutter::find_lag(const sample_span& all, int first) const
+{
+    const std::int64_t tag = d_starts.front();
+    const sample_span samples = all.until(tag + d_finder.shape().head);
     channel_state channel;
     int channels = 0;
     for (const gr::tag_t& other : d_tags) {
@@ -170,17 +226,23 @@ bool burst_cutter::measure_lag(const sample_span& all, supply more)
             ++channels;
         }
     }
+    if (channels > 1) {
+        return 0;
+    }
     burst_shape shape = d_finder.shape();
     if (d_is_continuous) {
         shape.training_cells = 0;
         shape.training_share = 0;
     }
     const std::optional<int> lag =
-        channels > 1 ? 0
-                     : lag_behind_tag(shape, samples, tag, channels ? &channel : nullptr);
-    d_lag = lag.value_or(0);
-    d_lag_attempts = lag ? 0 : d_lag_attempts - 1;
-    return true;
+        lag_behind_tag(shape, samples, tag + first, channels ? &channel : nullptr);
+    if (channels == 1 && d_bursts == 0) {
+        if (const auto start =
+                find_later_start(shape, samples, tag + lag.value_or(0), channel)) {
+            return static_cast<int>(*start - tag);
+        }
+    }
+    return lag ? std::optional(first + *lag) : std::nullopt;
 }
 
 void burst_cutter::begin(std::int64_t start)
@@ -191,12 +253,19 @@ void burst_cutter::begin(std::int64_t start)
             -start);
     }
     d_next = start;
-    d_end = start + d_finder.shape().length;
+    d_end = d_grid = start + d_finder.shape().length;
+    d_is_checked = false;
     ++d_bursts;
 }
 
 void burst_cutter::warn_of_search(std::int64_t start)
 {
+    if (d_bursts == 0 && start >= d_finder.shape().length) {
+        d_logger->info("passed over the first {:d} samples, which could hold {:d} "
+                       "bursts: if any were sent there, they were too weak and are lost",
+                       start,
+                       start / d_finder.shape().length);
+    }
     if (!std::exchange(d_has_searched, true)) {
         if (d_finder.can_search()) {
             d_logger->info(

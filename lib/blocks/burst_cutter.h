@@ -44,6 +44,11 @@ private:
     bool begin_tagged_burst();
     //! False if it needs more samples.
     bool measure_lag(const sample_span& samples, supply more);
+    //! For a tag that is off the grid of the burst before. False likewise.
+    bool check_moved_tag(const sample_span& samples, supply more);
+    //! The lag of the next tagged burst, if its samples tell it; `first` if in doubt.
+    std::optional<int> find_lag(const sample_span& samples, int first) const;
+    bool lacks_head(const sample_span& samples, supply more) const;
     void warn_of_search(std::int64_t start);
     void begin(std::int64_t start);
 
@@ -61,6 +66,11 @@ private:
     bool d_needs_tag = false;          //!< whether the next sample starts a found burst
     int d_lag = 0;                     //!< of the samples behind their tags
     int d_lag_attempts = 8;
+    int d_filter_lag = 0;       //!< d_lag of a tag that has not been rounded
+    std::int64_t d_grid = 0;    //!< where the current burst ends if it is whole
+    int d_grid_attempts = 8;    //!< left for tags that turn out to be right
+    bool d_is_checked = false;  //!< whether the next tag has been held against d_grid
+    bool d_rounds_tags = false; //!< whether the last check found the tag wrong
     std::uint64_t d_bursts = 0;
     int d_breaks = 0;     //!< of the finder, that have been warned of
     int d_cut_bursts = 0; //!< likewise

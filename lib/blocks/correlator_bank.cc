@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "acquisition/burst_shape.h"
+#include "blocks/aligned_stream.h"
 #include "blocks/channel_tags.h"
 #include "blocks/guarded.h"
 #include "blocks/link_tags.h"
+#include "blocks/pause_timer.h"
 #include "blocks/ports.h"
 #include "blocks/tag_list.h"
 
@@ -34,7 +36,8 @@ public:
                               d_length / 2 + 1,
                               d_length)),
           d_least(last_slot_start(front.timing()) +
-                  static_cast<int>(front.timing().pulse(0).size() + 1) / 2)
+                  static_cast<int>(front.timing().pulse(0).size() + 1) / 2),
+          d_pause(*this, 0.2)
     {
         set_history(front.margin() + 1);
         reserve_output(*this);
@@ -42,6 +45,12 @@ public:
 
     void forecast(int /*room*/, gr_vector_int& required) override
     {
+        if (d_aligned) {
+            const bool has_work = d_lacked_room || any_input_has_ended(*this, 0) ||
+                                  (d_is_measuring && d_pause.wait());
+            std::fill(required.begin(), required.end(), has_work ? 0 : 1);
+            return;
+        }
         for (int port = 0; port < d_front.antennas(); ++port) {
             const bool takes_any = d_next > nitems_read(0) || writer_is_done(*this, port);
             required[port] = d_front.margin() + (takes_any ? 1 : wanted());
@@ -57,8 +66,40 @@ public:
         const bool has_ended = any_input_has_ended(*this, offered);
         const int count = offered - d_front.margin();
         const std::uint64_t first = nitems_read(0);
-        const std::uint64_t end = first + count;
         const tag_list& tags = read_tags(count);
+        auto* out = static_cast<float*>(outputs[0]);
+        if (!d_has_started && !d_aligned) {
+            look_for_origin(tags, first, first + count);
+        }
+        if (d_aligned) {
+            return work_aligned(inputs, count, tags, has_ended, room, out);
+        }
+        const auto [used, written] =
+            observe_all(inputs, first, count, tags, has_ended, room, out);
+        consume_each(used);
+        return written;
+    }
+
+    //! Not called: general_work() also drops the samples between bursts.
+    int work(int, gr_vector_const_void_star&, gr_vector_void_star&) override { return 0; }
+
+    bool stop() override
+    {
+        warn_without_start(1);
+        return true;
+    }
+
+private:
+    //! Returns the samples used and the codewords written.
+    std::pair<int, int> observe_all(const gr_vector_const_void_star& inputs,
+                                    std::uint64_t first,
+                                    int count,
+                                    const tag_list& tags,
+                                    bool has_ended,
+                                    int room,
+                                    float* out)
+    {
+        const std::uint64_t end = first + count;
         std::uint64_t used = first;
         int written = 0;
         while (true) {
@@ -78,10 +119,7 @@ public:
                 used = skipped;
                 break;
             }
-            observe(inputs,
-                    d_next - first,
-                    end - d_next,
-                    static_cast<float*>(outputs[0]) + written * d_front.size());
+            observe(inputs, d_next - first, end - d_next, out + written * d_front.size());
             d_next += d_length;
             carry(tags, used, std::min(d_next, start));
             used = std::min(d_next, start);
@@ -90,19 +128,77 @@ public:
             }
             ++written;
         }
-        consume_each(static_cast<int>(used - first));
-        return written;
+        // Until then, it may be a delay in front of the tag.
+        warn_without_start(64);
+        return { static_cast<int>(used - first), written };
     }
 
-    //! Not called: general_work() also drops the samples between bursts.
-    int work(int, gr_vector_const_void_star&, gr_vector_void_star&) override { return 0; }
+    void warn_without_start(std::uint64_t codewords)
+    {
+        if (!d_has_started && d_codeword_in_burst >= codewords &&
+            !std::exchange(d_has_warned, true)) {
+            d_logger->warn("the stream has no start tag, so its first sample is taken "
+                           "for the start of a codeword. If it is not, the symbols are "
+                           "wrong: send bursts, and put a burst_sync in front");
+        }
+    }
 
-private:
+    //! Begins to align a stream without bursts, if these tags tell of its channel.
+    void look_for_origin(const tag_list& tags, std::uint64_t first, std::uint64_t end)
+    {
+        const std::uint64_t start = tags.find(first, end, is_start);
+        const std::vector<gr::tag_t> there = tags.within(start, 1);
+        if (start < end && !tags.starts_burst(start) && d_front.margin() == 0 &&
+            d_front.code().relays() == 0 &&
+            std::count_if(there.begin(), there.end(), is_channel) == 1) {
+            channel_state channel;
+            try {
+                read_channel(std::find_if(there.begin(), there.end(), is_channel)->value,
+                             channel);
+            } catch (const std::exception&) {
+                return; // the decoder refuses it, if it needs it
+            }
+            d_aligned.emplace(d_front, first, start, std::move(channel));
+        }
+    }
+
+    int work_aligned(const gr_vector_const_void_star& inputs,
+                     int count,
+                     const tag_list& tags,
+                     bool has_ended,
+                     int room,
+                     float* out)
+    {
+        if (d_lacked_room) {
+            has_ended = has_ended && count == 0;
+        } else if (count > 0) {
+            d_aligned->push(inputs, count, tags);
+            consume_each(count);
+            d_pause.reset();
+        }
+        d_is_measuring = !d_aligned->align(!has_ended && !d_pause.has_expired());
+        if (d_is_measuring) {
+            return 0;
+        }
+        const auto [used, written] = observe_all(d_aligned->samples(),
+                                                 d_aligned->first(),
+                                                 d_aligned->size(),
+                                                 d_aligned->tags(),
+                                                 has_ended,
+                                                 room,
+                                                 out);
+        d_aligned->consume(used);
+        d_lacked_room = written == room;
+        return written == 0 && has_ended ? WORK_DONE : written;
+    }
+
     void restart() override
     {
         d_next = d_unseen = d_codeword_in_burst = 0;
-        d_has_started = false;
+        d_has_started = d_has_warned = d_lacked_room = d_is_measuring = false;
         d_carried.clear();
+        d_aligned.reset();
+        d_pause.reset();
     }
 
     //! Before the first start tag, the rest of a codeword may still bring one.
@@ -124,7 +220,9 @@ private:
             d_logger->warn(
                 "the burst at sample {:d} is {:+d} samples off the grid of the "
                 "one before: if samples were lost or added inside that one, "
-                "the rest of it is wrong",
+                "the rest of it is wrong. If a block such as Stream to Vector has "
+                "rounded "
+                "the tag, this burst is: put a Tag Gate behind that block",
                 start,
                 slip);
         }
@@ -168,6 +266,11 @@ private:
     std::vector<gr::tag_t> d_carried; //!< for the next codeword
     std::vector<float> d_padded;
     repeated_warning d_warning;
+    bool d_has_warned = false; //!< of a stream without a start tag
+    std::optional<aligned_stream> d_aligned;
+    pause_timer d_pause;
+    bool d_is_measuring = false; //!< whether d_aligned waits for its first codewords
+    bool d_lacked_room = false;  //!< whether it may hold more codewords
 };
 
 } // namespace

@@ -196,7 +196,23 @@ private:
         } else if (d_piece == piece::lead_in) {
             d_decoder.note_channels(tags);
         }
+        report_misfit(start);
         d_written += count;
+    }
+
+    void report_misfit(std::uint64_t start)
+    {
+        if (const auto gain = d_decoder.take_misfit(); gain && d_warning.is_due()) {
+            d_logger->warn(
+                "the signal does not fit the channel, so symbols are probably wrong: "
+                "after codeword {:d}, the pulses have {:.2f} times the amplitude that "
+                "the 'channel' tag or the training promises. If the two ends' clocks "
+                "differ, set clock_ppm. Behind a gain or a filter, send bursts with "
+                "pilots, use csi='pilot', and have a burst_sync in front of the "
+                "correlator_bank",
+                start,
+                *gain);
+        }
     }
 
     burst_tag checked_layout(const burst_tag& sent) const
@@ -231,6 +247,7 @@ private:
     const int d_training; //!< codewords
     const int d_size;     //!< observations per codeword
     pause_timer d_pause;
+    repeated_warning d_warning;
     piece d_piece = piece::gap;
     int d_held = 0;           //!< codewords in the input that are too few for a piece
     int d_written = 0;        //!< symbols, in this call

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/stream_decoder.h"
 
+#include "acquisition/channel_fit.h"
 #include "detection/soft_output.h"
 #include "support/checks.h"
 
@@ -28,6 +29,7 @@ void stream_decoder::restart()
     d_channels.forget();
     d_early_channels.clear();
     forget_codewords();
+    d_pieces = 0;
 }
 
 std::uint64_t stream_decoder::search_limit_hits() const
@@ -55,9 +57,10 @@ void stream_decoder::decide_burst(const std::vector<gr::tag_t>& tags,
     const code_base& code = d_front.code();
     if (const int data = codewords - code.training_codewords(); data > 0) {
         const int skipped = code.training_codewords() * code.symbols_per_codeword();
-        d_detector->detect({ observations, data, true, d_channels.knowledge() },
-                           symbols + skipped,
-                           llrs ? llrs + skipped * soft_bits(code) : nullptr);
+        const burst_view input{ observations, data, true, d_channels.knowledge() };
+        d_detector->detect(
+            input, symbols + skipped, llrs ? llrs + skipped * soft_bits(code) : nullptr);
+        check_fit(input, symbols + skipped, false);
     }
 }
 
@@ -78,8 +81,22 @@ void stream_decoder::decide_continuous(const std::vector<gr::tag_t>& tags,
     if (d_front.code().is_differential()) {
         decide_differential(observations, codewords, symbols, llrs);
     } else {
-        chosen.detect(
-            { observations, codewords, false, d_channels.knowledge() }, symbols, llrs);
+        const burst_view input{ observations, codewords, false, d_channels.knowledge() };
+        chosen.detect(input, symbols, llrs);
+        check_fit(input, symbols, lacks_training);
+    }
+}
+
+void stream_decoder::check_fit(const burst_view& input,
+                               const int* symbols,
+                               bool is_untrained)
+{
+    constexpr int first_checked = 8;
+    constexpr int then_every = 64;
+    if (++d_pieces <= first_checked || d_pieces % then_every == 0) {
+        detector_choice choice = d_choice;
+        choice.csi = is_untrained ? "perfect" : choice.csi;
+        d_misfit = find_misfit(d_front, choice, input, symbols);
     }
 }
 

@@ -4,7 +4,9 @@
 #include "blocks/channel_tags.h"
 #include "detection/detector.h"
 
+#include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace gr::uwbstc
@@ -44,12 +46,16 @@ public:
 
     std::uint64_t search_limit_hits() const;
 
+    //! What find_misfit() says of the latest piece. Only a few pieces are checked.
+    std::optional<double> take_misfit() { return std::exchange(d_misfit, std::nullopt); }
+
 private:
     void decide_differential(const float* observations,
                              int codewords,
                              int* symbols,
                              float* llrs);
     detector& untrained_detector(const std::vector<gr::tag_t>& tags);
+    void check_fit(const burst_view& input, const int* symbols, bool is_untrained);
 
     const front_end d_front;
     const std::string d_wanted_csi;
@@ -62,6 +68,8 @@ private:
     std::vector<float> d_past; //!< the latest observations of a differential stream
     std::vector<int> d_decided;
     std::vector<float> d_llrs;
+    std::uint64_t d_pieces = 0;
+    std::optional<double> d_misfit;
 };
 
 } // namespace gr::uwbstc
