@@ -18,10 +18,14 @@ DEFINITIONS = dict(zip(BLOCK_IDS, (yaml.safe_load(path.read_text()) for path in 
 VARIABLES = [key for key, definition in DEFINITIONS.items() if "value" in definition]
 BLOCKS = [key for key in DEFINITIONS if key not in VARIABLES]
 REQUIRED = inspect.Parameter.empty
+#: One struct in C++, and further keywords of multipath_channel in Python.
+IMPAIRMENTS = [(one.name, one.initial) for one in uwbstc.uwbstc_python._impairments()]
 
 
 def declared(arguments):
     """The names and defaults in a C++ parameter list."""
+    arguments = re.sub(r"const channel_impairments& impairments = \{\}", ", ".join(
+        f"{name} = {default}" for name, default in IMPAIRMENTS), arguments)
     return [(name, eval(default, {"true": True, "false": False, "nullptr": None}) if default else REQUIRED)
             for name, default in re.findall(r"(\w+)(?: = ([^,]+))?(?:,|$)", arguments)]
 
@@ -33,6 +37,8 @@ def bound(function):
     else:
         found = [(name, ast.literal_eval(default) if default else REQUIRED) for name, default in
                  re.findall(r"(\w+): [^=,)]+(?:= ([^,)]+))?", function.__doc__.splitlines()[0])]
+    if getattr(function, "__doc__", None) == uwbstc.multipath_channel.__init__.__doc__:
+        found += IMPAIRMENTS
     return [(name, default) for name, default in found if name != "self"]
 
 
