@@ -113,7 +113,7 @@ def test_failures(cli, words, status, named):
 @pytest.mark.parametrize("name", [name.rstrip("_").replace("_", "-") for name in SETTINGS])
 def test_absurd_values_are_usage_errors(cli, name):
     for link in ("--code unitary", "--code relay --hops 2", "--code stomp --csi pilot"):
-        for value in ("nan", "inf", "-1", "1e300"):
+        for value in ("nan", "inf", "-1e9" if name in ("clock-offset", "sir") else "-1", "1e300"):
             assert cli(f"ser --ebn0 5 --symbols 1 {link} --{name} {value}").status == 2, value
 
 

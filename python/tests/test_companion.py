@@ -135,7 +135,7 @@ def test_ports_follow_the_code(code, antennas):
 @pytest.mark.parametrize("family, of_code, of_receiver", [
     ("unitary", {"positions", "theta"}, {"window", "receiver"}),
     ("real-golden", {"positions", "levels", "pilots", "pilot_energy"}, {"fingers", "csi"}),
-    ("relay", {"relays", "levels", "beta1"}, {"fingers", "csi"}),
+    ("relay", {"relays", "levels", "beta1", "pilots", "pilot_energy"}, {"fingers", "csi"}),
     ("stomp", {"alphabet", "antennas", "overlay", "pilots", "pilot_energy"}, {"fingers", "csi"}),
 ])
 def test_only_relevant_fields_show(family, of_code, of_receiver):

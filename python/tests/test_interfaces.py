@@ -57,7 +57,8 @@ def dragged(key):
 @pytest.mark.parametrize("factory", FACTORIES)
 def test_bindings_have_the_names_and_defaults_of_the_header(factory):
     owner, name = factory.split(".")
-    function = getattr(getattr(uwbstc, owner), "__init__" if name == "make" else name)
+    bound_class = getattr(uwbstc, owner, None) or getattr(uwbstc.uwbstc_python, f"_{owner}")
+    function = getattr(bound_class, "__init__" if name == "make" else name)
     assert bound(function) == declared(FACTORIES[factory])
 
 

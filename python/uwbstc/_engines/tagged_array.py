@@ -55,9 +55,9 @@ class TaggedArray(np.ndarray):
 
 
 def tagged(values: np.ndarray, tags: Iterable[Tag]) -> TaggedArray:
-    """The same values, with tags."""
+    """The same values, with tags. One that came over several paths is kept once."""
     array = values.view(TaggedArray)
-    array.tags = tuple(sorted(tags, key=lambda tag: tag.offset))
+    array.tags = tuple(sorted(dict.fromkeys(tags), key=lambda tag: tag.offset))
     return array
 
 

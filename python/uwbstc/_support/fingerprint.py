@@ -73,7 +73,7 @@ def _parts(value: Any) -> Iterator[Any]:
         yield from sorted(value, key=repr)
     elif isinstance(value, dict):
         yield from value.items()
-    elif isinstance(value, types.ModuleType):
+    elif isinstance(value, (types.ModuleType, types.MemberDescriptorType)):
         yield value.__name__
     elif isinstance(value, functools.partial):
         yield from (value.func, value.args, value.keywords)

@@ -26,7 +26,7 @@ def plot_path(path: str | os.PathLike[str]) -> Path:
                          "one list, and axes in ax=")
     path = Path(path)
     if path.suffix.lower() not in SUFFIXES:
-        raise ValueError(f"expected a plot file ending in {', '.join(SUFFIXES)}, "
+        raise ValueError("expected a plot file ending in .eps, .pgf, .png, .svg or .pdf, "
                          f"not {str(path)!r}")
     if not path.parent.is_dir():
         raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), str(path.parent))

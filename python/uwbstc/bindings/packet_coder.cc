@@ -15,7 +15,11 @@ void bind_packet_coder(py::module_& module)
 
     py::class_<packet_coder, packet_coder::sptr>(
         module, "_packet_coder", "The header and the payload of packets.")
-        .def(py::init(&packet_coder::make), "code"_a, "waveform"_a, "burst"_a, "fec"_a)
+        .def(py::init(&packet_coder::make),
+             "code"_a,
+             "waveform"_a,
+             "burst"_a,
+             "fec"_a = "none")
         .def("header_of", &packet_coder::header_of, "length"_a, "sequence"_a)
         .def("header_bits", &packet_coder::header_bits, "header"_a)
         .def("read_header", &packet_coder::read_header, "soft"_a)
