@@ -164,7 +164,8 @@ std::optional<int> burst_profile::shift_of(const channel_state& channel) const
     std::vector<float> model = expected(channel, size);
     const double floor = std::accumulate(seen.begin(), seen.end(), 0.0) / size;
     const double squares = standardise(seen);
-    if (!(squares > 0 && standardise(model) > 0)) {
+    const bool both_vary = squares > 0 && standardise(model) > 0;
+    if (!both_vary) {
         return std::nullopt;
     }
 

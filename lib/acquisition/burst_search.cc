@@ -177,12 +177,13 @@ std::int64_t burst_search::best_start(int reach,
         }
     }
 
-    std::int64_t best = *d_onset;
+    const std::int64_t onset = d_onset.value_or(0);
+    std::int64_t best = onset;
     double highest = -INFINITY;
     for (int i = 0; i < count; ++i) {
         const std::int64_t start = start_of(d_peaks[i]);
-        if (start < *d_onset - d_shape.period ||
-            start > *d_onset + d_shape.head + d_shape.length) {
+        if (start < onset - d_shape.period ||
+            start > onset + d_shape.head + d_shape.length) {
             continue;
         }
         double score = silence_before(d_peaks[i]);

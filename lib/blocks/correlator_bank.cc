@@ -158,7 +158,8 @@ private:
             } catch (const std::exception&) {
                 return; // the decoder refuses it, if it needs it
             }
-            d_aligned.emplace(d_front, first, start, std::move(channel));
+            d_aligned = std::make_unique<aligned_stream>(
+                d_front, first, start, std::move(channel));
         }
     }
 
@@ -267,7 +268,7 @@ private:
     std::vector<float> d_padded;
     repeated_warning d_warning;
     bool d_has_warned = false; //!< of a stream without a start tag
-    std::optional<aligned_stream> d_aligned;
+    std::unique_ptr<aligned_stream> d_aligned;
     pause_timer d_pause;
     bool d_is_measuring = false; //!< whether d_aligned waits for its first codewords
     bool d_lacked_room = false;  //!< whether it may hold more codewords

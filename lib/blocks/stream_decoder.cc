@@ -93,7 +93,8 @@ void stream_decoder::check_fit(const burst_view& input,
 {
     constexpr int first_checked = 8;
     constexpr int then_every = 64;
-    if (++d_pieces <= first_checked || d_pieces % then_every == 0) {
+    ++d_pieces;
+    if (d_pieces <= first_checked || d_pieces % then_every == 0) {
         detector_choice choice = d_choice;
         choice.csi = is_untrained ? "perfect" : choice.csi;
         d_misfit = find_misfit(d_front, choice, input, symbols);

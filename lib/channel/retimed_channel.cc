@@ -10,7 +10,7 @@
 namespace gr::uwbstc
 {
 
-retimed_channel::retimed_channel(channel_sampler sampler,
+retimed_channel::retimed_channel(const channel_sampler& sampler,
                                  const channel_impairments& impairments,
                                  const std::vector<float>& pulse,
                                  std::uint64_t seed)

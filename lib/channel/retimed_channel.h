@@ -17,7 +17,7 @@ namespace gr::uwbstc
 class retimed_channel
 {
 public:
-    retimed_channel(channel_sampler sampler,
+    retimed_channel(const channel_sampler& sampler,
                     const channel_impairments& impairments,
                     const std::vector<float>& pulse,
                     std::uint64_t seed);

@@ -75,8 +75,9 @@ int drift_search::add(
 {
     const int antennas = d_front.antennas();
     const int length = width + 2 * d_front.margin();
-    const auto start =
-        static_cast<int>(d_front.margin() - slope * d_times[sent.row] + 0.5);
+    // It is never negative, and lround() would be a call.
+    const double half_up = d_front.margin() - slope * d_times[sent.row] + 0.5;
+    const auto start = static_cast<int>(half_up);
     for (int to = 0; to < antennas; ++to) {
         kernels::scale_add(rows + (sent.row * antennas + to) * width,
                            sent.amplitude,

@@ -33,7 +33,9 @@ fractional_taps::fractional_taps(const std::vector<float>& reference)
 void fractional_taps::add(
     const float* samples, double start, int spacing, float* out, int count) const
 {
-    const auto place = static_cast<int>(start * fractions + 0.5);
+    // It is never negative, and lround() would be a call.
+    const double half_up = start * fractions + 0.5;
+    const auto place = static_cast<int>(half_up);
     const float* kernel = &d_kernels[place % fractions * d_length];
     samples += place / fractions + 1 - reach;
     if (spacing == 1) {

@@ -48,9 +48,9 @@ void weighted_detector::estimate_weights(float total)
 
     // What the template does not explain is noise.
     const float explained = kernels::dot(sum.data(), sum.data(), sum.size()) / blocks;
-    const float variance =
-        std::max(total - explained, 0.0F) /
-        static_cast<float>((d_filtered.size() - sum.size()) / row * d_front.slot_size());
+    const std::size_t spare_rows = (d_filtered.size() - sum.size()) / row;
+    const float variance = std::max(total - explained, 0.0F) /
+                           static_cast<float>(spare_rows * d_front.slot_size());
     const float noise_power = variance * blocks * rows;
 
     std::fill(d_power.begin(), d_power.end(), 0.0F);

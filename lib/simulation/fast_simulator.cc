@@ -17,6 +17,7 @@
 #include <cmath>
 #include <deque>
 #include <map>
+#include <memory>
 #include <optional>
 
 namespace gr::uwbstc
@@ -53,8 +54,9 @@ public:
           d_observations(d_codewords * d_front.size())
     {
         if (d_code->relays() > 0) {
-            d_relay_front.emplace(d_front.timing(), 1, setup.window, setup.fingers);
-            d_amplifier.emplace(*d_relay_front);
+            d_relay_front = std::make_unique<front_end>(
+                d_front.timing(), 1, setup.window, setup.fingers);
+            d_amplifier = std::make_unique<relay_amplifier>(*d_relay_front);
             d_overheard.resize(d_codewords * d_relay_front->size());
             d_forwarded.resize(d_source.amplitudes().size());
         }
@@ -292,8 +294,8 @@ private:
     std::optional<sampled_front> d_sampled;
     bool d_is_acquired = true; //!< of the latest burst
 
-    std::optional<front_end> d_relay_front;
-    std::optional<relay_amplifier> d_amplifier;
+    std::unique_ptr<front_end> d_relay_front;
+    std::unique_ptr<relay_amplifier> d_amplifier;
     volk::vector<float> d_overheard;
     std::vector<float> d_forwarded;
     std::map<double, level> d_levels; //!< by Eb/N0

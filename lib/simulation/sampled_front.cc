@@ -24,8 +24,8 @@ sampled_front::sampled_front(const link_setup& setup,
       d_store(front.antennas())
 {
     if (setup.timing == "acquire") {
-        d_finder.emplace(burst_shape(front.without_margin(), setup.burst),
-                         setup.clock_ppm);
+        d_finder = std::make_unique<burst_finder>(
+            burst_shape(front.without_margin(), setup.burst), setup.clock_ppm);
     }
 }
 

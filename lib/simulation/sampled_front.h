@@ -5,6 +5,7 @@
 #include "acquisition/sample_store.h"
 #include "simulation/sampled_paths.h"
 
+#include <memory>
 #include <optional>
 
 namespace gr::uwbstc
@@ -48,7 +49,7 @@ private:
     std::vector<float> d_observed;
     std::vector<std::pair<int, int>> d_spans;
 
-    std::optional<burst_finder> d_finder;
+    std::unique_ptr<burst_finder> d_finder;
     sample_store d_store;
     std::optional<std::int64_t> d_found; //!< and not yet used
     std::vector<float> d_chunk;

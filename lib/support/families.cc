@@ -76,6 +76,7 @@ void check_value(const setting& declared, setting_value& value)
                std::visit(spelling(), declared.initial));
     }
     std::vector<std::string> allowed;
+    allowed.reserve(declared.choices.size());
     for (const setting_value& choice : declared.choices) {
         allowed.push_back(std::visit(spelling(), choice));
     }
@@ -148,6 +149,7 @@ std::string describe(const part_recipe& recipe)
     std::string factory = recipe.family;
     std::replace(factory.begin(), factory.end(), '-', '_');
     std::vector<std::string> arguments;
+    arguments.reserve(recipe.arguments.size());
     for (const auto& [name, value] : recipe.arguments) {
         arguments.push_back(name + "=" + std::visit(spelling(), value));
     }

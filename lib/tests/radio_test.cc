@@ -87,13 +87,18 @@ bool operator==(const packet_header& a, const packet_header& b)
            a.sequence == b.sequence;
 }
 
+bool holds(const std::optional<packet_header>& parsed, const packet_header& header)
+{
+    return parsed && *parsed == header;
+}
+
 std::string any_fec() { return *rc::gen::element<std::string>("none", "convolutional"); }
 
 RC_GTEST_PROP(PacketHeader, SurvivesPacking, ())
 {
     const packet_header header = any_header();
     const auto parsed = packet_header::from_plain(soft_of(header.plain_bits()));
-    RC_ASSERT(parsed && *parsed == header);
+    RC_ASSERT(holds(parsed, header));
 }
 
 RC_GTEST_PROP(PacketHeader, UpToThreeWrongBitsAreNoticed, ())
@@ -110,7 +115,7 @@ RC_GTEST_PROP(PacketHeader, UpToFourWrongCodedBitsAreCorrected, ())
     std::vector<float> soft = soft_of(header.coded_bits());
     flip_some(soft, 4);
     const auto parsed = packet_header::from_coded(soft);
-    RC_ASSERT(parsed && *parsed == header);
+    RC_ASSERT(holds(parsed, header));
 }
 
 RC_GTEST_PROP(ErrorCorrection, BridgesAGapOfAFifthAtAnyScale, ())

@@ -26,7 +26,8 @@ Eigen::MatrixXd all_codewords(const code::sptr& code)
     for (auto codeword : codewords.colwise()) {
         encoder.encode(symbols.data(), codeword.data());
         for (int& digit : symbols) {
-            if ((digit = (digit + 1) % code->alphabet()) != 0) {
+            digit = (digit + 1) % code->alphabet();
+            if (digit != 0) {
                 break;
             }
         }

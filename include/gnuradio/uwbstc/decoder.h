@@ -34,9 +34,8 @@ public:
 
     /*!
      * \param antennas, window, fingers, clock_ppm as for correlator_bank
-     * \param receiver for differential codes, from worst to best: "relative" (theta = 1
-     *        only), "pair", "glrt", "viterbi", "template", "weighted" (which is "auto"),
-     *        and the bound "known-channel". The other codes have "ml".
+     * \param receiver one of receivers(), or "auto" for the best that needs no true
+     *        channel: "weighted" for a differential code, and "ml" for the others
      * \param csi channel knowledge of the other codes: "perfect" (from "channel" tags),
      *        "pilot" (from the code's training) or "none" (STOMP only). "auto" is "pilot"
      *        if the code has training, else "perfect".

@@ -24,6 +24,8 @@ void bind_code(py::module_& module);
 void bind_waveform(py::module_& module);
 void bind_channel_model(py::module_& module);
 void bind_blocks(py::module_& module);
+void bind_packet_to_symbols(py::module_& module);
+void bind_packet_coder(py::module_& module);
 void bind_radio(py::module_& module);
 void bind_simulator(py::module_& module);
 

@@ -270,6 +270,7 @@ void bind_declarations(py::module_& module)
         .def_property_readonly("choices",
                                [](const setting& self) {
                                    std::vector<py::object> choices;
+                                   choices.reserve(self.choices.size());
                                    for (const setting_value& choice : self.choices) {
                                        choices.push_back(std::visit(writer(), choice));
                                    }

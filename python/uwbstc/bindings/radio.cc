@@ -107,9 +107,6 @@ void export_pdus(gr::hier_block2& outer, const gr::basic_block_sptr& inner, bool
 
 } // namespace
 
-void bind_packet_to_symbols(py::module_& module);
-void bind_packet_coder(py::module_& module);
-
 void bind_radio(py::module_& module)
 {
     bind_packet_format(module);
