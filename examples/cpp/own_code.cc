@@ -49,7 +49,8 @@ double error_rate(const uwbstc::code::sptr& code)
                              uwbstc::waveform::for_code(code),
                              uwbstc::channel_model::named("flat") };
     link.fingers = 1;
-    const auto errors = uwbstc::fast_simulator::make(link)->run(16, bursts, 1).symbol_errors;
+    const auto errors =
+        uwbstc::fast_simulator::make(link)->run(16, bursts, 1).symbol_errors;
     const double rate = std::accumulate(errors.begin(), errors.end(), 0.0) / bursts /
                         link.burst / code->symbols_per_codeword();
     std::cout << code->name() << ": diversity " << code->distance().diversity

@@ -26,7 +26,8 @@ def declared(arguments):
     """The names and defaults in a C++ parameter list."""
     arguments = re.sub(r"const channel_impairments& impairments = \{\}", ", ".join(
         f"{name} = {default}" for name, default in IMPAIRMENTS), arguments)
-    return [(name, eval(default, {"true": True, "false": False, "nullptr": None}) if default else REQUIRED)
+    words = {"true": True, "false": False, "nullptr": None}
+    return [(name, eval(default, words) if default else REQUIRED)
             for name, default in re.findall(r"(\w+)(?: = ([^,]+))?(?:,|$)", arguments)]
 
 

@@ -38,7 +38,7 @@ class TaggedArray(np.ndarray):
     def __array_wrap__(self, array: Any, context: Any = None, *others: Any) -> Any:
         if array.ndim == 0:
             return array[()]
-        result = super().__array_wrap__(array, context, *others)
+        result: Any = super().__array_wrap__(array, context, *others)
         channels = {tuple(tag for tag in operand.tags if tag.key == "channel")
                     for operand in (context[1] if context else ())
                     if isinstance(operand, TaggedArray)}

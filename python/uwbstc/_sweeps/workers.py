@@ -79,7 +79,8 @@ def _pickled(plan: Plan) -> bytes:
         for module in modules:
             cloudpickle.register_pickle_by_value(module)
             stack.callback(cloudpickle.unregister_pickle_by_value, module)
-        return cloudpickle.dumps(plan)
+        pickled = cloudpickle.dumps(plan)
+    return pickled
 
 
 class Cluster:

@@ -35,7 +35,7 @@ def _variables_in(path: Path) -> dict[str, Any]:
     variables = load_variables(path.read_bytes())
     for kind, (axes, _) in _KINDS.items():
         # MATLAB drops the axis of a single position.
-        if path.suffix.lower() == ".mat" and np.ndim(variables.get(kind)) == axes - 1:
+        if path.suffix.lower() == ".mat" and np.ndim(variables.get(kind, 0)) == axes - 1:
             variables[kind] = variables[kind][..., None]
     return variables
 
