@@ -44,8 +44,8 @@ def exhaustive_search(bursts: int = 20) -> Job:
     words = np.array([code.encode(symbols).swapaxes(0, 1).ravel() for symbols in
                       itertools.product(range(16), repeat=4)], dtype=np.float32)
     random = np.random.default_rng(1)
-    channels = random.standard_normal((bursts, 32, 8), dtype=np.float32)
-    observations = random.standard_normal((bursts, 2 * BURST, 32), dtype=np.float32)
+    channels: np.ndarray = random.standard_normal((bursts, 32, 8), dtype=np.float32)
+    observations: np.ndarray = random.standard_normal((bursts, 2 * BURST, 32), dtype=np.float32)
 
     def run() -> list[np.ndarray]:
         decisions = []

@@ -137,6 +137,57 @@ double burst_search::fit_at(int peak) const
            std::hypot(energy, 3 * fit.deviation);
 }
 
+double burst_search::explained_by_codewords(int peak) const
+{
+    double sum = 0;
+    std::vector<float> energies(d_shape.codeword_cells);
+    for (auto cell = d_shape.cells.begin(); cell != d_shape.cells.end();) {
+        for (float& energy : energies) {
+            energy = d_windows[peak + bins_in(*cell++)];
+        }
+        float best = -INFINITY;
+        for (const std::vector<int>& pattern : d_shape.patterns) {
+            float energy = 0;
+            for (const int place : pattern) {
+                energy += energies[place];
+            }
+            best = std::max(best, energy);
+        }
+        sum += best;
+    }
+    return sum;
+}
+
+// A start that is off by part of a codeword can fit half of the reference, which is only
+// one codeword. But it cuts all the others into pieces that the code does not have.
+std::vector<double> burst_search::leads_in_codewords() const
+{
+    const int count = static_cast<int>(d_peaks.size());
+    std::vector<double> leads(count);
+    if (d_shape.patterns.empty()) {
+        return leads;
+    }
+    std::vector<double> explained(count);
+    for (int i = 0; i < count; ++i) {
+        explained[i] = explained_by_codewords(d_peaks[i]);
+    }
+    const int near = bins_in(d_shape.codeword - d_shape.period / 2);
+    const double doubt = 3 * d_noise.deviation * std::sqrt(d_shape.cells.size());
+    for (int i = 0, first = 0; i < count; ++i) {
+        while (d_peaks[first] < d_peaks[i] - near) {
+            ++first;
+        }
+        double rival = -INFINITY;
+        for (int j = first; j < count && d_peaks[j] <= d_peaks[i] + near; ++j) {
+            rival = j == i ? rival : std::max(rival, explained[j]);
+        }
+        if (std::isfinite(rival)) {
+            leads[i] = (explained[i] - rival) / std::hypot(d_heads[d_peaks[i]], doubt);
+        }
+    }
+    return leads;
+}
+
 double burst_search::silence_before(int peak) const
 {
     const auto cells = static_cast<double>(d_shape.cells.size());
@@ -162,10 +213,13 @@ std::int64_t burst_search::best_start(int reach,
 {
     constexpr int most_bursts = 10;
     const int count = static_cast<int>(d_peaks.size());
+    // More would add noise to the choice among whole codewords, which only fits can make.
+    constexpr double lead_weight = 2;
+    const std::vector<double> leads = leads_in_codewords();
     std::vector<double> fits(count);
     std::vector<int> following(count, count);
     for (int i = 0; i < count; ++i) {
-        fits[i] = fit_at(d_peaks[i]);
+        fits[i] = fit_at(d_peaks[i]) + lead_weight * leads[i];
         const std::int64_t end = start_of(d_peaks[i]) + d_shape.length;
         const auto next =
             std::partition_point(d_peaks.begin(), d_peaks.end(), [&](int peak) {

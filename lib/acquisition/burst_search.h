@@ -42,6 +42,8 @@ private:
     void remove_floor();
     void find_peaks();
     double fit_at(int peak) const;
+    double explained_by_codewords(int peak) const;
+    std::vector<double> leads_in_codewords() const;
     double silence_before(int peak) const;
 
     int bins_in(std::int64_t samples) const

@@ -47,6 +47,37 @@ double add_training(const slot_timing& timing, int index, burst_shape& shape)
     return energy;
 }
 
+std::vector<std::vector<int>> pulse_patterns(const slot_timing& timing)
+{
+    constexpr int most_pulses = 64;
+    const code_base& code = timing.code();
+    const int frames = timing.waveform().frames();
+    std::vector<std::vector<int>> patterns;
+    double height = 0;
+    int pulses = 0;
+    for (int index = 0; code.symbols_per_codeword() == 1 && index < code.alphabet();
+         ++index) {
+        std::vector<int>& cells = patterns.emplace_back();
+        int slot = 0;
+        for (const double amplitude : code.encode({ index })) {
+            const auto [time, position] =
+                std::div(slot++ % code.data_slots(), code.positions());
+            for (int repeat = 0; amplitude != 0 && repeat < frames; ++repeat) {
+                cells.push_back((time * frames + repeat) * code.positions() + position);
+            }
+            height = height == 0 ? std::abs(amplitude) : height;
+            if (amplitude != 0 && std::abs(amplitude) != height) {
+                return {};
+            }
+        }
+        pulses += static_cast<int>(cells.size());
+        if (pulses > most_pulses) {
+            return {};
+        }
+    }
+    return patterns;
+}
+
 } // namespace
 
 int slot_span(const front_end& front)
@@ -88,6 +119,9 @@ burst_shape::burst_shape(const front_end& front, int burst)
     }
 
     codeword_cells = timing.codeword_frames() * code.positions() / per_cell;
+    if (per_cell == 1) {
+        patterns = pulse_patterns(timing);
+    }
     const int codewords = head_codewords(timing, burst, codeword_cells);
     const int trained = std::min(codewords, code.training_codewords());
     head = codewords * codeword;

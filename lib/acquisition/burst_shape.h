@@ -54,6 +54,9 @@ struct burst_shape {
     std::vector<std::vector<known_pulse>> training; //!< by transmit antenna
     int training_cells = 0;                         //!< the first of `cells`
     int codeword_cells = 0;
+    //! The cells of a codeword that hold pulses, for each codeword of a small code whose
+    //! pulses are all alike; otherwise empty.
+    std::vector<std::vector<int>> patterns;
     double training_share = 0; //!< of the head's energy
     double cell_energy = 0;    //!< the mean that one antenna sends
 };

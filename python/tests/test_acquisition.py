@@ -103,3 +103,10 @@ def test_weak_bursts_are_found_and_followed_at_100_ppm(replay):
     got = replay(noisy(resample(samples, 8_400_840, axis=1), 14, 77777), UNITARY, waveform, 64,
                  clock_ppm=100)
     assert len(got) == len(sent) and np.count_nonzero(np.array(got) != sent) <= 10
+
+
+def test_a_start_that_fits_half_of_the_reference_is_not_taken():
+    """With this seed, the reference alone favours a start half a codeword early."""
+    link = uwbstc.Link(clock_offset=-40, timing="acquire")
+    errors = uwbstc.fast_simulator(link.make_setup()).run(14, 32, 9834882320382024336)
+    assert errors.symbol_errors.sum() < 10

@@ -86,7 +86,9 @@ def test_sent_means_that_every_sample_left_the_antenna(cli, driver, options, kin
 
 
 @pytest.mark.parametrize("driver, options, kind, scale, zero, settings", [
-    ("hackrf", "", "i1", 100, 0, {"bandwidth": 2_500_000, "lna": 16, "vga": 34, "amp": 0}),
+    # The VGA's share is 35 dB, and it has steps of 2.
+    ("hackrf", "", "i1", 100, 0,
+     {"bandwidth": 2_500_000, "lna": 16, "vga": pytest.approx(35, abs=1), "amp": 0}),
     ("rtlsdr", "--frequency 868M", "u1", 100, 127.5, {"bandwidth": 2_000_000, "agc": 0}),
     ("bladerf", "--bandwidth 3M", "<i2", 1000, 0, {"bandwidth": 3_000_000, "agc": 0})],
     ids=["hackrf", "rtlsdr", "bladerf"])

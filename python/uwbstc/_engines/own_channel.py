@@ -8,7 +8,7 @@ import numpy as np
 
 
 def draw_rays(function: Callable[[np.random.Generator], Any], seed: int, realisation: int,
-              pair: int) -> tuple[list[float], list[float]]:
+              pair: int) -> tuple[Any, Any]:
     """The delays after the first ray, and the gains, of one response."""
     drawn = function(np.random.default_rng([seed, realisation, pair]))
     try:

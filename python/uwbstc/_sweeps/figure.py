@@ -44,11 +44,11 @@ def new_axes(size: str) -> Any:
     """Axes on a figure that pyplot learns of only if it is shown, so that none piles up."""
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=SIZES[size][:2], layout="constrained")
+    figure: Any = Figure(figsize=SIZES[size][:2], layout="constrained")
 
     def show(*_: Any) -> None:
         from matplotlib import pyplot
-        manager = pyplot.figure(figsize=figure.get_size_inches()).canvas.manager
+        manager: Any = pyplot.figure(figsize=figure.get_size_inches()).canvas.manager
         figure.set_canvas(manager.canvas)
         manager.canvas.figure = figure
         pyplot.show()

@@ -94,7 +94,7 @@ def _set_axes(ax: Any, x: str, y: str, lines: Sequence[Series], points: int | No
     if x in SETTINGS and SETTINGS[x].unit:
         ax.xaxis.set_major_formatter(ticker.EngFormatter(SETTINGS[x].unit))
     ax.yaxis.set_major_locator(ticker.LogLocator(numticks=20))
-    ax.yaxis.set_minor_locator(ticker.LogLocator(subs=np.arange(2, 10), numticks=20))
+    ax.yaxis.set_minor_locator(ticker.LogLocator(subs=range(2, 10), numticks=20))
     ax.yaxis.set_minor_formatter(ticker.NullFormatter())
     if points:
         ax.tick_params(labelsize=points)

@@ -55,7 +55,7 @@ def choose_aperture(layout: Layout, sounding: Sounding, window: float | None,
     dimensions = freedom * len(channels) * np.array([choice.taps for choice in choices])
     best = int(np.argmax(energy ** 2 / (energy + dimensions / _AVERAGED)))
     size = choices[best].size
-    return Aperture(channels.tolist(), [start for _, start in placed[best]],
+    return Aperture(list(map(int, channels)), [start for _, start in placed[best]],
                     (size if is_window else slot) / layout.sample_rate, 0 if is_window else size)
 
 

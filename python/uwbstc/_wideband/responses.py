@@ -35,7 +35,7 @@ class Responses:
 
     def content(self) -> bytes:
         """`h` is [packet][receive channel][transmit antenna][delay]."""
-        variables = {"h": np.array(self.kept), "fs": np.array(self._sample_rate)}
+        variables: dict[str, Any] = {"h": np.array(self.kept), "fs": np.array(self._sample_rate)}
         file = io.BytesIO()
         if self.path.suffix.lower() == ".mat":
             import scipy.io

@@ -93,6 +93,7 @@ class Destination:
         if suffix not in _FORMATS:
             raise ValueError(f"--wideband writes {NAMES}, not {name!r}")
         self._format, self._signal = _FORMATS[suffix], signal
+        self._meta: Path | None
         self._meta, self.data = sigmf.paths(name) if suffix in sigmf.SUFFIXES else (
             None, Path(name))
         self.files = [path for path in (self.data, self._meta) if path]

@@ -53,7 +53,7 @@ def check_no_features(recording: Recording) -> None:
     fixed = np.flatnonzero(same & (matrix[0] != 0))
     if len(fixed) > 1 and not same[_FEATURES:-_FEATURES].any() and same.mean() < 0.25:
         raise ValueError(
-            f"every response has the same number at index {listed(fixed.tolist())}, as if its row "
+            f"every response has the same number at index {listed(list(fixed))}, as if its row "
             f"also held features, so give the {SPAN} of its samples: FIRST:STOP, or 0: for all")
 
 

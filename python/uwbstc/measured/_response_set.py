@@ -173,7 +173,7 @@ class ResponseSet:
         if not whole.any():
             raise ValueError("every response is empty or all zero" if size == 1 else
                              "every group of antennas has a response that is empty or all zero")
-        if silent := (np.flatnonzero(~whole) + 1).tolist():
+        if silent := [int(index) + 1 for index in np.flatnonzero(~whole)]:
             what = (f"{counted(len(silent), 'response')} of" if size == 1
                     else f"{counted(len(silent), 'group')} with a response of")
             self._notes.append(f"Skipped {what} all zeros: number {listed(silent)}.")

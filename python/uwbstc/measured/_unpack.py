@@ -116,7 +116,8 @@ def _main(kind: str, most_values: str, most_bytes: str) -> None:
               else _Hdf5(file, int(most_values), int(most_bytes)).arrays())
     archive = io.BytesIO()
     # The prefix keeps a variable named "file" from being taken for savez's parameter.
-    np.savez(archive, **{f"/{name}": array for name, array in arrays})
+    members: dict[str, Any] = {f"/{name}": array for name, array in arrays}
+    np.savez(archive, **members)
     sys.stdout.buffer.write(archive.getbuffer())
 
 

@@ -26,7 +26,7 @@ def _amplitudes(code: core.code) -> np.ndarray:
     shape = (code.alphabet(),) * code.symbols_per_codeword()
     count = min(_MOST_CODEWORDS, _MOST_AMPLITUDES // (code.slots() * code.antennas()))
     if code.alphabet() ** len(shape) <= count:
-        symbols = np.indices(shape).reshape(len(shape), -1).T
+        symbols: np.ndarray = np.indices(shape).reshape(len(shape), -1).T
     else:
         symbols = np.random.default_rng(0).integers(code.alphabet(), size=(count, len(shape)))
     # A differential encoder only permutes the codewords, so it is left out.
@@ -69,7 +69,7 @@ class PulseTrain:
         self._offsets = waveform.slot_samples() * np.where(
             self._shapes, slots - data_slots, slots % code.positions())
         self._hops = waveform.hops() > 1
-        starts = np.arange(0, self.period, self._frame)
+        starts: np.ndarray = np.arange(0, self.period, self._frame)
         if self._hops:
             starts += np.array([waveform.hop_offset(frame) for frame in range(len(starts))])
         starts = starts.reshape(-1, code.symbol_times(), waveform.frames())
