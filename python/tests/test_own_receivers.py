@@ -201,7 +201,8 @@ def test_own_taps_are_stored_by_digest(tmp_path):
 @pytest.mark.parametrize("settings", [
     *({"code": code} for code in CODES), {"channel": "cm4", "slot": "20ns", "rx": 2},
     {"code": "real-golden", "frames": 2, "hops": 3, "csi": "pilot", "channel": "cm3"},
-    {"code": "stomp", "csi": "pilot", "channel": "flat"}, {"code": "relay", "relays": 2}], ids=str)
+    {"code": "stomp", "csi": "pilot", "channel": "flat"}, {"code": "relay", "relays": 2},
+    {"code": "relay", "relays": 2, "csi": "pilot"}], ids=str)
 def test_the_engines_observe_the_same_without_noise(settings):
     seen = {}
     for engine in ENGINES:

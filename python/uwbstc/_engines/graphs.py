@@ -78,6 +78,11 @@ class Graph:
             if to_relay:
                 self.add(core.relay(setup.code, setup.waveform, path.receiver, setup.fingers))
                 sent[path.receiver] = self.ends
+            elif path.sender >= 0 and setup.code.training_codewords():
+                # A relay with pilots does not mark its path, whose channel would pass for the
+                # direct one.
+                arriving.append([(self.add(blocks.tag_gate(gr.sizeof_float), [end]), 0)
+                                 for end in self.ends])
             else:
                 arriving.append(self.ends)
         self.ends = [self._sum(ends) if len(ends) > 1 else ends[0] for ends in zip(*arriving)]
