@@ -181,7 +181,8 @@ std::vector<double> burst_search::leads_in_codewords() const
         for (int j = first; j < count && d_peaks[j] <= d_peaks[i] + near; ++j) {
             rival = j == i ? rival : std::max(rival, explained[j]);
         }
-        if (std::isfinite(rival)) {
+        // A far greater rival has caught the end of a burst beside a fade or a silence.
+        if (std::isfinite(rival) && explained[i] > rival / 2) {
             leads[i] = (explained[i] - rival) / std::hypot(d_heads[d_peaks[i]], doubt);
         }
     }
@@ -213,13 +214,13 @@ std::int64_t burst_search::best_start(int reach,
 {
     constexpr int most_bursts = 10;
     const int count = static_cast<int>(d_peaks.size());
-    // More would add noise to the choice among whole codewords, which only fits can make.
-    constexpr double lead_weight = 2;
+    // Against a wrong start a lead is about a quarter of a fit, with far less noise.
+    constexpr double lead_weight = 4;
     const std::vector<double> leads = leads_in_codewords();
     std::vector<double> fits(count);
     std::vector<int> following(count, count);
     for (int i = 0; i < count; ++i) {
-        fits[i] = fit_at(d_peaks[i]) + lead_weight * leads[i];
+        fits[i] = fit_at(d_peaks[i]);
         const std::int64_t end = start_of(d_peaks[i]) + d_shape.length;
         const auto next =
             std::partition_point(d_peaks.begin(), d_peaks.end(), [&](int peak) {
@@ -245,10 +246,14 @@ std::int64_t burst_search::best_start(int reach,
                             reach + d_shape.window / 2.0) {
             score += 1;
         }
+        double lead = 0;
         for (int burst = 0, at = i; burst < most_bursts && at < count; ++burst) {
             score += fits[at];
+            lead += leads[at];
             at = following[at];
         }
+        // Leads only rule out: among starts whole codewords apart, they differ by chance.
+        score += lead_weight * std::min(lead, 0.0);
         if (score > highest) {
             highest = score;
             best = start;
