@@ -17,6 +17,7 @@ constexpr int relays = 8;         //!< relays K
 constexpr int fingers = 1024;     //!< Rake fingers L
 constexpr int frames = 1024;      //!< frames per symbol time N_f
 constexpr int pilots = 1024;      //!< training pulses per antenna and burst
+constexpr int preamble = 1024;    //!< codewords of a preamble
 constexpr int burst = 100000;     //!< data codewords in a burst
 
 constexpr int symbol_times = 256;    //!< in a codeword of a user's code
