@@ -10,10 +10,18 @@ import pytest
 import release_interface as today
 from companion import ROOT, generate, platform
 from compiler import output_of
+from flowgraphs import run_chain
 from gnuradio import uwbstc
 from test_examples import python
 
 RELEASES = sorted((Path(__file__).parent / "release").iterdir())
+
+
+def releases_with(name):
+    """Runs a test on only those releases that could write such a file."""
+    return pytest.mark.parametrize(
+        "release", [folder for folder in RELEASES if (folder / name).exists()], indirect=True,
+        ids=lambda folder: folder.name)
 
 
 @pytest.fixture(scope="module", params=RELEASES, ids=lambda folder: folder.name)
@@ -130,7 +138,38 @@ def test_the_call_that_left_a_sweep_unfinished_finishes_it(release, tmp_path):
         release / "unfinished.json").read_bytes()
 
 
-def test_its_recording_gives_its_file(unpacked, cli):
+def test_its_recording_gives_its_file(release, unpacked, cli):
     outcome = cli("receive --code real-golden --out note --from", unpacked / "recording.sigmf-meta")
     assert outcome.status == 0, outcome.err
-    assert Path("note").read_text() == "Stored with release 1.0.0.\n"
+    assert Path("note").read_text() == f"Stored with release {release.name}.\n"
+
+
+@releases_with("wideband.tar.xz")
+def test_its_wideband_capture_gives_its_file(release, unpacked, cli):
+    outcome = cli("receive --wideband --code real-golden --out note --from",
+                  unpacked / "wideband.npy")
+    assert outcome.status == 0, outcome.err
+    assert Path("note").read_text() == f"Stored with release {release.name}.\n"
+
+
+@releases_with("untagged.tar.xz")
+@pytest.mark.parametrize("name", ["unitary", "real-golden", "stomp", "time-hopping",
+                                  "clock-offset"])
+def test_its_untagged_bursts_give_their_symbols(release, unpacked, name):
+    """Each has noise, then five bursts. The samples of its antennas are interleaved."""
+    stored = json.loads((unpacked / f"untagged/{name}.json").read_text())
+    samples = np.fromfile(unpacked / f"untagged/{name}.f32", "<f4")
+    receiver = uwbstc.receiver(getattr(uwbstc.code, stored["family"])(**stored["code"]),
+                               uwbstc.waveform.gaussian(**stored["waveform"]), item="symbols",
+                               **stored["receiver"])
+    sink, = run_chain(samples.reshape(-1, stored["receiver"].get("antennas", 1)).T, [receiver],
+                      "fi")
+    assert not receiver.error()
+    assert list(sink.data()) == stored["symbols"]
+
+
+@releases_with("digests.json")
+def test_codes_keep_their_digests(release):
+    """Packets, recordings and results name a user's code by it."""
+    for stored in json.loads((release / "digests.json").read_text()):
+        assert getattr(uwbstc.code, stored["family"])(**stored["code"]).digest() == stored["digest"]
