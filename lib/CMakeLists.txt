@@ -24,20 +24,6 @@ endforeach()
 # Highway includes each source again for every instruction set.
 set_target_properties(uwbstc-kernels PROPERTIES UNITY_BUILD OFF)
 
-file(GLOB_RECURSE simulator_sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}
-    *.cc *.h ${PROJECT_SOURCE_DIR}/include/*.h)
-list(FILTER simulator_sources EXCLUDE REGEX "^lib/(tests|radio|radio_blocks)/|/\\.")
-list(TRANSFORM simulator_sources PREPEND ${PROJECT_SOURCE_DIR}/ OUTPUT_VARIABLE digested)
-set(digest_script ${PROJECT_SOURCE_DIR}/cmake/simulator_digest.cmake)
-set(digest_source ${CMAKE_CURRENT_BINARY_DIR}/simulator_digest.cc)
-add_custom_command(OUTPUT ${digest_source} DEPENDS ${digested} ${digest_script}
-    COMMAND ${CMAKE_COMMAND} "-DSOURCES=${simulator_sources}" -DOUTPUT=${digest_source}
-        -P ${digest_script}
-    WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} VERBATIM)
-add_library(uwbstc-digest OBJECT ${digest_source})
-target_link_libraries(uwbstc-digest PRIVATE uwbstc-internal)
-list(APPEND objects $<TARGET_OBJECTS:uwbstc-digest>)
-
 add_library(gnuradio-uwbstc SHARED ${objects})
 target_link_libraries(gnuradio-uwbstc PUBLIC gnuradio::gnuradio-runtime PRIVATE ${private_libraries})
 target_include_directories(gnuradio-uwbstc PUBLIC

@@ -8,8 +8,8 @@
 namespace gr::uwbstc
 {
 
-//! Sixteen hexadecimal digits that change with any C++ source that a simulation can run,
-//! and are the same wherever those sources are built.
+//! Sixteen hexadecimal digits that name the simulator's version. They change when the
+//! same settings and seed give other counts.
 UWBSTC_API std::string simulator_digest();
 
 } // namespace gr::uwbstc

@@ -139,8 +139,9 @@ class CachedCheckpoint(Checkpoint):
 
 
 def _identity(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """A user's part may be renamed: its digest says whether it is the same."""
-    return {name: value for name, value in settings.items() if f"{name}_digest" not in settings}
+    """A user's part may be renamed, and a release may keep the simulator: digests tell."""
+    return {name: value for name, value in settings.items()
+            if name != "version" and f"{name}_digest" not in settings}
 
 
 def _difference(stored: Sequence[SweepResult], wanted: Sequence[SweepResult],

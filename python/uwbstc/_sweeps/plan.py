@@ -6,10 +6,8 @@ the counts cannot depend on who ran a batch, or when.
 """
 
 import abc
-import functools
 import hashlib
 import threading
-from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from .. import uwbstc_python as core
@@ -25,19 +23,7 @@ Sums = TypeVar("Sums", Tally, RareTally)
 def this_build() -> dict[str, str]:
     """What decides the counts besides the settings."""
     return {"version": core.__version__, "instruction_set": core.instruction_set(),
-            "simulator": _simulator_digest()}
-
-
-@functools.cache
-def _simulator_digest() -> str:
-    """Of the library's sources, and of the Python that stands between settings and counts."""
-    package = Path(__file__).parents[1]
-    digest = hashlib.blake2b(core._simulator_digest().encode(), digest_size=8)
-    for source in (*sorted(package.glob("_engines/*.py")), package / "link/_link.py",
-                   package / "link/_parts.py", *sorted(package.glob("_sweeps/*plan.py")),
-                   *sorted(package.glob("_sweeps/*tally.py"))):
-        digest.update(source.read_bytes())
-    return digest.hexdigest()
+            "simulator": core._simulator_digest()}
 
 
 class Plan(abc.ABC, Generic[Sums]):
