@@ -18,6 +18,11 @@ parameters:
   dtype: real
   default: '0.1'
   hide: part
+- id: preamble
+  label: Preamble (codewords)
+  dtype: int
+  default: '0'
+  hide: part
 
 inputs:
 - domain: stream
@@ -29,16 +34,19 @@ outputs:
 
 asserts:
 - >-
-  ${ uwbstc._companion.accepts(uwbstc.burst_framer, code=code, burst=burst, max_wait=max_wait) }
+  ${ uwbstc._companion.accepts(uwbstc.burst_framer, code=code, burst=burst, max_wait=max_wait,
+  preamble=preamble) }
 
 templates:
   imports: from gnuradio import uwbstc
-  make: uwbstc.burst_framer(code=${code}, burst=${burst}, max_wait=${max_wait})
+  make: >-
+    uwbstc.burst_framer(code=${code}, burst=${burst}, max_wait=${max_wait},
+    preamble=${preamble})
 
 cpp_templates:
   includes: ['#include <gnuradio/uwbstc/burst_framer.h>']
   declarations: uwbstc::burst_framer::sptr ${id};
-  make: this->${id} = uwbstc::burst_framer::make(${code}, ${burst}, ${max_wait});
+  make: this->${id} = uwbstc::burst_framer::make(${code}, ${burst}, ${max_wait}, ${preamble});
   packages: [gnuradio-uwbstc]
   link: ['gnuradio::gnuradio-uwbstc']
 
@@ -49,6 +57,8 @@ documentation: |-
   Parameters:
   Burst (codewords): data codewords in a burst, from 1 to 100000. The Decoder needs the same.
   Max. Wait (s): how long symbols wait for their burst to fill.
+  Preamble (codewords): known codewords in front of the data, from 0 to 1024. The receiving \
+  blocks need the same.
 
   Ports:
   in: int, symbols from 0 to the code's alphabet less one.

@@ -31,6 +31,11 @@ parameters:
   dtype: real
   default: '0.1'
   hide: part
+- id: preamble
+  label: Preamble (codewords)
+  dtype: int
+  default: '0'
+  hide: part
 
 inputs:
 - domain: stream
@@ -45,20 +50,20 @@ outputs:
 asserts:
 - >-
   ${ uwbstc._companion.accepts(uwbstc.transmitter, code=code, waveform=waveform, burst=burst,
-  item=item, max_wait=max_wait) }
+  item=item, max_wait=max_wait, preamble=preamble) }
 
 templates:
   imports: from gnuradio import uwbstc
   make: >-
     uwbstc.transmitter(code=${code}, waveform=${waveform}, burst=${burst}, item='${item}',
-    max_wait=${max_wait})
+    max_wait=${max_wait}, preamble=${preamble})
 
 cpp_templates:
   includes: ['#include <gnuradio/uwbstc/transmitter.h>']
   declarations: uwbstc::transmitter::sptr ${id};
   make: >-
     this->${id} = uwbstc::transmitter::make(${code}, ${waveform}, ${burst}, "${item}",
-    ${max_wait});
+    ${max_wait}, ${preamble});
   packages: [gnuradio-uwbstc]
   link: ['gnuradio::gnuradio-uwbstc']
 
@@ -74,6 +79,8 @@ documentation: |-
   Data Type: bytes, or symbols from 0 to the code's alphabet less one. The Error Rate block \
   needs symbols.
   Max. Wait (s): how long data wait for their burst to fill, before it is padded and sent.
+  Preamble (codewords): known codewords in front of each burst's data, from 0 to 1024. The \
+  Receiver needs the same.
 
   Ports:
   in: byte or int.

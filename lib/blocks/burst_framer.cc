@@ -2,12 +2,12 @@
 #include "blocks/link_tags.h"
 #include "blocks/regrouping_block.h"
 #include "codes/code_base.h"
+#include "codes/preamble.h"
 #include "codes/symbol_packer.h"
 #include "support/checks.h"
 
 #include <gnuradio/uwbstc/burst_framer.h>
 #include <gnuradio/uwbstc/burst_tag.h>
-#include <gnuradio/uwbstc/limits.h>
 
 #include <numeric>
 
@@ -16,19 +16,27 @@ namespace gr::uwbstc
 namespace
 {
 
+burst_tag empty_burst(const code_base& code, int burst, int preamble)
+{
+    burst_with_preamble(burst, preamble);
+    const int step = code.symbols_per_codeword();
+    return { (code.training_codewords() + preamble) * step, burst * step };
+}
+
 class burst_framer_impl final : public regrouping_block<burst_framer, int, int>
 {
 public:
-    burst_framer_impl(code_base::pointer code, int burst, double max_wait)
+    burst_framer_impl(code_base::pointer code, int burst, double max_wait, int preamble)
         : gr::block("burst_framer", ports<int>(), ports<int>()),
           regrouping_block(max_wait),
           d_code(std::move(code)),
-          d_layout{ d_code->training_codewords() * d_code->symbols_per_codeword(),
-                    checked_count("burst", burst, 1, limits::burst) *
-                        d_code->symbols_per_codeword() },
+          d_layout(empty_burst(*d_code, burst, preamble)),
           d_burst(d_layout.training + d_layout.data),
           d_group(symbol_packer(d_code->alphabet()).group_symbols())
     {
+        const std::vector<int> known = preamble_symbols(*d_code, preamble);
+        std::copy_backward(
+            known.begin(), known.end(), d_burst.begin() + d_layout.training);
     }
 
     bool stop() override
@@ -86,7 +94,7 @@ private:
 
     void clear() override
     {
-        std::fill(d_burst.begin(), d_burst.end(), 0);
+        std::fill(d_burst.begin() + d_layout.training, d_burst.end(), 0);
         d_layout.valid = 0;
     }
 
@@ -98,10 +106,11 @@ private:
 
 } // namespace
 
-burst_framer::sptr burst_framer::make(const code::sptr& code, int burst, double max_wait)
+burst_framer::sptr
+burst_framer::make(const code::sptr& code, int burst, double max_wait, int preamble)
 {
     return gnuradio::make_block_sptr<burst_framer_impl>(
-        code_base::of(code), burst, max_wait);
+        code_base::of(code), burst, max_wait, preamble);
 }
 
 } // namespace gr::uwbstc

@@ -128,10 +128,11 @@ transmitter::sptr transmitter::make(const code::sptr& code,
                                     const waveform::sptr& waveform,
                                     int burst,
                                     const std::string& item,
-                                    double max_wait)
+                                    double max_wait,
+                                    int preamble)
 {
     stage_list stages;
-    const burst_framer::sptr framer = burst_framer::make(code, burst, max_wait);
+    const burst_framer::sptr framer = burst_framer::make(code, burst, max_wait, preamble);
     if (checked_choice("item", item, { "bytes", "symbols" }) == "bytes") {
         // Its last group is then in time for the padded burst.
         stages.push_back(bytes_to_symbols::make(code, max_wait / 2));

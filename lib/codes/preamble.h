@@ -28,4 +28,18 @@ inline std::vector<int> preamble_symbols(const code_base& code, int codewords)
     return symbols;
 }
 
+//! The codewords of a burst that encoders and detectors take for data.
+inline int burst_with_preamble(int burst, int preamble)
+{
+    checked_count("burst", burst, 1, limits::burst);
+    checked_count("preamble", preamble, 0, limits::preamble);
+    if (burst + preamble > limits::burst) {
+        refuse("burst is {} and preamble is {}, but together they can be at most {}",
+               burst,
+               preamble,
+               limits::burst);
+    }
+    return burst + preamble;
+}
+
 } // namespace gr::uwbstc

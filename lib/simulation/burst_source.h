@@ -13,7 +13,7 @@ namespace gr::uwbstc
 class burst_source
 {
 public:
-    burst_source(const code_base::pointer& code, int burst);
+    burst_source(const code_base::pointer& code, int burst, int preamble);
 
     void draw_symbols(std::uint64_t seed, std::uint64_t burst, int* symbols) const;
 
@@ -23,14 +23,16 @@ public:
     //! Replaces amplitudes() alone.
     void encode(const int* symbols);
 
-    int codewords() const { return d_codewords; } //!< training included
-    const std::vector<int>& symbols() const { return d_symbols; }
+    int codewords() const { return d_codewords; } //!< training and preamble included
+    const std::vector<int>& symbols() const { return d_symbols; } //!< of the data
     //! As [codeword][antenna][slot].
     const std::vector<float>& amplitudes() const { return d_amplitudes; }
 
 private:
     const code_base::pointer d_code;
     const int d_codewords;
+    const int d_first_data; //!< that codeword's number
+    const std::vector<int> d_preamble;
     codeword_encoder d_encoder;
     std::vector<int> d_symbols;
     std::vector<float> d_amplitudes;

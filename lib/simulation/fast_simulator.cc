@@ -29,15 +29,17 @@ public:
         : d_setup(setup),
           d_code(code_base::of(setup.code)),
           d_scene(setup),
-          d_source(d_code, setup.burst),
+          d_source(d_code, setup.burst, setup.preamble),
           d_decided(d_source.symbols().size())
     {
         if (setup.timing == "acquire" &&
-            (d_scene.choice().needs_channel() || d_code->training_codewords() == 0)) {
+            (d_scene.choice().needs_channel() ||
+             d_code->training_codewords() + setup.preamble == 0)) {
             refuse(
                 "timing is 'acquire', which needs a reference or training ahead of each "
-                "burst, and a receiver that is not told the channel: choose csi 'pilot', "
-                "or a differential receiver other than known-channel");
+                "burst, or a preamble, and a receiver that is not told the channel: "
+                "choose csi 'pilot', or a differential receiver other than "
+                "known-channel");
         }
         if (sampled_paths::is_needed(setup)) {
             d_sampled.emplace(setup, d_scene.front(), 0, 0, 0);
@@ -127,6 +129,7 @@ private:
         }
         link_setup short_bursts = d_setup;
         short_bursts.burst = 8;
+        short_bursts.preamble = 0;
         simulator probe(short_bursts);
         level found{ ebn0_db, probe.measure_energy(ebn0_db) };
         // A relay sends its noise too, so the energy depends on the level, if weakly.

@@ -43,7 +43,8 @@ channel_impairments direct_impairments(const link_setup& link, const slot_timing
             "clock_offset, jitter and timing 'acquire' are not for a relay code, whose "
             "nodes share one clock");
     }
-    const double codewords = code.training_codewords() + static_cast<double>(link.burst);
+    const double codewords =
+        code.training_codewords() + link.preamble + static_cast<double>(link.burst);
     // Beyond that, a burst's start can be taken for that of the codeword next to it.
     constexpr double most_drift = 0.25;
     if (const double drift = 1e-6 * std::abs(link.clock_offset) * codewords;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "simulation/link_scene.h"
 
+#include "codes/preamble.h"
 #include "simulation/sampled_paths.h"
 
 #include <algorithm>
@@ -11,6 +12,11 @@ namespace gr::uwbstc
 namespace
 {
 
+int detected_codewords(const link_setup& setup)
+{
+    return burst_with_preamble(setup.burst, setup.preamble);
+}
+
 front_end destination_front(const link_setup& setup)
 {
     setup.paths(); // checks clock_offset before the clock_ppm that follows from it
@@ -19,7 +25,7 @@ front_end destination_front(const link_setup& setup)
              setup.antennas,
              setup.window,
              setup.fingers,
-             drift_margin(timing, setup.burst, setup.clock_ppm) };
+             drift_margin(timing, detected_codewords(setup), setup.clock_ppm) };
 }
 
 } // namespace
@@ -27,9 +33,11 @@ front_end destination_front(const link_setup& setup)
 link_scene::link_scene(const link_setup& setup)
     : d_front(destination_front(setup)),
       d_choice(d_front.code(), setup.receiver, setup.csi),
-      d_detector(make_detector(d_front, d_choice, setup.burst)),
-      d_codewords(d_front.code().training_codewords() + setup.burst),
-      d_observations(d_codewords * d_front.size())
+      d_detector(make_detector(d_front, d_choice, detected_codewords(setup))),
+      d_codewords(d_front.code().training_codewords() + detected_codewords(setup)),
+      d_observations(d_codewords * d_front.size()),
+      d_preamble_symbols(setup.preamble * d_front.code().symbols_per_codeword()),
+      d_decided(detected_codewords(setup) * d_front.code().symbols_per_codeword())
 {
     const code_base& code = d_front.code();
     if (code.relays() > 0) {
@@ -101,6 +109,16 @@ void link_scene::carry(running_path& path, const float* amplitudes, noise_source
         noise.add(nullptr, sigma, heard.data(), heard.size());
     }
     path.channel.add_burst(amplitudes, heard.data());
+}
+
+void link_scene::decide(int* symbols)
+{
+    if (d_preamble_symbols == 0) {
+        d_detector->decide(d_observations.data(), d_knowledge, symbols);
+        return;
+    }
+    d_detector->decide(d_observations.data(), d_knowledge, d_decided.data());
+    std::copy(d_decided.begin() + d_preamble_symbols, d_decided.end(), symbols);
 }
 
 const float* link_scene::forward(int relay)

@@ -30,7 +30,7 @@ public:
     const front_end& front() const { return d_front; }
     const detector_choice& choice() const { return d_choice; }
     const channel_knowledge& knowledge() const { return d_knowledge; }
-    int codewords() const { return d_codewords; } //!< in a burst, training included
+    int codewords() const { return d_codewords; } //!< in a burst, of every kind
     std::uint64_t search_limit_hits() const { return d_detector->search_limit_hits(); }
 
     //! Those of link_setup::paths(), without other users.
@@ -57,10 +57,7 @@ public:
     const float* forward(int relay);
 
     //! Writes the data symbols that the receiver takes the latest burst for.
-    void decide(int* symbols)
-    {
-        d_detector->decide(d_observations.data(), d_knowledge, symbols);
-    }
+    void decide(int* symbols);
 
 private:
     void add_path(const link_setup& setup, const link_path& path);
@@ -72,6 +69,8 @@ private:
     std::deque<running_path> d_paths;
     channel_knowledge d_knowledge;
     volk::vector<float> d_observations;
+    const int d_preamble_symbols;
+    std::vector<int> d_decided; //!< preamble and data
 
     std::unique_ptr<front_end> d_relay_front;
     std::unique_ptr<relay_amplifier> d_amplifier;

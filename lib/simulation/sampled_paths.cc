@@ -37,7 +37,7 @@ sampled_paths::sampled_paths(const link_setup& setup,
                              std::uint64_t seed)
     : d_clock(paths[0].impairments, setup.waveform->sample_rate(), seed),
       d_burst_samples(std::int64_t{ setup.waveform->codeword_samples(setup.code) } *
-                      (setup.code->training_codewords() + setup.burst)),
+                      (setup.code->training_codewords() + setup.preamble + setup.burst)),
       d_bursts(bursts),
       d_sigma(carries(setup, paths[0]) ? static_cast<float>(std::sqrt(noise_variance))
                                        : 0),
@@ -48,7 +48,8 @@ sampled_paths::sampled_paths(const link_setup& setup,
     }
     for (const link_path& path : paths) {
         if (carries(setup, path)) {
-            const burst_source source(code_base::of(setup.code), setup.burst);
+            const burst_source source(
+                code_base::of(setup.code), setup.burst, setup.preamble);
             const channel_sampler sampler(setup.channel,
                                           path.waveform->sample_rate(),
                                           setup.code->antennas(),

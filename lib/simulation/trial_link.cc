@@ -46,7 +46,7 @@ trial_link::trial_link(const link_setup& setup, rare_sampler::own_receiver recei
       d_scene(setup),
       d_direct_size(d_scene.heard_at(link_path::destination).size()),
       d_relay_size(d_scene.heard_at(0).size()),
-      d_source(code_base::of(setup.code), setup.burst),
+      d_source(code_base::of(setup.code), setup.burst, setup.preamble),
       d_buffers(d_direct_size + setup.code->relays() * d_relay_size),
       d_decided(d_source.symbols().size())
 {

@@ -162,5 +162,20 @@ TEST(Link, EveryKindIsRepeatableInTheFastEngine)
     }
 }
 
+TEST(Link, EveryKindCountsOnlyTheDataAfterAPreamble)
+{
+    for (link_setup& link : every_kind_of_link()) {
+        SCOPED_TRACE(link.code->description() + " " + link.receiver + " " + link.csi);
+        link.preamble = 20;
+        const auto simulator = fast_simulator::make(link);
+        EXPECT_THAT(simulator->run(INFINITY, 10, 2).symbol_errors, testing::Each(0));
+        const auto guessed = simulator->run(-40, 10, 2).symbol_errors;
+        EXPECT_THAT(guessed, testing::Contains(testing::Gt(0)));
+        EXPECT_THAT(
+            guessed,
+            testing::Each(testing::Le(link.burst * link.code->symbols_per_codeword())));
+    }
+}
+
 } // namespace
 } // namespace gr::uwbstc::test

@@ -58,8 +58,8 @@ def test_a_csv_file_that_a_spreadsheet_saved_again(change, encoding, tmp_path):
 
 
 @pytest.mark.parametrize("name, change, message", [
-    ("ser-1.json", lambda text: text.replace("ser/1", "ser/3"), "its format is uwbstc-ser/3"),
-    ("ser-1.csv", lambda text: text.replace("ser/1", "ser/3"), "its format is uwbstc-ser/3"),
+    ("ser-1.json", lambda text: text.replace("ser/1", "ser/4"), "its format is uwbstc-ser/4"),
+    ("ser-1.csv", lambda text: text.replace("ser/1", "ser/4"), "its format is uwbstc-ser/4"),
     ("ser-1.json", lambda text: "[1]", "not a result"),
     ("ser-1.csv", lambda text: "a,b\n1,2\n", "not a result"),
     ("ser-1.json", lambda text: text[:500], "line"),

@@ -14,7 +14,7 @@ namespace gr::uwbstc
  * the stream holds.
  */
 struct UWBSTC_API burst_tag {
-    int training = 0; //!< placeholders for the reference or training
+    int training = 0; //!< symbols of the reference or training, and of the preamble
     int data = 0;     //!< symbols after those, padding included
     int valid = 0;    //!< symbols of `data` that are not padding
 

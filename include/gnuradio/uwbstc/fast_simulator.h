@@ -15,7 +15,8 @@ namespace gr::uwbstc
 //! What the receiver gets of one burst. It is valid during the call that is given it.
 struct observed_burst {
     const std::vector<int>& symbols; //!< that were sent
-    //! The output of correlator_bank for each codeword, reference or training first.
+    //! The output of correlator_bank for each codeword: reference or training, preamble,
+    //! and data.
     const float* observations;
     std::size_t size;               //!< of the observations
     const response_list& responses; //!< of the direct path, as in a "channel" tag

@@ -4,6 +4,7 @@
 #include <gnuradio/uwbstc/channel_impairments.h>
 #include <gnuradio/uwbstc/channel_model.h>
 #include <gnuradio/uwbstc/code.h>
+#include <gnuradio/uwbstc/limits.h>
 #include <gnuradio/uwbstc/waveform.h>
 
 #include <string>
@@ -59,6 +60,7 @@ struct UWBSTC_API link_setup {
     double sir = 0;
     double correlation = 0;
     std::string eb = "nominal";
+    int preamble = 0;
 
     //! What both engines run. The direct path is first, and a relay's follows the one
     //! into it. Throws std::invalid_argument for a gain or an option that is not allowed.
@@ -105,6 +107,9 @@ inline std::vector<link_option> link_options()
         { &link::eb, "relays", { "eb", "Eb",
           "whether Eb is the paper's, or the energy that source and relays really send",
           text("nominal"), 0, 0, "", { text("nominal"), text("actual") } } },
+        { &link::preamble, "burst", { "preamble", "Preamble",
+          "known codewords in front of each burst's data; Eb leaves them out",
+          0, 0, limits::preamble } },
     };
     // clang-format on
 }

@@ -25,12 +25,14 @@ public:
      * \param burst data codewords in a burst
      * \param item what the input holds: "bytes" or "symbols"
      * \param max_wait as for burst_framer
+     * \param preamble as for burst_framer
      */
     static sptr make(const code::sptr& code,
                      const waveform::sptr& waveform,
                      int burst = 64,
                      const std::string& item = "bytes",
-                     double max_wait = 0.1);
+                     double max_wait = 0.1,
+                     int preamble = 0);
 
     //! Bytes or symbols taken in so far. Those that stop() caught on their way are this,
     //! less the receiver's delivered().

@@ -12,7 +12,8 @@ from .. import uwbstc_python as core
 from .._support.units import parse_seed
 from .._support.values import parse_named
 from .graphs import Graph, transmitting
-from .own_receiver import Channel, Receiver, burst_shape, checked_symbols, decide, symbols_per_burst
+from .own_receiver import (Channel, Receiver, burst_shape, checked_symbols, decide,
+                           known_codewords, symbols_per_burst)
 from .tagged_array import ArraySink, ArraySource, Tag, TaggedArray, tagged
 
 _MOST_SAMPLES = 1 << 29
@@ -20,8 +21,7 @@ _MOST_SAMPLES = 1 << 29
 
 def burst_samples(setup: core.link_setup) -> int:
     """Of one antenna."""
-    return (setup.code.training_codewords() + setup.burst) * setup.waveform.codeword_samples(
-        setup.code)
+    return (known_codewords(setup) + setup.burst) * setup.waveform.codeword_samples(setup.code)
 
 
 def _check_size(samples: int) -> None:
@@ -55,7 +55,7 @@ def _tags_of(setup: core.link_setup, given: ArrayLike, items: int,
     if isinstance(given, TaggedArray) and given.tags:
         return given.tags
     step = setup.code.symbols_per_codeword()
-    layout = pmt.to_pmt({"training": setup.code.training_codewords() * step,
+    layout = pmt.to_pmt({"training": known_codewords(setup) * step,
                          "data": setup.burst * step, "valid": setup.burst * step})
     return [Tag.of(round(offset), "burst", layout) for offset in np.arange(0, items, spacing)]
 

@@ -32,7 +32,8 @@ class Graph:
                         tags: Sequence[Any] = ()) -> None:
         """Begins a branch that ends in the transmit antennas."""
         self.add(blocks.vector_source_i(symbols.tolist(), tags=list(tags)), [])
-        self.add(core.transmitter(setup.code, waveform, setup.burst, "symbols", max_wait=math.inf))
+        self.add(core.transmitter(setup.code, waveform, setup.burst, "symbols", max_wait=math.inf,
+                                  preamble=setup.preamble))
 
     def add_silence(self, after: int, samples: int) -> None:
         """Lengthens streams of `after` samples, unless that is more than stream_mux can count."""

@@ -2,14 +2,16 @@
 """Runs a user's receiver, written in Python, on what an engine observes."""
 
 import functools
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+from gnuradio import blocks
 from numpy.typing import NDArray
 
 from .. import uwbstc_python as core
-from .graphs import front_end_of
+from .graphs import Graph, front_end_of
 
 #: A batch of this many values stays in the cache, and still makes NumPy's calls worth while.
 _BATCH_VALUES = 1 << 20
@@ -24,7 +26,8 @@ class BurstBatch:
 
     Attributes:
         samples: the front end's output, as [burst][codeword][slot][antenna][sample or finger].
-            The reference or training comes first. A slot is symbol time * positions + position.
+            The reference or training comes first, then the preamble, then the data.
+            A slot is symbol time * positions + position.
         code, waveform: those of the link.
     """
 
@@ -33,6 +36,12 @@ class BurstBatch:
         self.samples = samples
         self.code, self.waveform = setup.code, setup.waveform
         self._channels = channels
+        self._preamble = setup.preamble
+
+    @property
+    def preamble(self) -> NDArray[Any]:
+        """The known symbols in front of each burst's data, as [codeword][symbol]."""
+        return _preamble_symbols(self.code, self._preamble).copy()
 
     @functools.cached_property
     def responses(self) -> NDArray[Any]:
@@ -60,15 +69,30 @@ class BurstBatch:
         return f"<BurstBatch with samples of shape {self.samples.shape}>"
 
 
+@functools.lru_cache(maxsize=16)
+def _preamble_symbols(code: core.code, codewords: int) -> NDArray[Any]:
+    graph = Graph(blocks.vector_source_i([0]))
+    graph.add(core.burst_framer(code, 1, math.inf, codewords))
+    sink = graph.add(blocks.vector_sink_i())
+    graph.run()
+    burst = np.array(sink.data(), np.int32).reshape(-1, code.symbols_per_codeword())
+    return burst[code.training_codewords():-1]
+
+
+def known_codewords(setup: core.link_setup) -> int:
+    """Those in front of a burst's data: reference or training, and preamble."""
+    return setup.code.training_codewords() + setup.preamble
+
+
 def symbols_per_burst(setup: core.link_setup) -> int:
-    """Without training."""
+    """Without training and preamble."""
     return setup.burst * setup.code.symbols_per_codeword()
 
 
 def burst_shape(setup: core.link_setup) -> tuple[int, int, int, int]:
     """Of one burst's observations: codewords, slots, antennas and taps."""
     slots, size = setup.code.slots(), core.correlator_bank.output_size(**front_end_of(setup))
-    return (setup.code.training_codewords() + setup.burst, slots, setup.antennas,
+    return (known_codewords(setup) + setup.burst, slots, setup.antennas,
             size // slots // setup.antennas)
 
 
@@ -83,7 +107,7 @@ def decide(setup: core.link_setup, receiver: Receiver, samples: Any,
     if symbols.shape != shape:
         found = "None" if answer is None else f"the shape {symbols.shape}"
         raise ValueError(f"the receiver {name} returned {found}, but must return the shape "
-                         f"{shape}: [burst][data symbol], without reference or training")
+                         f"{shape}: [burst][data symbol], without reference, training or preamble")
     return checked_symbols(setup.code, symbols, f"the receiver {name} returned").ravel()
 
 

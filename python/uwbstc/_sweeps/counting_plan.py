@@ -94,7 +94,8 @@ def _bursts_per_batch(link: Link, engine: str) -> int:
     paths *= 1 + (link.users or 0)
     if engine == "flowgraph" or link.timing:
         codeword += _PER_SAMPLE * waveform.codeword_samples(code) * paths / code.antennas()
-    codewords = link.symbols_per_burst // code.symbols_per_codeword() + code.training_codewords()
+    codewords = (code.training_codewords() + (link.preamble or 0)
+                 + link.symbols_per_burst // code.symbols_per_codeword())
     response = _PER_SINGLE_PATH if link.channel in ("flat", "awgn") else _PER_RESPONSE
     usual = response * paths + codewords * codeword
     # At low Eb/N0 the tree search can visit every candidate, up to its limit.

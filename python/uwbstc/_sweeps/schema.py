@@ -22,7 +22,7 @@ from .rare_tally import RareTally
 from .tally import Tally
 
 #: A file is written in the first format that holds it, which older releases may then read.
-FORMATS = ("uwbstc-ser/1", "uwbstc-ser/2")
+FORMATS = ("uwbstc-ser/1", "uwbstc-ser/2", "uwbstc-ser/3")
 BUILD_KEYS = ("version", "instruction_set", "simulator")
 #: A part that has none of these names is the user's own, and has a digest.
 _NAMES = {"code": CODES, "channel": CHANNELS, "receiver": RECEIVERS, "waveform": WAVEFORMS}
@@ -32,6 +32,10 @@ _KEYS_OF_FORMAT_1 = {
     "window", "fingers", "csi", "burst", "sample_rate", "pulse_duration", "derivative", "slot",
     "frame", "frames", "hops", "chip", "hop_seed", "engine", "seed", "target_errors",
     "max_symbols", "batch", *BUILD_KEYS}
+_KEYS_OF_FORMAT_2 = _KEYS_OF_FORMAT_1 | {
+    "band_low", "band_high", "waveform", "mask", "hrp_channel", "clock_offset", "jitter", "timing",
+    "clock_ppm", "users", "tone", "tone_bandwidth", "sir", "correlation", "eb", "code_digest",
+    "receiver_digest", "waveform_digest", "estimator", "fec", "packet_bytes"}
 #: Files of release 1.0 lack these.
 _BYTE_COUNTS = ("byte_bits", "byte_bit_errors")
 
@@ -58,12 +62,13 @@ SETTING_PARSERS: dict[str, Callable[[Any], Any]] = {
 _NEEDED_SETTINGS = ("code", "channel", "engine", "version", "instruction_set")
 
 
-FOREIGN = f"it is not a result of uwbstc ser, whose formats are {' and '.join(FORMATS)}"
+FOREIGN = f"it is not a result of uwbstc ser, whose formats are {FORMATS[0]} to {FORMATS[-1]}"
 
 
 def format_of(results: Sequence[Curve]) -> str:
-    """The format in which to write these."""
-    return FORMATS[any(set(result.settings) - _KEYS_OF_FORMAT_1 for result in results)]
+    """The format in which to write these. A reader passes over settings that it does not know."""
+    keys = {key for result in results for key in result.settings}
+    return FORMATS[sum(not keys <= known for known in (_KEYS_OF_FORMAT_1, _KEYS_OF_FORMAT_2))]
 
 
 def check_format(found: object) -> None:

@@ -40,8 +40,13 @@ void bind_stream_blocks(py::module_& module)
                               "Cuts symbols into bursts of `burst` data codewords.\n\n"
                               "It adds placeholders for the reference or training, and "
                               "writes a 'burst' tag on\neach. A burst is padded when the "
-                              "input ends, or has not filled it in `max_wait` s.")
-        .def(py::init(&burst_framer::make), "code"_a, "burst"_a = 64, "max_wait"_a = 0.1);
+                              "input ends, or has not filled it in `max_wait` s.\n"
+                              "`preamble` known codewords stand in front of the data.")
+        .def(py::init(&burst_framer::make),
+             "code"_a,
+             "burst"_a = 64,
+             "max_wait"_a = 0.1,
+             "preamble"_a = 0);
 
     block_class<burst_deframer>(
         module,
@@ -235,7 +240,8 @@ void bind_modem(py::module_& module)
              "waveform"_a,
              "burst"_a = 64,
              "item"_a = "bytes",
-             "max_wait"_a = 0.1)
+             "max_wait"_a = 0.1,
+             "preamble"_a = 0)
         .def("accepted", &transmitter::accepted, "Bytes or symbols taken in so far.");
 
     hier_class<receiver>(

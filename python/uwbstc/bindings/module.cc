@@ -25,6 +25,7 @@ void bind_limits(py::module_& module)
     table.attr("fingers") = limits::fingers;
     table.attr("frames") = limits::frames;
     table.attr("pilots") = limits::pilots;
+    table.attr("preamble") = limits::preamble;
     table.attr("burst") = limits::burst;
     table.attr("symbol_times") = limits::symbol_times;
     table.attr("code_values") = limits::code_values;

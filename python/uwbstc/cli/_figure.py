@@ -117,4 +117,6 @@ def _print_points(result: SweepResult) -> None:
     if len(bit_rates) > 1:
         print("BER is of the symbols' binary numbers. BER in bytes is what a byte link delivers.")
     if result.overhead:
-        print(f"Reference and training add {result.overhead:.1%} of energy that Eb leaves out.")
+        known = ("Reference, training and preamble" if "preamble" in result.settings
+                 else "Reference and training")
+        print(f"{known} add {result.overhead:.1%} of energy that Eb leaves out.")

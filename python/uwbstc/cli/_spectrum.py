@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         help="mean EIRP to check and draw, such as 0.1mW or -10dBm (default: the "
                         "most that --mask allows)")
     training = GROUPS[_settings.TRAINING]
-    add_settings(parser, CODE, Group(training.title, ["csi", *training.names, "burst"]),
+    add_settings(parser, CODE, Group(training.title, ["csi", *training.names]), GROUPS["burst"],
                  GROUPS[_settings.WAVEFORM])
 
 

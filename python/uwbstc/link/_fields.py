@@ -120,6 +120,9 @@ class LinkFields:
     eb: str | None = None
     """Whether Eb is the paper's, or the energy that source and relays really send (nominal, actual;
     default: nominal)."""
+    preamble: int | None = None
+    """Known codewords in front of each burst's data; Eb leaves them out (from 0 to 1024; default:
+    0)."""
 
     def __post_init__(self) -> None:
         """Link fills in the defaults."""

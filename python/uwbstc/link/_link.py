@@ -143,14 +143,18 @@ class Link(LinkFields):
 
     @property
     def overhead(self) -> float:
-        """Energy of reference and training over that of the data. Eb leaves it out."""
+        """Energy of reference, training and preamble over that of the data. Eb leaves it out.
+
+        A codeword of the preamble counts with the mean energy of the code.
+        """
         energy = 1.0 if self.pilot_energy is None else self.pilot_energy
-        if self.training == "overlay":
-            return energy
         code, burst = self.make_code(), self._applicable()["burst"]
+        preamble = (self.preamble or 0) / burst
+        if self.training == "overlay":
+            return preamble + energy * (1 + preamble)
         if self.pilots and self.code != "stomp":
-            return energy * self.pilots * code.antennas() / (burst * code.symbol_times())
-        return energy * code.training_codewords() / burst
+            return preamble + energy * self.pilots * code.antennas() / (burst * code.symbol_times())
+        return preamble + energy * code.training_codewords() / burst
 
     def _applicable(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in SETTINGS if getattr(self, name) is not None}

@@ -55,8 +55,8 @@ def _mask_named(name: str) -> Any:
 class Spectrum:
     """What a spectrum analyser shows of a link that sends random data without pause.
 
-    It is computed, not simulated. Powers are those of all antennas together, training included.
-    A mask is "fcc-indoor", "fcc-handheld" or "etsi".
+    It is computed, not simulated. Powers are those of all antennas together, with training and
+    preamble. A mask is "fcc-indoor", "fcc-handheld" or "etsi".
 
     Attributes:
         frequencies: in Hz, from 0 to half the sample rate.
@@ -71,7 +71,7 @@ class Spectrum:
         if not _RATES[0] <= rate <= _RATES[1]:
             raise ValueError(f"sample_rate is {format_quantity(rate, 'S/s')}, but for a spectrum "
                              "it must be from 1 GS/s to 400 GS/s")
-        train = PulseTrain(link.make_code(), waveform, link.settings()["burst"])
+        train = PulseTrain(link.make_code(), waveform, link.settings()["burst"], link.preamble or 0)
         size = 2 * round(rate / _STEP / 2)
         self.frequencies: NDArray[Any] = np.fft.rfftfreq(size, 1 / rate)
         resolution = _MEAN_BANDWIDTH / rate

@@ -5,6 +5,8 @@ The mean repeats with every burst and makes lines. The rest is independent from 
 the next, and makes the continuous part. Frequencies are those of a real DFT of `size` samples.
 """
 
+import math
+
 import numpy as np
 from gnuradio import blocks
 from scipy import fft
@@ -21,34 +23,42 @@ _MOST_BURST_SAMPLES = 1 << 25
 _MOST_PAIRS = 1 << 30
 
 
-def _amplitudes(code: core.code) -> np.ndarray:
-    """Training, then all codewords or a sample of them, as [antenna][codeword][slot]."""
-    shape = (code.alphabet(),) * code.symbols_per_codeword()
-    count = min(_MOST_CODEWORDS, _MOST_AMPLITUDES // (code.slots() * code.antennas()))
-    if code.alphabet() ** len(shape) <= count:
-        symbols: np.ndarray = np.indices(shape).reshape(len(shape), -1).T
-    else:
-        symbols = np.random.default_rng(0).integers(code.alphabet(), size=(count, len(shape)))
-    # A differential encoder only permutes the codewords, so it is left out.
+def _encoded(code: core.code, symbols: np.ndarray, preamble: int = 0) -> np.ndarray:
+    """The burst of symbols [codeword][symbol], as [antenna][codeword][slot]."""
     graph = Graph(blocks.vector_source_i(symbols.ravel().tolist()))
-    graph.add(core.burst_framer(code, len(symbols)))
+    graph.add(core.burst_framer(code, len(symbols), math.inf, preamble))
+    # A differential encoder only permutes the codewords of data, so they go without it.
+    if preamble and code.is_differential():
+        graph.add(core.differential_encoder(code))
     graph.add(core.encoder(code))
     sink = graph.add(ArraySink(code.antennas(), code.slots()))
     graph.run()
     return sink.values().reshape(code.antennas(), -1, code.slots()).astype(float)
 
 
+def _amplitudes(code: core.code, preamble: int) -> np.ndarray:
+    """Training and preamble, then all codewords or a sample of them."""
+    shape = (code.alphabet(),) * code.symbols_per_codeword()
+    count = min(_MOST_CODEWORDS, _MOST_AMPLITUDES // (code.slots() * code.antennas()))
+    if code.alphabet() ** len(shape) <= count:
+        symbols: np.ndarray = np.indices(shape).reshape(len(shape), -1).T
+    else:
+        symbols = np.random.default_rng(0).integers(code.alphabet(), size=(count, len(shape)))
+    return np.concatenate([_encoded(code, symbols[:1], preamble)[:, :-1],
+                           _encoded(code, symbols)[:, code.training_codewords():]], axis=1)
+
+
 class PulseTrain:
     """One burst of a link. Powers are sums over its antennas, in energy per sample."""
 
-    def __init__(self, code: core.code, waveform: core.waveform, burst: int) -> None:
-        length, training = waveform.codeword_samples(code), code.training_codewords()
+    def __init__(self, code: core.code, waveform: core.waveform, burst: int, preamble: int) -> None:
+        length, training = waveform.codeword_samples(code), code.training_codewords() + preamble
         if code.slots() > _MOST_SLOTS or (training + 1) * length > _MOST_BURST_SAMPLES:
             raise ValueError(
                 f"a codeword has {code.slots()} slots and the shortest burst "
                 f"{(training + 1) * length} samples, but a spectrum allows {_MOST_SLOTS} and "
                 f"{_MOST_BURST_SAMPLES}")
-        amplitudes = _amplitudes(code) / np.sqrt(waveform.frames())
+        amplitudes = _amplitudes(code, preamble) / np.sqrt(waveform.frames())
         self._training, self._data = amplitudes[:, :training], amplitudes[:, training:]
         energy = (np.sum(self._training**2) + burst * np.sum(self._data**2) / self._data.shape[1])
         self.power = float(energy * waveform.frames() / ((training + burst) * length))
