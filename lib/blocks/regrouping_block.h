@@ -57,8 +57,7 @@ public:
 
 protected:
     //! \param max_wait seconds for which items may be held() before flush()
-    explicit regrouping_block(double max_wait = INFINITY)
-        : d_pause(*this, checked_real("max_wait", max_wait, 0, INFINITY))
+    explicit regrouping_block(double max_wait = INFINITY) : d_pause(*this, max_wait)
     {
         this->set_tag_propagation_policy(gr::block::TPP_DONT);
     }
