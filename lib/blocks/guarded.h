@@ -7,6 +7,7 @@
 
 #include <exception>
 #include <mutex>
+#include <stdexcept>
 #include <string>
 
 namespace gr::uwbstc
@@ -77,6 +78,27 @@ private:
     std::string d_error;
 };
 
+/*!
+ * For a sync block that needs general_work(), because its output has a length of its own.
+ *
+ * GNU Radio's sync blocks must define work(), which only their own general_work() calls.
+ */
+template <class Base>
+class with_own_rate : public Base
+{
+public:
+    int work(int, gr_vector_const_void_star&, gr_vector_void_star&) final
+    {
+        throw std::logic_error(this->name() + " must override general_work()");
+    }
+
+protected:
+    template <class... Arguments>
+    explicit with_own_rate(const Arguments&... arguments) : Base(arguments...)
+    {
+    }
+};
+
 //! Keeps a fault that comes with every burst from flooding the log.
 class repeated_warning
 {
@@ -92,13 +114,14 @@ private:
     std::uint64_t d_count = 0;
 };
 
-//! For stop(): says what a block had been given but will never pass on.
+//! For stop(): notes what a block still held. That is no fault, and GNU Radio's default
+//! level shows even debug lines, so it is a trace.
 inline void report_stop(const gr::logger_ptr& logger,
                         std::size_t count,
                         const char* items = "symbols")
 {
     if (count > 0) {
-        logger->info("stopped with {:d} {:s} on their way, which are lost", count, items);
+        logger->trace("stopped with {:d} {:s} on their way", count, items);
     }
 }
 

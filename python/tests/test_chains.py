@@ -183,7 +183,7 @@ def test_what_stop_catches_is_counted(capfd):
         live.post(b"abcde")
         live.wait_for(lambda: receiver.delivered() == 3)
     assert (sender.accepted(), receiver.delivered()) == (5, 3)
-    assert "stopped with 2 bytes on their way" in "".join(capfd.readouterr())
+    assert "stopped" not in "".join(capfd.readouterr())
 
 
 @pytest.mark.parametrize("name", [name for name in BETWEEN if name not in ("tag gate",
