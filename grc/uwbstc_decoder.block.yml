@@ -120,6 +120,7 @@ documentation: |-
 
   Tags:
   Checks "burst" against its own Burst. Consumes "channel", which it needs where it uses the \
-  true channel. All others pass.
+  true channel, and "uwbstc_sender", with a warning if that tells of another code or waveform. \
+  All others pass.
 
 file_format: 1

@@ -41,6 +41,7 @@ documentation: |-
   out: int, codeword indices for the Encoder.
 
   Tags:
-  The item under a "burst" tag becomes the reference, index 0. All tags pass.
+  The item under a "burst" tag becomes the reference, index 0. All tags pass. It writes \
+  "uwbstc_sender", by which the Encoder knows that it is there.
 
 file_format: 1

@@ -309,8 +309,9 @@ documentation: |-
   Clock Offset (ppm): by how much the sender's clock is faster, up to 1000 either way. The \
   output is resampled. Give the receiver a Clock Range that covers it.
   Jitter (s): the standard deviation of each pulse's time.
-  Unknown Start (s): the stream starts late by a random time up to this, and has no "burst" or \
-  "channel" tags. A plot that triggers on "burst" then stays empty: set its Trigger Mode to Free.
+  Unknown Start (s): the stream starts late by a random time up to this, and has no "burst", \
+  "channel" or "uwbstc_sender" tags. A plot that triggers on "burst" then stays empty: set its \
+  Trigger Mode to Free.
   Asynchrony (s): for another user, whose output you add to the link's. Each burst is late by a \
   random time up to this, and no tag comes out.
   Antenna Correlation: between neighbouring antennas at both ends, from 0 to 1.
@@ -325,6 +326,8 @@ documentation: |-
 
   Tags:
   Those of the first input pass to every output. Each burst gets a "channel" tag with the true \
-  responses. It is long, so set Disp. Tags to No in a QT GUI Time Sink.
+  responses. It is long, so set Disp. Tags to No in a QT GUI Time Sink. It warns if \
+  "uwbstc_sender" tells of another sample rate or, with an impairment of time, of a pulse of \
+  another length.
 
 file_format: 1

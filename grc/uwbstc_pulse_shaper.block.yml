@@ -48,6 +48,7 @@ documentation: |-
   tx: float, one for each antenna, at the waveform's sample rate.
 
   Tags:
-  Time hopping restarts at a "burst" tag. The tags of the first input pass to every output.
+  Time hopping restarts at a "burst" tag. The tags of the first input pass to every output. \
+  It adds the waveform to "uwbstc_sender", and warns if the Encoder has another code.
 
 file_format: 1

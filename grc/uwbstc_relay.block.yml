@@ -64,6 +64,7 @@ documentation: |-
 
   Tags:
   Each burst gets a "relay" tag. Without pilots the relay needs "channel", and passes it on in \
-  that tag. Of the others, only "burst" passes.
+  that tag. Of the others, only "burst" and "uwbstc_sender" pass. It warns if the latter tells \
+  of another code or waveform.
 
 file_format: 1

@@ -87,6 +87,8 @@ documentation: |-
   tx: float, one for each antenna of the code, with an energy of 1 per bit.
 
   Tags:
-  Writes "burst" on the first sample of each burst.
+  Writes "burst" on the first sample of each burst, and "uwbstc_sender", by which later blocks \
+  warn of a code or waveform that is not theirs. That one is long, so set Disp. Tags to No in a \
+  QT GUI Time Sink.
 
 file_format: 1

@@ -4,6 +4,7 @@
 #include "blocks/link_tags.h"
 #include "blocks/pause_timer.h"
 #include "blocks/ports.h"
+#include "blocks/sender_tag.h"
 #include "blocks/stream_decoder.h"
 #include "blocks/tag_list.h"
 #include "detection/soft_output.h"
@@ -44,7 +45,8 @@ public:
           d_burst(burst),
           d_training(front.code().training_codewords()),
           d_size(front.size()),
-          d_pause(*this, 0.1)
+          d_pause(*this, 0.1),
+          d_sender(front.timing(), d_logger)
     {
         set_output_multiple((d_training + burst) * d_step);
     }
@@ -67,6 +69,7 @@ public:
             const std::uint64_t first = nitems_read(0);
             const std::uint64_t end = first + available[0];
             const tag_list& tags = read_tags(available[0]);
+            d_sender.check(tags);
             // Only a running continuous stream is flushed while its input trickles on.
             if (available[0] > d_held && (d_is_framed || nitems_written(0) == 0)) {
                 d_pause.reset();
@@ -182,7 +185,7 @@ private:
                 count -= d_piece == piece::continuous ? padding_in(tag, d_step) : 0;
             } else if (pmt::eq(tag.key, origin_key())) {
                 d_decoder.forget_codewords();
-            } else if (!is_channel(tag)) {
+            } else if (!is_channel(tag) && !is_sender(tag)) {
                 const int place = static_cast<int>(tag.offset - start) * d_step +
                                   take_place(tag, place_of::symbol, d_step);
                 put_tag(tag, d_written + std::min(place, count));
@@ -247,6 +250,7 @@ private:
     const int d_training; //!< codewords
     const int d_size;     //!< observations per codeword
     pause_timer d_pause;
+    sender_check d_sender;
     repeated_warning d_warning;
     piece d_piece = piece::gap;
     int d_held = 0;           //!< codewords in the input that are too few for a piece

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/guarded.h"
 #include "blocks/ports.h"
+#include "blocks/sender_tag.h"
 #include "blocks/tag_list.h"
 #include "codes/codeword_encoder.h"
 #include "support/checks.h"
@@ -18,7 +19,8 @@ public:
     explicit differential_encoder_impl(code_base::pointer code)
         : gr::sync_block("differential_encoder", ports<int>(), ports<int>()),
           d_code(std::move(code)),
-          d_accumulator(d_code->alphabet())
+          d_accumulator(d_code->alphabet()),
+          d_sender(sender_tag(differencing_settings(*d_code)))
     {
         if (!d_code->is_differential()) {
             refuse("the code is {}, but differential_encoder is only for unitary and "
@@ -35,12 +37,20 @@ public:
             const auto* symbols = static_cast<const int*>(inputs[0]);
             auto* indices = static_cast<int*>(outputs[0]);
             d_code->check_symbols(symbols, count);
-            const tag_list& tags = pass_all_tags(count);
+            const tag_list& tags = read_tags(count);
+            for (const gr::tag_t& tag : tags) {
+                if (!is_sender(tag)) {
+                    pass_tag(tag);
+                }
+            }
             const std::uint64_t first = nitems_read(0);
             for (int i = 0; i < count; ++i) {
-                indices[i] = tags.starts_burst(first + i)
-                                 ? d_accumulator.restart()
-                                 : d_accumulator.next(symbols[i]);
+                const bool starts_burst = tags.starts_burst(first + i);
+                if (starts_burst || first + i == 0) {
+                    put_tag(d_sender, i);
+                }
+                indices[i] = starts_burst ? d_accumulator.restart()
+                                          : d_accumulator.next(symbols[i]);
             }
             return count;
         });
@@ -51,6 +61,7 @@ private:
 
     const code_base::pointer d_code;
     index_accumulator d_accumulator;
+    const gr::tag_t d_sender;
 };
 
 } // namespace

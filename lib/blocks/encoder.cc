@@ -3,6 +3,7 @@
 #include "blocks/link_tags.h"
 #include "blocks/pause_timer.h"
 #include "blocks/ports.h"
+#include "blocks/sender_tag.h"
 #include "blocks/tag_list.h"
 #include "codes/codeword_encoder.h"
 #include "support/checks.h"
@@ -18,7 +19,7 @@ namespace
 class encoder_impl final : public tag_mover<guarded<encoder>>
 {
 public:
-    explicit encoder_impl(const code_base::pointer& code)
+    encoder_impl(const code_base::pointer& code, double max_wait)
         : gr::sync_decimator("encoder",
                              ports<int>(),
                              ports<float>(code->antennas(), code->slots()),
@@ -27,7 +28,11 @@ public:
           d_step(code->symbols_per_codeword()),
           d_encoder(code),
           d_amplitudes(code->antennas() * code->slots()),
-          d_pause(*this, d_step > 1 ? 0.1 : INFINITY)
+          d_pause(*this, max_wait),
+          d_check(differencing_settings(*code), d_logger),
+          d_sender(sender_tag(code_settings(*code))),
+          d_sender_alone(code->is_differential() ? sender_tag(code_settings(*code, true))
+                                                 : d_sender)
     {
         reserve_output(*this);
     }
@@ -38,6 +43,7 @@ public:
         required[0] = should_pad(waiting) ? waiting : codewords * d_step;
     }
 
+    //! work() is never given a last codeword that is not full.
     int general_work(int codewords,
                      gr_vector_int& available,
                      gr_vector_const_void_star& inputs,
@@ -72,7 +78,7 @@ private:
     {
         d_encoder.reset();
         d_pause.reset();
-        d_is_framed = false;
+        d_is_framed = d_is_differenced = false;
     }
 
     //! Whether to stop waiting for the rest of a codeword. A framer always sends it.
@@ -88,7 +94,11 @@ private:
     {
         d_code->check_symbols(symbols, count);
         const tag_list& tags = read_tags(count);
+        d_check.check(tags);
         for (gr::tag_t tag : tags) {
+            if (is_sender(tag)) {
+                continue;
+            }
             const auto place = static_cast<int>((tag.offset - nitems_read(0)) % d_step);
             if (place > 0 && pmt::eq(tag.key, burst_tag::key())) {
                 refuse("a burst starts {} symbols into a codeword of {}: connect the "
@@ -102,9 +112,16 @@ private:
         const int slots = d_code->slots();
         const int codewords = (count + d_step - 1) / d_step;
         for (int k = 0; k < codewords; ++k) {
-            if (tags.starts_burst(nitems_read(0) + k * d_step)) {
+            const std::uint64_t item = nitems_read(0) + k * d_step;
+            const bool starts_burst = tags.starts_burst(item);
+            if (starts_burst) {
                 d_encoder.start_burst();
                 d_is_framed = true;
+            }
+            if (starts_burst || item == 0) {
+                d_is_differenced =
+                    d_is_differenced || tags.find(item, item + 1, is_sender) == item;
+                put_tag(d_is_differenced ? d_sender : d_sender_alone, k);
             }
             d_encoder.encode(symbols + k * d_step, d_amplitudes.data());
             for (int antenna = 0; antenna < d_code->antennas(); ++antenna) {
@@ -121,14 +138,18 @@ private:
     codeword_encoder d_encoder;
     std::vector<float> d_amplitudes;
     pause_timer d_pause;
+    sender_check d_check;
+    const gr::tag_t d_sender;
+    const gr::tag_t d_sender_alone; //!< without a differential_encoder in front
     bool d_is_framed = false;
+    bool d_is_differenced = false;
 };
 
 } // namespace
 
-encoder::sptr encoder::make(const code::sptr& code)
+encoder::sptr encoder::make(const code::sptr& code, double max_wait)
 {
-    return gnuradio::make_block_sptr<encoder_impl>(code_base::of(code));
+    return gnuradio::make_block_sptr<encoder_impl>(code_base::of(code), max_wait);
 }
 
 } // namespace gr::uwbstc

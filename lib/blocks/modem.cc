@@ -141,7 +141,7 @@ transmitter::sptr transmitter::make(const code::sptr& code,
     if (code->is_differential()) {
         stages.push_back(differential_encoder::make(code));
     }
-    stages.push_back(encoder::make(code));
+    stages.push_back(encoder::make(code, max_wait));
     stages.push_back(pulse_shaper::make(code, waveform));
     return gnuradio::make_block_sptr<transmitter_impl>(stages);
 }

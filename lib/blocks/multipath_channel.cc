@@ -3,6 +3,7 @@
 #include "blocks/channel_tags.h"
 #include "blocks/guarded.h"
 #include "blocks/ports.h"
+#include "blocks/sender_tag.h"
 #include "blocks/tag_list.h"
 #include "channel/retimed_channel.h"
 #include "channel/stream_channel.h"
@@ -47,8 +48,14 @@ public:
 
 protected:
     template <class... Settings>
-    channel_block(bool per_burst, bool noise, const Settings&... settings)
-        : d_channel(settings...), d_per_burst(per_burst), d_adds_noise(noise)
+    channel_block(const sender_settings& own,
+                  bool per_burst,
+                  bool noise,
+                  const Settings&... settings)
+        : d_channel(settings...),
+          d_per_burst(per_burst),
+          d_adds_noise(noise),
+          d_check(own, d_logger)
     {
         reserve_output(*this, wideband_buffer(1));
     }
@@ -68,6 +75,7 @@ protected:
     void follow_bursts(int count, Take take, Begin begin, Pass pass)
     {
         const tag_list& tags = read_tags(count);
+        d_check.check(tags);
         const std::uint64_t first = nitems_read(0);
         const auto announce = [&](std::uint64_t offset) {
             begin();
@@ -105,6 +113,7 @@ protected:
 
 private:
     const bool d_adds_noise;
+    sender_check d_check;
     std::atomic<double> d_ebn0_db{};
     std::uint64_t d_announced_at = 0;
 };
@@ -112,7 +121,8 @@ private:
 class one_clock_block final : public channel_block<stream_channel>
 {
 public:
-    one_clock_block(const channel_sampler& sampler,
+    one_clock_block(const waveform_impl& waveform,
+                    const channel_sampler& sampler,
                     const channel_impairments& impairments,
                     bool per_burst,
                     std::uint64_t seed,
@@ -120,7 +130,12 @@ public:
         : gr::sync_block("multipath_channel",
                          ports<float>(sampler.state().tx),
                          ports<float>(sampler.state().rx)),
-          channel_block(per_burst, noise, sampler, seed, impairments)
+          channel_block(channel_settings(waveform, false),
+                        per_burst,
+                        noise,
+                        sampler,
+                        seed,
+                        impairments)
     {
     }
 
@@ -157,19 +172,25 @@ private:
     bool d_realisation_is_used = false;
 };
 
-class two_clocks_block final : public channel_block<retimed_channel>
+class two_clocks_block final : public with_own_rate<channel_block<retimed_channel>>
 {
 public:
-    two_clocks_block(const channel_sampler& sampler,
+    two_clocks_block(const waveform_impl& waveform,
+                     const channel_sampler& sampler,
                      const channel_impairments& impairments,
-                     const std::vector<float>& pulse,
                      bool per_burst,
                      std::uint64_t seed,
                      bool noise)
         : gr::sync_block("multipath_channel",
                          ports<float>(sampler.state().tx),
                          ports<float>(sampler.state().rx)),
-          channel_block(per_burst, noise, sampler, impairments, pulse, seed),
+          with_own_rate(channel_settings(waveform, true),
+                        per_burst,
+                        noise,
+                        sampler,
+                        impairments,
+                        waveform.pulse(),
+                        seed),
           d_impairments(impairments)
     {
         set_fixed_rate(false);
@@ -213,9 +234,6 @@ public:
         });
     }
 
-    //! Not called: the output has a length of its own.
-    int work(int, gr_vector_const_void_star&, gr_vector_void_star&) override { return 0; }
-
 private:
     void restart() override
     {
@@ -231,8 +249,8 @@ private:
             [&](int first, int length) { d_channel.push(in, first, length); },
             [this] { d_channel.begin_burst(d_per_burst); },
             [this](gr::tag_t tag) {
-                const bool tells_start =
-                    pmt::eq(tag.key, burst_tag::key()) || is_channel(tag);
+                const bool tells_start = pmt::eq(tag.key, burst_tag::key()) ||
+                                         is_channel(tag) || is_sender(tag);
                 if (d_impairments.asynchrony == 0 &&
                     (d_impairments.unknown_start == 0 || !tells_start)) {
                     tag.offset =
@@ -260,8 +278,9 @@ multipath_channel::sptr multipath_channel::make(const waveform::sptr& waveform,
                                                 double gain,
                                                 const channel_impairments& impairments)
 {
+    const waveform_impl::pointer checked = waveform_impl::of(waveform);
     const channel_sampler sampler(model,
-                                  waveform_impl::of(waveform)->sample_rate(),
+                                  checked->sample_rate(),
                                   tx_antennas,
                                   rx_antennas,
                                   gain,
@@ -269,10 +288,10 @@ multipath_channel::sptr multipath_channel::make(const waveform::sptr& waveform,
     sptr block;
     if (sender_clock::is_needed(impairments)) {
         block = gnuradio::make_block_sptr<two_clocks_block>(
-            sampler, impairments, waveform->pulse(), per_burst, seed, noise);
+            *checked, sampler, impairments, per_burst, seed, noise);
     } else {
         block = gnuradio::make_block_sptr<one_clock_block>(
-            sampler, impairments, per_burst, seed, noise);
+            *checked, sampler, impairments, per_burst, seed, noise);
     }
     block->set_ebn0_db(ebn0_db);
     return block;

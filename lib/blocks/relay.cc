@@ -3,6 +3,7 @@
 #include "blocks/guarded.h"
 #include "blocks/link_tags.h"
 #include "blocks/ports.h"
+#include "blocks/sender_tag.h"
 #include "blocks/tag_list.h"
 #include "detection/relay_amplifier.h"
 #include "support/checks.h"
@@ -24,7 +25,8 @@ public:
           d_index(checked_count("index", index, 0, front.code().relays() - 1)),
           d_amplifier(d_front),
           d_observations(front.size()),
-          d_amplitudes(front.code().slots())
+          d_amplitudes(front.code().slots()),
+          d_check(front.timing(), d_logger)
     {
         set_output_multiple(front.timing().codeword_samples());
     }
@@ -37,6 +39,7 @@ public:
             const auto* in = static_cast<const float*>(inputs[0]);
             auto* out = static_cast<float*>(outputs[0]);
             const tag_list& tags = read_tags(count);
+            d_check.check(tags);
             const int length = output_multiple();
             for (int first = 0; first < count; first += length, ++d_codeword_in_burst) {
                 take_tags(tags.within(nitems_read(0) + first, length));
@@ -84,6 +87,8 @@ private:
                 if (d_has_pilots) {
                     mark_path(tag.offset, nullptr);
                 }
+            } else if (is_sender(tag)) {
+                pass_tag(tag); // for the next channel to check
             } else if (is_channel(tag) && !d_has_pilots) {
                 read_channel(tag.value, 1, 1, d_uplink);
                 d_amplifier.set_uplink(d_uplink);
@@ -110,6 +115,7 @@ private:
     channel_state d_uplink;
     std::vector<float> d_observations;
     std::vector<float> d_amplitudes;
+    sender_check d_check;
     std::uint64_t d_codeword_in_burst = 0;
 };
 

@@ -186,6 +186,24 @@ def test_what_stop_catches_is_counted(capfd):
     assert "stopped" not in "".join(capfd.readouterr())
 
 
+@pytest.mark.parametrize("max_wait", [0, 0.4])
+def test_the_encoder_pads_no_sooner_than_its_max_wait(max_wait):
+    with Live(blocks.char_to_float(), blocks.float_to_int(),
+              uwbstc.encoder(code.relay(), max_wait=max_wait), blocks.vector_to_stream(4, 8),
+              blocks.float_to_char()) as live:
+        posted = time.monotonic()
+        live.post(b"\1")
+        live.wait_for(lambda: len(live.sink.data()) == 8)
+        assert time.monotonic() - posted >= max_wait
+
+
+@pytest.mark.parametrize("max_wait", [-1, math.nan])
+@pytest.mark.parametrize("block", [uwbstc.bytes_to_symbols, uwbstc.burst_framer, uwbstc.encoder])
+def test_an_impossible_max_wait_is_refused(block, max_wait):
+    with pytest.raises(ValueError, match="max_wait"):
+        block(UNITARY, max_wait=max_wait)
+
+
 @pytest.mark.parametrize("name", [name for name in BETWEEN if name not in ("tag gate",
                                                                            "trimmed start")])
 @pytest.mark.parametrize("channel", ["cm1", "awgn"])

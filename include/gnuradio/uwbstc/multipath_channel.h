@@ -31,7 +31,8 @@ namespace gr::uwbstc
  * - Tags: those of input 0 pass to every output. The first sample, and that under each
  *   "burst" tag, gets a "channel" tag: a dictionary of "tx", "rx", "noise_variance" and
  *   "responses" (a vector of f32vectors, in the order of channel_model::from_taps()).
- *   A relay's "relay" tag moves into that dictionary.
+ *   A relay's "relay" tag moves into that dictionary. It warns if "uwbstc_sender"
+ *   tells of another sample rate or, on two clocks, of a pulse of another length.
  */
 class UWBSTC_API multipath_channel : virtual public gr::sync_block, public fallible
 {

@@ -22,6 +22,7 @@ namespace gr::uwbstc
  * - Inputs: one per transmit antenna; a vector of code.slots() floats per codeword.
  * - Outputs: one per transmit antenna; float, waveform.codeword_samples() per codeword.
  * - Tags: time hopping restarts at a "burst" tag. Those of input 0 pass to every output.
+ *   It adds the waveform to "uwbstc_sender", and warns if that tells of another code.
  */
 class UWBSTC_API pulse_shaper : virtual public gr::sync_interpolator
 {

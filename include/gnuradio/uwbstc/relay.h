@@ -25,8 +25,9 @@ namespace gr::uwbstc
  * - Input: float, from the channel between source and relay.
  * - Output: float, for the channel between relay and destination.
  * - Tags: each burst gets "relay", a dictionary with "index". Unless the code has pilots
- *   the relay needs "channel", and adds it as "uplink". Of the others only "burst"
- *   passes: the rest arrive by the direct path.
+ *   the relay needs "channel", and adds it as "uplink". Of the others only "burst" and
+ *   "uwbstc_sender" pass: the rest arrive by the direct path. It warns if the latter
+ *   tells of another code or waveform.
  */
 class UWBSTC_API relay : virtual public gr::sync_block, public fallible
 {

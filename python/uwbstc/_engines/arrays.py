@@ -94,7 +94,7 @@ def propagate(setup: core.link_setup, samples: ArrayLike, ebn0_db: float,
     sent = _floats("samples", samples, (setup.code.antennas(), None), "[transmit antenna][time]")
     _check_size(sent.shape[1] * setup.antennas)
     tags = _tags_of(setup, samples, sent.shape[1], burst_samples(setup))
-    graph = Graph(ArraySource(sent, [tag for tag in tags if tag.key == "burst"]))
+    graph = Graph(ArraySource(sent, [tag for tag in tags if tag.key in ("burst", "uwbstc_sender")]))
     graph.add_paths(setup, core.fast_simulator(setup), ebn0_db,
                     parse_named("seed", parse_seed, seed),
                     -(-sent.shape[1] // burst_samples(setup)))

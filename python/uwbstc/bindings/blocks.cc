@@ -81,8 +81,9 @@ void bind_transmit_blocks(py::module_& module)
         module,
         "encoder",
         "Turns symbols into pulse amplitudes with an energy of 1 per bit.\n\n"
-        "Each transmit antenna has an output of vectors of code.slots() floats.")
-        .def(py::init(&encoder::make), "code"_a);
+        "Each transmit antenna has an output of vectors of code.slots() floats. Outside\n"
+        "bursts, a codeword is padded if it has not filled in `max_wait` s.")
+        .def(py::init(&encoder::make), "code"_a, "max_wait"_a = 0.1);
 
     block_class<pulse_shaper, gr::sync_interpolator, gr::sync_block>(
         module, "pulse_shaper", "Turns each antenna's amplitudes into samples.")
