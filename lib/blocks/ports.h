@@ -26,14 +26,14 @@ void keep_reserved_output(gr::block& block);
 
 //! The buffer for a stream of samples that is written `multiple` at a time. It is larger
 //! than the scheduler's own, which would wake the threads every few microseconds.
-constexpr int sample_buffer(int multiple, int least = 1 << 17)
+constexpr int stream_buffer(int multiple, int least = 1 << 17)
 {
     return std::max(least / multiple, 2) * multiple;
 }
 
 //! Shaper and channel do so little for each sample that they gain from a larger one. In
 //! front of a radio, it would only add latency.
-constexpr int wideband_buffer(int multiple) { return sample_buffer(multiple, 1 << 19); }
+constexpr int wideband_buffer(int multiple) { return stream_buffer(multiple, 1 << 19); }
 
 //! For work(), before it writes `count` floats to each wideband buffer. Maps their pages
 //! at once, since a fault for each is much of a short flowgraph's time.

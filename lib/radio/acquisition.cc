@@ -164,7 +164,7 @@ lock_on(const marker_plan& plan, const sample_history& history, const beacon_hit
     // Markers have both signs, so unlike the payload they have no line at DC.
     for (int antenna = 0; antenna < history.antennas(); ++antenna) {
         probe.dc[antenna] =
-            history.samples(antenna, hit.start, plan.opening_samples(plain_version))
+            samples_of(history, antenna, hit.start, plan.opening_samples(plain_version))
                 .mean();
     }
     const markers beacon = probe.weighted(plan.beacon());

@@ -43,7 +43,7 @@ public:
     std::optional<beacon_hit> scan(const sample_history& history, std::int64_t from);
 
 private:
-    using sample = sample_history::sample;
+    using sample = std::complex<float>;
 
     void sum_products(const sample_history& history, std::int64_t from);
     int step_start(int step) const;

@@ -93,7 +93,7 @@ float channel_probe::energy(const marker& place) const
 {
     float sum = 0.0F;
     for (int rx = 0; rx < history->antennas(); ++rx) {
-        sum += (history->samples(rx, origin[rx] + place.start, 2 * slot) - dc[rx])
+        sum += (samples_of(*history, rx, origin[rx] + place.start, 2 * slot) - dc[rx])
                    .abs2()
                    .sum();
     }

@@ -43,7 +43,7 @@ void offset_estimator::update(channel_probe& probe,
             -probe.dc[rx] * std::conj(carrier) - probe.leak[rx] * samples;
         for (int k = 0; k < count; ++k) {
             const auto heard =
-                probe.history->samples(rx, probe.origin[rx] + first[k].start, period);
+                samples_of(*probe.history, rx, probe.origin[rx] + first[k].start, period);
             at_dc += heard.sum();
             at_carrier += overlap(heard, ramp) * std::conj(turns[k]);
         }

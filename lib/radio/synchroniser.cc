@@ -18,6 +18,8 @@ constexpr int most_missing_pilots = 2;
 constexpr double harmless_phase_noise = 0.1;
 // A clean recording has no noise to measure, and JSON has no infinity.
 constexpr double highest_snr = 1e10;
+// The detector takes fourth powers of sums of samples, which must fit a float.
+constexpr float largest_sample = 1e6F;
 
 int history_depth(const packet_layout& layout)
 {
@@ -32,11 +34,13 @@ int history_depth(const packet_layout& layout)
 synchroniser::synchroniser(const packet_layout& layout, int antennas)
     : d_layout(layout),
       d_plan(layout.plan()),
-      d_history(antennas, history_depth(layout)),
+      d_depth(history_depth(layout)),
+      d_history(antennas, -d_depth),
       d_canceller(d_plan.slot()),
       d_detector(d_plan),
       d_smoother(layout)
 {
+    d_history.extend(d_depth); // Silence comes before the stream.
 }
 
 std::int64_t synchroniser::needed_end() const
@@ -62,7 +66,12 @@ int synchroniser::wanted() const
 
 void synchroniser::push(const std::complex<float>* const* inputs, int count)
 {
-    d_history.append(inputs, count);
+    d_history.release(d_history.end() + count - d_depth);
+    const std::int64_t first = d_history.extend(count);
+    for (int antenna = 0; antenna < d_history.antennas(); ++antenna) {
+        kernels::copy_bounded(
+            inputs[antenna], count, largest_sample, d_history.at(antenna, first));
+    }
     d_meter.read(d_history);
 }
 

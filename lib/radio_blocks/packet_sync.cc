@@ -35,7 +35,7 @@ public:
     {
         set_tag_propagation_policy(TPP_DONT);
         set_output_multiple(d_layout->burst_samples());
-        reserve_output(*this, sample_buffer(output_multiple()));
+        reserve_output(*this, stream_buffer(output_multiple()));
         // This is how a block asks for larger input buffers. With the usual ones, a radio
         // overflows after a fraction of a millisecond.
         set_relative_rate(1, std::max(input_buffer / 2 / output_multiple(), 1));

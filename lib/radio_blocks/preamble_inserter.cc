@@ -30,7 +30,7 @@ public:
     {
         set_tag_propagation_policy(TPP_DONT);
         set_min_noutput_items(soapy_primer::samples);
-        reserve_output(*this, sample_buffer(1));
+        reserve_output(*this, stream_buffer(1));
     }
 
     void forecast(int /*room*/, gr_vector_int& required) override
