@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/pulse_channel.h"
 
-#include "channel/sinc_taps.h"
+#include "dsp/fractional_delay.h"
 #include "kernels/vector_kernels.h"
 
 #include <algorithm>
@@ -61,7 +61,7 @@ void pulse_channel::send(int antenna,
         d_padded[d_length - 1 - i] = amplitude * pulse[i];
     }
     std::vector<float> reversed(d_length);
-    const sinc_row& taps = sinc_taps(start - whole);
+    const std::vector<float>& taps = sinc_taps(start - whole);
     kernels::correlate_add(
         d_padded.data(), taps.data(), taps.size(), reversed.data(), d_length);
     d_arrivals[antenna].push_back({ d_clock.nearest(sent),

@@ -2,7 +2,7 @@
 #include "channel/tone_source.h"
 
 #include "channel/draws.h"
-#include "channel/sinc_taps.h"
+#include "dsp/fractional_delay.h"
 #include "support/checks.h"
 #include "support/seeds.h"
 

@@ -39,7 +39,7 @@ drift_follower::drift_follower(const front_end& front,
 burst_view drift_follower::align(const burst_view& input, const delay_line& delays)
 {
     const int codewords = d_front.code().training_codewords() + input.codewords;
-    const double farthest = d_front.margin() - fractional_taps::reach;
+    const double farthest = d_front.margin() - fractional_correlator::reach;
     d_aligned.assign(codewords * d_plain_front.size(), 0.0F);
     const float* in = input.observations;
     float* out = d_aligned.data();

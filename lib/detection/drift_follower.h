@@ -40,7 +40,7 @@ private:
     void find_symbols(const burst_view& input, int* symbols) final;
     void weigh_bits(const burst_view& input, const int* symbols, float* llrs) final;
 
-    std::vector<fractional_taps> d_taps; //!< by the shape of the pulse
+    std::vector<fractional_correlator> d_taps; //!< by the shape of the pulse
     std::vector<float> d_aligned;
 };
 

@@ -151,7 +151,7 @@ float drift_search::join_parts(double slope, double delay)
     const int senders = d_front.code().antennas();
     const int antennas = d_front.antennas();
     d_sum.assign(senders * antennas * d_front.taps(), 0.0F);
-    const double farthest = d_front.margin() - fractional_taps::reach;
+    const double farthest = d_front.margin() - fractional_correlator::reach;
     for (std::size_t i = 0; i < d_parts.size(); ++i) {
         const part& group = d_parts[i];
         if (group.weight == 0) {
@@ -208,7 +208,7 @@ float drift_search::fit(const float* observations, delay_line& delays)
         join_parts(slope, start);
         return kernels::dot(d_sum.data(), d_expected.data(), d_expected.size());
     };
-    constexpr double farthest = drift_guard - fractional_taps::reach;
+    constexpr double farthest = drift_guard - fractional_correlator::reach;
     delays.start =
         climb(delays.start, std::min(d_tolerance / 2, 1.0), farthest, [&](double start) {
             return match(delays.slope, start);

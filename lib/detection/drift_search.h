@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "detection/fractional_taps.h"
 #include "detection/front_end.h"
+#include "dsp/fractional_delay.h"
 
 #include <vector>
 
@@ -91,7 +91,7 @@ private:
     const front_end& d_front;
     const double d_most_slope;
     const double d_tolerance;
-    const fractional_taps d_matched_filter;
+    const fractional_correlator d_matched_filter;
     const int d_length; //!< taps of a sum over the front end's rows
     const int d_matched_taps;
     std::vector<double> d_times;
