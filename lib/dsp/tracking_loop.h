@@ -6,6 +6,17 @@
 namespace gr::uwbstc
 {
 
+//! The shares of an error that update a least-squares line with its nth measurement.
+struct line_gains {
+    explicit line_gains(double n)
+        : value(2 * (2 * n - 1) / (n * (n + 1))), rate(n < 2 ? 0 : 6 / (n * (n + 1)))
+    {
+    }
+
+    double value;
+    double rate;
+};
+
 /*!
  * A second-order loop that follows a value and its steady change from step to step.
  *
@@ -33,11 +44,11 @@ public:
 
     void correct(double measured)
     {
-        const double n = d_count = std::min(d_count + 1, d_memory);
+        d_count = std::min(d_count + 1, d_memory);
+        const line_gains gains(d_count);
         const double error = measured - d_value;
-        d_value += error * 2 * (2 * n - 1) / (n * (n + 1));
-        d_rate += n < 2 ? 0 : error * 6 / (n * (n + 1));
-        d_rate = std::clamp(d_rate, -d_most_rate, d_most_rate);
+        d_value += gains.value * error;
+        d_rate = std::clamp(d_rate + gains.rate * error, -d_most_rate, d_most_rate);
     }
 
     //! Predicts the next step, in which the value also grows by `nominal`.

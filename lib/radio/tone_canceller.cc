@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radio/tone_canceller.h"
 
+#include "dsp/tracking_loop.h"
 #include "kernels/baseband.h"
 #include "radio/phasors.h"
 
@@ -89,13 +90,11 @@ void tone_notch::learn(const sample_history& history,
         gained += measured[rx] * std::conj(d_amplitudes[rx]);
     }
 
-    // The gains of a straight line fitted to the phases of so many blocks.
     const bool has_moved = error > largest_notch_error * others;
     d_blocks = std::min(d_blocks + 1, has_moved ? 2 : longest_notch_memory);
-    const auto n = static_cast<float>(d_blocks);
-    const float amplitude_gain = 2 * (2 * n - 1) / (n * (n + 1));
-    const float frequency_gain = d_blocks > 1 ? std::min(6 / (n * (n + 1)), 0.5F) : 0.0F;
-    d_frequency += frequency_gain * std::arg(gained) / gap;
+    const line_gains gains(d_blocks);
+    const auto amplitude_gain = static_cast<float>(gains.value);
+    d_frequency += std::min(gains.rate, 0.5) * std::arg(gained) / gap;
     d_power = 0.0F;
     for (int rx = 0; rx < history.antennas(); ++rx) {
         d_amplitudes[rx] += amplitude_gain * (measured[rx] - d_amplitudes[rx]);
