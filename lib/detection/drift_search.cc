@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detection/drift_search.h"
 
+#include "dsp/peak.h"
 #include "kernels/vector_kernels.h"
 
 #include <algorithm>
@@ -38,11 +39,8 @@ double climb(double x, double step, double limit, Height height)
         below = std::exchange(here, above);
         above = height(x + step);
     }
-    const double bend = 2 * here - below - above;
-    const double rest = bend > 0 && std::isfinite(bend)
-                            ? std::min((above - below) / (2 * bend), 1.0)
-                            : static_cast<double>(above > here);
-    return std::clamp(x + rest * step, -limit, limit);
+    const double rest = parabolic_peak(below, here, above).value_or(above > here ? 1 : 0);
+    return std::clamp(x + std::min(rest, 1.0) * step, -limit, limit);
 }
 
 } // namespace

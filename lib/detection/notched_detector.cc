@@ -2,6 +2,7 @@
 #include "detection/notched_detector.h"
 
 #include "channel/draws.h"
+#include "dsp/peak.h"
 #include "kernels/vector_kernels.h"
 #include "support/seeds.h"
 
@@ -81,8 +82,7 @@ bool notched_detector::notch_highest_peak()
     if (power <= least_peak * *level) {
         return false;
     }
-    const double bend = 1.0 * left + right - 2.0 * power;
-    const double between = bend < 0 ? (left - right) / bend / 2 : 0;
+    const double between = parabolic_peak(left, power, right).value_or(0);
     scale_frequency((peak + between) / d_size, std::sqrt(*level / power));
     return true;
 }
