@@ -57,6 +57,9 @@ public:
     //! Lets go of the samples before one.
     void release(std::int64_t before) { d_first = std::clamp(before, d_first, d_end); }
 
+    //! Lets go of all samples, and numbers the next one `first`.
+    void restart(std::int64_t first) { d_origin = d_first = d_end = first; }
+
     //! Samples that are not held read as zero.
     void copy(int antenna, std::int64_t from, std::int64_t count, Sample* out) const
     {

@@ -23,19 +23,24 @@ const float* parts(const sample* samples)
 }
 float* parts(sample* samples) { return reinterpret_cast<float*>(samples); }
 
-void copy_bounded(const sample* in, int count, float bound, sample* out)
+int copy_bounded(const sample* in, int count, float gain, float bound, sample* out)
 {
     const int lanes = hn::Lanes(d);
+    std::size_t kept = 0;
     int n = 0;
     for (; n + lanes <= 2 * count; n += lanes) {
-        const auto x = hn::LoadU(d, parts(in) + n);
-        hn::StoreU(hn::IfThenElseZero(hn::Le(hn::Abs(x), hn::Set(d, bound)), x),
-                   d,
-                   parts(out) + n);
+        const auto x = hn::Mul(hn::LoadU(d, parts(in) + n), hn::Set(d, gain));
+        const auto fits = hn::Le(hn::Abs(x), hn::Set(d, bound));
+        hn::StoreU(hn::IfThenElseZero(fits, x), d, parts(out) + n);
+        kept += hn::CountTrue(d, fits);
     }
     for (; n < 2 * count; ++n) {
-        parts(out)[n] = std::abs(parts(in)[n]) <= bound ? parts(in)[n] : 0.0F;
+        const float x = gain * parts(in)[n];
+        const bool fits = std::abs(x) <= bound;
+        parts(out)[n] = fits ? x : 0.0F;
+        kept += fits ? 1 : 0;
     }
+    return 2 * count - static_cast<int>(kept);
 }
 
 float remove_mean(const sample* in, int count, sample* out)
@@ -207,12 +212,13 @@ HWY_EXPORT(sum_of_products);
 HWY_EXPORT(comb);
 HWY_EXPORT(downconvert);
 
-void copy_bounded(const std::complex<float>* in,
-                  int count,
-                  float bound,
-                  std::complex<float>* out)
+int copy_bounded(const std::complex<float>* in,
+                 int count,
+                 float gain,
+                 float bound,
+                 std::complex<float>* out)
 {
-    HWY_DYNAMIC_DISPATCH(copy_bounded)(in, count, bound, out);
+    return HWY_DYNAMIC_DISPATCH(copy_bounded)(in, count, gain, bound, out);
 }
 
 float remove_mean(const std::complex<float>* in, int count, std::complex<float>* out)

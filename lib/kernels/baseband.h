@@ -7,11 +7,13 @@
 namespace gr::uwbstc::kernels
 {
 
-//! Copies samples. A real or imaginary part that is NaN or beyond `bound` becomes zero.
-void copy_bounded(const std::complex<float>* in,
-                  int count,
-                  float bound,
-                  std::complex<float>* out);
+//! out[n] = gain in[n], but a real or imaginary part that is then NaN or beyond `bound`
+//! becomes zero. Returns how many did.
+int copy_bounded(const std::complex<float>* in,
+                 int count,
+                 float gain,
+                 float bound,
+                 std::complex<float>* out);
 
 //! out[n] = in[n] - mean(in). Returns the energy of that.
 float remove_mean(const std::complex<float>* in, int count, std::complex<float>* out);

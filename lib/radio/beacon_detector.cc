@@ -2,6 +2,7 @@
 #include "radio/beacon_detector.h"
 
 #include "kernels/baseband.h"
+#include "radio/levels.h"
 
 #include <volk/volk.h>
 
@@ -41,8 +42,8 @@ float* as_floats(std::vector<std::complex<float>>& values)
 beacon_detector::beacon_detector(const marker_plan& plan)
     : d_period(plan.period()),
       d_ones(marker_plan::beacon_steps, 1.0F),
-      d_energies(span_periods / mean_periods),
-      d_centred(span()),
+      d_levels(span_periods / mean_periods),
+      d_centred(most_sdr_antennas, std::vector<sample>(span())),
       d_products(span() - d_period),
       d_steps(product_steps),
       d_sums(sum_steps),
@@ -65,28 +66,45 @@ int beacon_detector::step_start(int step) const
     return step * d_period / steps_per_period;
 }
 
-void beacon_detector::sum_products(const sample_history& history, std::int64_t from)
+void beacon_detector::centre_blocks(const sample_history& history, std::int64_t from)
 {
     const int block = mean_periods * d_period;
-    std::fill(d_products.begin(), d_products.end(), sample{});
-    std::fill(d_energies.begin(), d_energies.end(), std::numeric_limits<float>::min());
-    for (int antenna = 0; antenna < history.antennas(); ++antenna) {
-        for (int at = 0; at < span(); at += block) {
-            d_energies[at / block] += kernels::remove_mean(
-                history.at(antenna, from + at), block, &d_centred[at]);
+    for (int at = 0; at < span(); at += block) {
+        double energy = 0.0;
+        for (int rx = 0; rx < history.antennas(); ++rx) {
+            energy += centre(history.at(rx, from + at), block, &d_centred[rx][at]);
         }
-        kernels::add_conjugate_products(
-            &d_centred[d_period], d_centred.data(), span() - d_period, d_products.data());
+        const float gain = is_moderate(energy) ? 1.0F : unit_gain(std::sqrt(energy));
+        for (int rx = 0; gain != 1 && rx < history.antennas(); ++rx) {
+            Eigen::ArrayXcf::Map(&d_centred[rx][at], block) *= gain;
+        }
+        d_levels[at / block] = { energy, gain };
     }
-    for (int step = 0; step < product_steps; ++step) {
-        constexpr int block_steps = mean_periods * steps_per_period;
-        const float energy =
-            std::max(d_energies[step / block_steps],
-                     d_energies[(step + steps_per_period) / block_steps]);
-        d_steps[step] =
-            (1 / energy) * std::accumulate(d_products.data() + step_start(step),
-                                           d_products.data() + step_start(step + 1),
-                                           sample{});
+}
+
+void beacon_detector::sum_products(const sample_history& history, std::int64_t from)
+{
+    centre_blocks(history, from);
+    std::fill(d_products.begin(), d_products.end(), sample{});
+    for (int antenna = 0; antenna < history.antennas(); ++antenna) {
+        const sample* centred = d_centred[antenna].data();
+        kernels::add_conjugate_products(
+            centred + d_period, centred, span() - d_period, d_products.data());
+    }
+    for (int period = 0; period < span_periods - 1; ++period) {
+        const block_level& early = d_levels[period / mean_periods];
+        const block_level& late = d_levels[(period + 1) / mean_periods];
+        const double energy =
+            std::max(early.energy, late.energy) * early.gain * late.gain;
+        const auto weight =
+            static_cast<float>(std::min(early.energy, late.energy) > 0 ? 1 / energy : 0);
+        for (int step = period * steps_per_period; step < (period + 1) * steps_per_period;
+             ++step) {
+            d_steps[step] =
+                weight * std::accumulate(d_products.data() + step_start(step),
+                                         d_products.data() + step_start(step + 1),
+                                         sample{});
+        }
     }
     kernels::comb(as_floats(d_steps),
                   d_ones.data(),

@@ -45,20 +45,27 @@ public:
 private:
     using sample = std::complex<float>;
 
+    //! Of a span of the local mean.
+    struct block_level {
+        double energy; //!< of y
+        double gain;   //!< keeps the products within a float's range
+    };
+
+    void centre_blocks(const sample_history& history, std::int64_t from);
     void sum_products(const sample_history& history, std::int64_t from);
     int step_start(int step) const;
 
     int d_period;
     std::vector<float> d_changes; //!< p
     std::vector<float> d_ones;
-    std::vector<float> d_energies;  //!< of y, over each span of the local mean
-    std::vector<sample> d_centred;  //!< y
-    std::vector<sample> d_products; //!< y(n + P) y*(n)
-    std::vector<sample> d_steps;    //!< their sums over a quarter period
-    std::vector<sample> d_sums;     //!< c
-    std::vector<float> d_powers;    //!< |c|^2
-    std::vector<sample> d_matches;  //!< the numerator's sum
-    std::vector<float> d_totals;    //!< the denominator's sum
+    std::vector<block_level> d_levels;
+    std::vector<std::vector<sample>> d_centred; //!< y of each antenna, times the gains
+    std::vector<sample> d_products;             //!< y(n + P) y*(n)
+    std::vector<sample> d_steps;                //!< their sums over a quarter period
+    std::vector<sample> d_sums;                 //!< c
+    std::vector<float> d_powers;                //!< |c|^2
+    std::vector<sample> d_matches;              //!< the numerator's sum
+    std::vector<float> d_totals;                //!< the denominator's sum
 };
 
 } // namespace gr::uwbstc

@@ -39,7 +39,7 @@ private:
     void add(float size)
     {
         d_values += 1;
-        d_squares += size * size;
+        d_squares += static_cast<double>(size) * size;
         d_clipped += size >= full_scale ? 1 : 0;
         d_peak = std::max(d_peak, size);
     }

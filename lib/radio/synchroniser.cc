@@ -2,6 +2,7 @@
 #include "radio/synchroniser.h"
 
 #include "kernels/baseband.h"
+#include "radio/levels.h"
 
 #include <gnuradio/math.h>
 
@@ -18,8 +19,6 @@ constexpr int most_missing_pilots = 2;
 constexpr double harmless_phase_noise = 0.1;
 // A clean recording has no noise to measure, and JSON has no infinity.
 constexpr double highest_snr = 1e10;
-// The detector takes fourth powers of sums of samples, which must fit a float.
-constexpr float largest_sample = 1e6F;
 
 int history_depth(const packet_layout& layout)
 {
@@ -38,7 +37,8 @@ synchroniser::synchroniser(const packet_layout& layout, int antennas)
       d_history(antennas, -d_depth),
       d_canceller(d_plan.slot()),
       d_detector(d_plan),
-      d_smoother(layout)
+      d_smoother(layout),
+      d_packet(antennas)
 {
     d_history.extend(d_depth); // Silence comes before the stream.
 }
@@ -70,7 +70,7 @@ void synchroniser::push(const std::complex<float>* const* inputs, int count)
     const std::int64_t first = d_history.extend(count);
     for (int antenna = 0; antenna < d_history.antennas(); ++antenna) {
         kernels::copy_bounded(
-            inputs[antenna], count, largest_sample, d_history.at(antenna, first));
+            inputs[antenna], count, 1.0F, largest_sample, d_history.at(antenna, first));
     }
     d_meter.read(d_history);
 }
@@ -104,6 +104,9 @@ synchroniser::event synchroniser::step(float* const* rails)
     // Here and not in push(), so that it does not matter how the stream is cut.
     const std::int64_t from = std::exchange(d_cleaned, d_history.end());
     d_canceller.clean(d_history, static_cast<int>(d_cleaned - from));
+    if (d_state != state::searching) {
+        d_packet.take(d_history, needed_end());
+    }
 
     switch (d_state) {
     case state::searching:
@@ -122,6 +125,8 @@ synchroniser::event synchroniser::search()
     if (const auto hit = d_detector.scan(d_history, d_cursor)) {
         d_hit = *hit;
         d_cursor = hit->start + acquisition_margin(d_plan);
+        d_packet.open(
+            d_history, d_plan, hit->start, hit->start - 2 * acquisition_margin(d_plan));
         d_state = state::plain_header;
     } else {
         d_cursor += d_detector.stride();
@@ -132,7 +137,7 @@ synchroniser::event synchroniser::search()
 synchroniser::event synchroniser::try_plain_header()
 {
     d_state = state::searching;
-    const std::optional<channel_probe> lock = lock_on(d_plan, d_history, d_hit);
+    const std::optional<channel_probe> lock = lock_on(d_plan, d_packet.samples(), d_hit);
     if (!lock) {
         return event::none;
     }
@@ -208,6 +213,8 @@ synchroniser::event synchroniser::follow_burst(const burst_rails& burst)
         return event::lost_packet;
     }
     write_burst(stretch, burst);
+    const auto* origins = d_tracker->probe().origin.data();
+    d_packet.release(*std::min_element(origins, origins + burst.antennas));
 
     if (stretch.ends_on_pilot) {
         // Should the next pilots fail, this one may have passed by chance: search from
@@ -229,7 +236,7 @@ void synchroniser::write_burst(const pilot_tracker::stretch& stretch,
     const std::complex<float> first(
         std::polar<double>(d_gain, -probe.phase - probe.frequency * lead));
     for (int antenna = 0; antenna < burst.antennas; ++antenna) {
-        kernels::downconvert(d_history.at(antenna, probe.origin[antenna] + lead),
+        kernels::downconvert(d_packet.samples().at(antenna, probe.origin[antenna] + lead),
                              burst.samples,
                              probe.dc[antenna],
                              first,

@@ -5,6 +5,7 @@
 #include "radio/packet_layout.h"
 #include "radio/phase_smoother.h"
 #include "radio/pilot_tracker.h"
+#include "radio/scaled_packet.h"
 #include "radio/tone_canceller.h"
 
 #include <gnuradio/uwbstc/air_observations.h>
@@ -88,6 +89,7 @@ private:
     state d_state = state::searching;
     std::int64_t d_cursor = 0; //!< where the search goes on
     beacon_hit d_hit{};
+    scaled_packet d_packet; //!< from that hit on
     channel_probe d_lock{}; //!< on that hit
     std::optional<packet_header> d_header;
 

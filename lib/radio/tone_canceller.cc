@@ -2,7 +2,7 @@
 #include "radio/tone_canceller.h"
 
 #include "dsp/tracking_loop.h"
-#include "kernels/baseband.h"
+#include "radio/levels.h"
 #include "radio/phasors.h"
 
 #include <gnuradio/math.h>
@@ -24,6 +24,8 @@ constexpr int longest_notch_memory = 64;
 // of our own pulses stay below, and the tone that is not worth one.
 constexpr float largest_notch_error = 0.1F;
 constexpr float faded_tone = 0.01F;
+// A block whose power leaps so far may hold an impulse.
+constexpr double least_leap = 4.0;
 // Radians per sample. It leaves an error 55 dB below the tone.
 constexpr double table_tolerance = 1e-5;
 
@@ -75,32 +77,36 @@ void tone_notch::learn(const sample_history& history,
         std::polar(1.0, d_table_frequency * (count - 1) / 2));
     d_centred.resize(longest_notch_block);
     per_antenna measured{};
-    std::complex<float> gained;
-    float error = 0.0F;
-    float others = 0.0F;
+    std::complex<double> gained;
+    double error = 0.0;
+    double others = 0.0;
     for (int rx = 0; rx < history.antennas(); ++rx) {
-        const float energy =
-            kernels::remove_mean(history.at(rx, first), count, d_centred.data());
+        double energy = centre(history.at(rx, first), count, d_centred.data());
+        if (energy > least_leap * count * (d_power + d_other_power)) {
+            copy_without_impulses(history.at(rx, first), count, d_centred.data());
+            energy = centre(d_centred.data(), count, d_centred.data());
+        }
         volk_32fc_x2_conjugate_dot_prod_32fc(
             &measured[rx], d_centred.data(), d_table.data(), count);
         measured[rx] *= to_middle / size;
-        others += std::max(energy - size * std::norm(measured[rx]), 0.0F) /
-                  static_cast<float>(count);
-        error += std::norm(measured[rx] - d_amplitudes[rx]);
-        gained += measured[rx] * std::conj(d_amplitudes[rx]);
+        others += std::max(energy - size * power_of(measured[rx]), 0.0) / count;
+        error += power_of(measured[rx] - d_amplitudes[rx]);
+        gained += std::complex<double>(measured[rx]) *
+                  std::conj(std::complex<double>(d_amplitudes[rx]));
     }
 
     const bool has_moved = error > largest_notch_error * others;
     d_blocks = std::min(d_blocks + 1, has_moved ? 2 : longest_notch_memory);
     const line_gains gains(d_blocks);
-    const auto amplitude_gain = static_cast<float>(gains.value);
+    const auto share = static_cast<float>(gains.value);
     d_frequency += std::min(gains.rate, 0.5) * std::arg(gained) / gap;
-    d_power = 0.0F;
+    d_power = 0.0;
     for (int rx = 0; rx < history.antennas(); ++rx) {
-        d_amplitudes[rx] += amplitude_gain * (measured[rx] - d_amplitudes[rx]);
-        d_power += std::norm(d_amplitudes[rx]) / static_cast<float>(history.antennas());
+        // In this form, a new start keeps no rounding error of a far louder past.
+        d_amplitudes[rx] = (1 - share) * d_amplitudes[rx] + share * measured[rx];
+        d_power += power_of(d_amplitudes[rx]) / history.antennas();
     }
-    d_other_power = others / static_cast<float>(history.antennas());
+    d_other_power = others / history.antennas();
 }
 
 void tone_canceller::clean(sample_history& history, int count)

@@ -23,7 +23,7 @@ public:
 
     double frequency() const { return d_frequency; }
     //! The mean of the antennas.
-    float power() const { return d_power; }
+    double power() const { return d_power; }
     //! Whether it has sunk to where it does no harm.
     bool has_faded() const;
     std::int64_t age() const { return d_age; } //!< in samples
@@ -37,8 +37,8 @@ private:
     int d_latest_count = 0;     //!< samples of that block
     int d_blocks = 0;           //!< over which the estimates are averaged
     std::int64_t d_age = 0;
-    float d_power = 0.0F;
-    float d_other_power = 0.0F;
+    double d_power = 0.0;
+    double d_other_power = 0.0;
     Eigen::ArrayXcf d_table; //!< the tone, from the start of a block
     double d_table_frequency = 0.0;
     Eigen::ArrayXcf d_centred;

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radio/tone_finder.h"
 
+#include "radio/levels.h"
+
 #include <gnuradio/fft/window.h>
 #include <gnuradio/math.h>
 #include <volk/volk.h>
@@ -24,19 +26,26 @@ tone_finder::tone_finder(int slot)
     : d_slot(slot),
       d_fft(size),
       d_window(Eigen::ArrayXf::Map(fft::window::hann(size + 1).data(), size)),
+      d_samples(size, most_sdr_antennas),
       d_spectrum(size)
 {
 }
 
 void tone_finder::measure_spectrum(const sample_history& history)
 {
+    float peak = 0.0F;
+    for (int antenna = 0; antenna < history.antennas(); ++antenna) {
+        peak = std::max(peak,
+                        copy_without_impulses(history.at(antenna, history.end() - size),
+                                              size,
+                                              &d_samples(0, antenna)));
+    }
+    d_samples.leftCols(history.antennas()) *= unit_gain(peak);
     d_spectrum = 0.0F;
     float dc = 0.0F;
     for (int antenna = 0; antenna < history.antennas(); ++antenna) {
-        volk_32fc_32f_multiply_32fc(d_fft.get_inbuf(),
-                                    history.at(antenna, history.end() - size),
-                                    d_window.data(),
-                                    size);
+        volk_32fc_32f_multiply_32fc(
+            d_fft.get_inbuf(), &d_samples(0, antenna), d_window.data(), size);
         d_fft.execute();
         Eigen::Map<Eigen::ArrayXcf> bins(d_fft.get_outbuf(), size);
         // Hann's window spreads DC over exactly three bins.

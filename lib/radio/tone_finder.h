@@ -36,6 +36,7 @@ private:
     int d_slot;
     gr::fft::fft_complex_fwd d_fft;
     Eigen::ArrayXf d_window;
+    Eigen::ArrayXXcf d_samples; //!< a column for each antenna, at a peak near 1
     Eigen::ArrayXf d_spectrum;
 };
 

@@ -273,9 +273,12 @@ TEST_P(Kernels, BasebandKernelsMatchPlainLoops)
 
         a.front() = std::nanf("");
         a.back() = -std::numeric_limits<float>::infinity();
-        kernels::copy_bounded(samples(a), count, 1.5F, samples(b));
-        std::replace_if(
-            a.begin(), a.end(), [](float x) { return !(std::abs(x) <= 1.5F); }, 0.0F);
+        const int blanked =
+            kernels::copy_bounded(samples(a), count, 2.0F, 3.0F, samples(b));
+        for (float& x : a) {
+            x = std::abs(x) <= 1.5F ? 2 * x : 0.0F;
+        }
+        EXPECT_EQ(blanked, std::count(a.begin(), a.end(), 0.0F));
         EXPECT_EQ(b, a);
     }
 }

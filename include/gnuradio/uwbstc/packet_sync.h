@@ -13,7 +13,8 @@ namespace gr::uwbstc
  * leak of the sender's oscillator and the carrier offset, and follows phase and clock
  * drift. Its threshold does not depend on the gain.
  *
- * - Inputs: one per receive antenna; complex baseband. NaN counts as zero.
+ * - Inputs: one per receive antenna; complex baseband at any scale. NaN, infinity and
+ *   impulses far above a packet's level count as zero.
  * - Outputs: I and Q of each antenna, which correlator_bank takes as two antennas; float,
  *   the bursts of each packet and nothing else.
  * - Tags: reads "rx_time" on input 0. On output 0 it writes "burst" on every burst, and
