@@ -43,6 +43,9 @@ outputs:
 - id: pdus
   domain: message
   optional: true
+- id: status
+  domain: message
+  optional: true
 
 asserts:
 - >-
@@ -73,6 +76,9 @@ documentation: |-
   off.
   pdus: byte PDUs with "sequence", "version", "snr_db" (peak power of a pulse over the noise), \
   "frequency_offset" (Hz), "sample" and "rx_time".
+  status: a dictionary for each packet, good or damaged, and for each 0.1 s of samples without \
+  one. It has "locked", "sample", "ebn0_db", "responses", "clock_offset" (ppm), "snr_db", \
+  "frequency_offset" and the counts of packets.
 
   Tags:
   Reads "rx_time" on the first input.

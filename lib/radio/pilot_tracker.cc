@@ -46,6 +46,7 @@ pilot_tracker::pilot_tracker(const channel_probe& probe,
                              const markers& opening,
                              const markers& first_pilot)
     : d_probe(probe),
+      d_clock(channel.responses),
       d_profile(channel.responses.cwiseAbs2()),
       d_responses(channel.responses),
       d_level(channel.responses.squaredNorm()),
@@ -105,8 +106,10 @@ bool pilot_tracker::take_pilot(const markers& pilot, float& turn)
         level += size > 0 ? std::norm(turns[pair] / size) : 0.0F;
     }
     if (!is_present(level, level / mean_energy(d_probe, pilot))) {
+        d_clock.add_missing();
         return false;
     }
+    d_clock.add(heard, slip);
 
     turn = mean_angle(turns);
     const std::complex<float> back = std::polar(1.0F, -turn);

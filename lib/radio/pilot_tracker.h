@@ -2,6 +2,7 @@
 #pragma once
 
 #include "radio/acquisition.h"
+#include "radio/clock_estimator.h"
 #include "radio/offset_estimator.h"
 
 namespace gr::uwbstc
@@ -44,6 +45,7 @@ public:
     void add_turns(int turns, int distance);
 
     const channel_probe& probe() const { return d_probe; }
+    const clock_estimator& clock() const { return d_clock; }
     //! Pilots in a row that were not found.
     int misses() const { return d_misses; }
     //! The variance that the phase gains in a sample.
@@ -56,6 +58,7 @@ private:
 
     channel_probe d_probe; //!< with its origin at the latest pilot
     offset_estimator d_offsets;
+    clock_estimator d_clock;
     Eigen::MatrixXf d_profile;   //!< power of the responses on the opening
     pulse_responses d_responses; //!< over the latest pilots
     pulse_responses d_midway;

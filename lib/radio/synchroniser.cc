@@ -181,8 +181,28 @@ channel_survey synchroniser::measure_opening(const markers& known)
                  d_lock.origin[louder],
                  d_lock.frequency * hertz,
                  10 * std::log10(snr < highest_snr ? snr : highest_snr),
-                 channel.phase_noise * hertz };
+                 channel.phase_noise * hertz,
+                 {},
+                 NAN };
     return channel;
+}
+
+pulse_responses synchroniser::input_responses(const pulse_responses& scaled) const
+{
+    const int senders = d_layout.antennas();
+    pulse_responses result =
+        pulse_responses::Zero(scaled.rows(), d_history.antennas() * senders);
+    for (int pair = 0; pair < scaled.cols(); ++pair) {
+        // Each antenna's carrier was undone from its own origin on.
+        const double phase =
+            d_lock.frequency *
+            static_cast<double>(d_lock.origin[0] - d_lock.origin[pair / 2]);
+        // A single antenna sends both pulses of a marker.
+        result.col(pair * senders / 2) +=
+            scaled.col(pair) *
+            std::complex<float>(std::polar(senders / 2.0 / d_packet.gain(), phase));
+    }
+    return result;
 }
 
 synchroniser::event synchroniser::open_packet(const packet_header& header)
@@ -192,6 +212,7 @@ synchroniser::event synchroniser::open_packet(const packet_header& header)
     if (!d_layout.accepts(header)) {
         return event::foreign_packet;
     }
+    d_report.responses = input_responses(channel.responses);
     d_tracker = std::make_unique<pilot_tracker>(
         d_lock, channel, opening, d_plan.pilot(header.sequence, 0));
     d_noise_power = static_cast<float>(channel.noise_power);
@@ -208,6 +229,7 @@ synchroniser::event synchroniser::follow_burst(const burst_rails& burst)
     const packet_header& header = d_report.header;
     const pilot_tracker::stretch stretch = d_tracker->follow(
         d_plan.pilot(header.sequence, d_bursts_done + 1), d_layout.burst_period());
+    d_report.clock_offset = d_tracker->clock().ppm(d_layout.burst_period());
     if (d_tracker->misses() > (header.is_coded() ? most_missing_pilots : 0)) {
         d_state = state::searching;
         return event::lost_packet;

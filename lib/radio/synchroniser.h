@@ -21,6 +21,11 @@ struct packet_report {
     double frequency_offset = NAN; //!< in Hz
     double snr_db = NAN; //!< peak power of a pulse over the noise, mean of antenna pairs
     double linewidth = NAN; //!< of the carrier at half power, in Hz
+    //! The pulse of a marker in the input, with the column receive antenna * transmit
+    //! antennas + transmit antenna. Empty unless the packet is followed.
+    pulse_responses responses;
+    double clock_offset =
+        NAN; //!< ppm by which the sender is faster, from the pilots so far
 };
 
 /*!
@@ -61,6 +66,8 @@ public:
     air_observations observations() const;
     //! Bursts of the current packet that have come out.
     int bursts_done() const { return d_bursts_done; }
+    //! Whether it is between packets.
+    bool is_searching() const { return d_state == state::searching; }
     //! No later report() starts before this sample.
     std::int64_t horizon() const;
 
@@ -73,6 +80,7 @@ private:
     event try_coded_header();
     event open_packet(const packet_header& header);
     channel_survey measure_opening(const markers& known);
+    pulse_responses input_responses(const pulse_responses& scaled) const;
     event follow_burst(const burst_rails& burst);
     void write_burst(const pilot_tracker::stretch& stretch, const burst_rails& burst);
 

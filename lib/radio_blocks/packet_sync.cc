@@ -4,6 +4,7 @@
 #include "blocks/tag_fields.h"
 #include "radio/synchroniser.h"
 #include "radio_blocks/packet_tag.h"
+#include "radio_blocks/status_queue.h"
 
 #include <gnuradio/uwbstc/burst_tag.h>
 #include <gnuradio/uwbstc/packet_sync.h>
@@ -18,6 +19,8 @@ namespace
 {
 
 constexpr int input_buffer = 1 << 16;
+// Without a packet, a status comes after the samples of so many seconds.
+constexpr double idle_status_seconds = 0.1;
 
 class packet_sync_impl final : public restartable<packet_sync>
 {
@@ -52,6 +55,14 @@ public:
     {
         const std::lock_guard lock(d_mutex);
         return d_observations;
+    }
+
+    void report_to(const symbols_to_packet::sptr& sink) override
+    {
+        if (!sink) {
+            refuse("the sink is missing, but must be a symbols_to_packet block");
+        }
+        d_status = { sink, &status_queue::of(*sink) };
     }
 
     void forecast(int /*room*/, gr_vector_int& required) override
@@ -105,6 +116,31 @@ private:
     {
         d_sync = std::make_unique<synchroniser>(*d_layout, d_antennas);
         d_times = { { 0, device_time{} } };
+        d_reported = 0;
+        if (d_status) {
+            d_status->drop_undecided();
+        }
+    }
+
+    //! Reports what a step has ended: a packet, or a stretch without one.
+    void report_status(synchroniser::event result)
+    {
+        using event = synchroniser::event;
+        using outcome = status_queue::outcome;
+        const std::int64_t searched = d_sync->horizon();
+        if (result != event::none) {
+            d_status->add(d_sync->report(),
+                          result == event::burst         ? outcome::undecided
+                          : result == event::lost_packet ? outcome::broken_off
+                          : result == event::bad_header  ? outcome::bad_header
+                                                         : outcome::foreign);
+            d_reported = searched;
+        } else if (static_cast<double>(searched - d_reported) >=
+                   idle_status_seconds * d_layout->sample_rate()) {
+            packet_report nothing;
+            nothing.start = d_reported = searched;
+            d_status->add(nothing, outcome::no_signal);
+        }
     }
 
     //! Returns the samples that it wrote to each output.
@@ -115,6 +151,9 @@ private:
         d_broken_off += result == event::lost_packet;
         d_bad_headers += result == event::bad_header;
         d_foreign_packets += result == event::foreign_packet;
+        if (d_status && d_sync->is_searching()) {
+            report_status(result);
+        }
         if (result == event::packet) {
             d_snr_db = d_sync->report().snr_db;
             d_frequency_offset = d_sync->report().frequency_offset;
@@ -174,6 +213,8 @@ private:
     const pmt::pmt_t d_burst_tag;
     const pmt::pmt_t d_plain_burst_tag; //!< spares the decoder its soft output
     std::unique_ptr<synchroniser> d_sync;
+    std::shared_ptr<status_queue> d_status; //!< keeps its block alive; may be null
+    std::int64_t d_reported = 0; //!< how far the search had come at the latest status
     std::vector<gr::tag_t> d_tags;
     std::map<std::int64_t, device_time> d_times; //!< by sample; never empty
     pmt::pmt_t d_fields;                         //!< of the current packet's tag

@@ -2,6 +2,7 @@
 #include "blocks/guarded.h"
 #include "blocks/ports.h"
 #include "radio_blocks/packet_tag.h"
+#include "radio_blocks/status_queue.h"
 
 #include <gnuradio/uwbstc/symbols_to_packet.h>
 
@@ -24,10 +25,14 @@ public:
     symbols_to_packet_impl(packet_layout::pointer layout, bool keep_damaged)
         : gr::sync_block("symbols_to_packet", decision_ports(*layout), ports<int>(0)),
           d_layout(std::move(layout)),
-          d_keep_damaged(keep_damaged)
+          d_keep_damaged(keep_damaged),
+          d_status(*this, d_layout)
     {
         message_port_register_out(pdu_port());
+        message_port_register_out(sdr_status_port());
     }
+
+    status_queue& status() { return d_status; }
 
     std::uint64_t packets() const override { return d_packets; }
     std::uint64_t crc_errors() const override { return d_crc_errors; }
@@ -101,6 +106,7 @@ private:
         const auto [bytes, is_intact] =
             d_layout->payload().decode(d_header, d_symbols, d_soft);
         ++(is_intact ? d_packets : d_crc_errors);
+        d_status.decide(is_intact);
         if (d_keep_damaged) {
             d_metadata =
                 pmt::dict_add(d_metadata, pmt::mp("crc_ok"), pmt::from_bool(is_intact));
@@ -117,6 +123,7 @@ private:
 
     const packet_layout::pointer d_layout;
     const bool d_keep_damaged;
+    status_queue d_status;
     std::vector<gr::tag_t> d_tags;
     packet_header d_header;
     pmt::pmt_t d_metadata;
@@ -129,6 +136,11 @@ private:
 };
 
 } // namespace
+
+status_queue& status_queue::of(symbols_to_packet& block)
+{
+    return dynamic_cast<symbols_to_packet_impl&>(block).status();
+}
 
 symbols_to_packet::sptr symbols_to_packet::make(const packet_format::sptr& format,
                                                 bool keep_damaged)

@@ -4,6 +4,7 @@
 #include <gnuradio/block.h>
 #include <gnuradio/uwbstc/air_observations.h>
 #include <gnuradio/uwbstc/packet_format.h>
+#include <gnuradio/uwbstc/symbols_to_packet.h>
 
 namespace gr::uwbstc
 {
@@ -44,6 +45,10 @@ public:
 
     //! What the input has been like, to tell why packets fail.
     virtual air_observations observations() const = 0;
+
+    //! Makes the block that gets these packets publish on its port "status". Call it
+    //! before the flowgraph starts.
+    virtual void report_to(const symbols_to_packet::sptr& sink) = 0;
 };
 
 } // namespace gr::uwbstc

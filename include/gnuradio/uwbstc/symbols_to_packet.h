@@ -15,6 +15,8 @@ namespace gr::uwbstc
  * - Input 1, optional: the decoder's soft output, with which error correction bears more
  *   noise.
  * - Tags: a packet starts at the tag "packet" of packet_sync.
+ * - Message output "status", after packet_sync::report_to(): a dictionary for each
+ * packet, as on sdr_receiver.
  * - Message output "pdus": byte PDUs with this metadata:
  *
  * | key | type | value |

@@ -15,6 +15,10 @@ class sdr_receiver(gr.hier_block2):
     "sequence", "version", "snr_db", "frequency_offset", "sample" and "rx_time" in their
     metadata. It reads packets with and without error correction.
 
+    The message output "status" gives a dictionary for each packet, good or damaged, and for
+    each 0.1 s of samples without one. It has "locked", "sample", "ebn0_db", "responses",
+    "clock_offset" (ppm), "snr_db", "frequency_offset" and the counts of statistics().
+
     Args:
         code, waveform: those of the transmitter.
         antennas: receive antennas, 1 or 2.
@@ -50,7 +54,9 @@ class sdr_receiver(gr.hier_block2):
             self.connect((self._sync, rail), (bank, rail))
         self.connect(bank, decoder, self._sink)
         self.connect((decoder, 1), (self._sink, 1))
-        core._export_pdus(self.to_basic_block(), self._sink, is_input=False)
+        self._sync.report_to(self._sink)
+        for port in ("pdus", "status"):
+            core._export_port(self.to_basic_block(), self._sink, port, is_input=False)
 
     def statistics(self) -> dict[str, int]:
         """Counts so far: `packets` published, and those dropped as `crc_errors`, `broken_off`

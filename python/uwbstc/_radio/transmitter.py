@@ -51,7 +51,7 @@ class sdr_transmitter(gr.hier_block2):
                                        max_wait=math.inf)  # Packets fill whole bursts.
         self._inserter = core.preamble_inserter(packets, burst_tags, padding)
 
-        core._export_pdus(self.to_basic_block(), self._source, is_input=True)
+        core._export_port(self.to_basic_block(), self._source, "pdus", is_input=True)
         self.connect(self._source, self._modem)
         for antenna in range(code.antennas()):
             self.connect((self._modem, antenna), (self._inserter, antenna), (self, antenna))

@@ -92,10 +92,13 @@ py::dict to_dict(const air_observations& seen)
 
 //! With a plain msg_connect() the outer block would own itself, and never free its
 //! buffers.
-void export_pdus(gr::hier_block2& outer, const gr::basic_block_sptr& inner, bool is_input)
+void export_port(gr::hier_block2& outer,
+                 const gr::basic_block_sptr& inner,
+                 const std::string& name,
+                 bool is_input)
 {
     const gr::basic_block_sptr borrowed(gr::basic_block_sptr(), &outer);
-    const pmt::pmt_t port = pmt::mp("pdus");
+    const pmt::pmt_t port = pmt::mp(name);
     if (is_input) {
         outer.message_port_register_hier_in(port);
         outer.msg_connect(borrowed, port, inner, port);
@@ -111,12 +114,13 @@ void bind_radio(py::module_& module)
 {
     bind_packet_format(module);
     bind_packet_coder(module);
-    module.def("_export_pdus",
-               &export_pdus,
+    module.def("_export_port",
+               &export_port,
                "outer"_a,
                "inner"_a,
+               "name"_a,
                "is_input"_a,
-               "Makes the port 'pdus' of an inner block that of a hierarchical one.");
+               "Makes a message port of an inner block that of a hierarchical one.");
 
     bind_packet_to_symbols(module);
 
@@ -133,6 +137,18 @@ void bind_radio(py::module_& module)
              "format"_a,
              "burst_tags"_a = "uhd",
              "padding"_a = 0);
+
+    block_class<symbols_to_packet, gr::sync_block>(
+        module,
+        "symbols_to_packet",
+        "Undoes packet_to_symbols, and publishes on 'pdus' the packets whose CRC-32 "
+        "holds.\n\n"
+        "The optional second input takes the decoder's soft output. With "
+        "`keep_damaged`,\n"
+        "damaged packets are published too, and all have 'crc_ok' and 'symbols'.")
+        .def(py::init(&symbols_to_packet::make), "format"_a, "keep_damaged"_a = false)
+        .def("packets", &symbols_to_packet::packets, "Intact packets so far.")
+        .def("crc_errors", &symbols_to_packet::crc_errors, "Damaged packets so far.");
 
     block_class<packet_sync>(
         module,
@@ -156,19 +172,12 @@ void bind_radio(py::module_& module)
         .def(
             "observations",
             [](const packet_sync& self) { return to_dict(self.observations()); },
-            "What it has seen so far; see sdr_receiver.observations().");
-
-    block_class<symbols_to_packet, gr::sync_block>(
-        module,
-        "symbols_to_packet",
-        "Undoes packet_to_symbols, and publishes on 'pdus' the packets whose CRC-32 "
-        "holds.\n\n"
-        "The optional second input takes the decoder's soft output. With "
-        "`keep_damaged`,\n"
-        "damaged packets are published too, and all have 'crc_ok' and 'symbols'.")
-        .def(py::init(&symbols_to_packet::make), "format"_a, "keep_damaged"_a = false)
-        .def("packets", &symbols_to_packet::packets, "Intact packets so far.")
-        .def("crc_errors", &symbols_to_packet::crc_errors, "Damaged packets so far.");
+            "What it has seen so far; see sdr_receiver.observations().")
+        .def("report_to",
+             &packet_sync::report_to,
+             "sink"_a,
+             "Makes the block that gets these packets publish on its port 'status'. Call "
+             "it\nbefore the flowgraph starts.");
 }
 
 } // namespace gr::uwbstc

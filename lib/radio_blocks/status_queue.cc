@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "radio_blocks/status_queue.h"
+
+#include "blocks/tag_fields.h"
+
+namespace gr::uwbstc
+{
+
+pmt::pmt_t sdr_status_port()
+{
+    static const pmt::pmt_t port = pmt::mp("status");
+    return port;
+}
+
+void status_queue::add(const packet_report& report, outcome result)
+{
+    const std::lock_guard lock(d_mutex);
+    d_waiting.push_back({ report, result });
+    publish_decided();
+}
+
+void status_queue::decide(bool is_intact)
+{
+    const std::lock_guard lock(d_mutex);
+    if (!d_waiting.empty()) {
+        d_waiting.front().result = is_intact ? outcome::intact : outcome::crc_error;
+        publish_decided();
+    }
+}
+
+void status_queue::drop_undecided()
+{
+    const std::lock_guard lock(d_mutex);
+    while (!d_waiting.empty()) {
+        d_waiting.pop_front();
+        publish_decided();
+    }
+}
+
+void status_queue::publish_decided()
+{
+    for (; !d_waiting.empty() && d_waiting.front().result != outcome::undecided;
+         d_waiting.pop_front()) {
+        const auto& [report, result] = d_waiting.front();
+        if (result != outcome::no_signal) {
+            ++d_counts[static_cast<std::size_t>(result)];
+        }
+        if (!pmt::is_null(d_owner.message_subscribers(sdr_status_port()))) {
+            d_owner.message_port_pub(sdr_status_port(), describe(report));
+        }
+    }
+}
+
+pmt::pmt_t status_queue::describe(const packet_report& report) const
+{
+    const pulse_responses& pairs = report.responses;
+    const bool is_locked = pairs.size() > 0;
+    const pmt::pmt_t responses = pmt::make_vector(pairs.cols(), pmt::PMT_NIL);
+    for (int pair = 0; pair < pairs.cols(); ++pair) {
+        pmt::vector_set(
+            responses, pair, pmt::init_c32vector(pairs.rows(), pairs.col(pair).data()));
+    }
+    const auto count = [this](outcome result) {
+        return pmt::from_uint64(d_counts[static_cast<std::size_t>(result)]);
+    };
+    return dict_of({
+        { "locked", pmt::from_bool(is_locked) },
+        { "sample", pmt::from_uint64(std::max<std::int64_t>(report.start, 0)) },
+        { "ebn0_db",
+          pmt::from_double(is_locked ? d_layout->ebn0_db(report.snr_db) : NAN) },
+        { "responses", responses },
+        { "clock_offset", pmt::from_double(report.clock_offset) },
+        { "snr_db", pmt::from_double(report.snr_db) },
+        { "frequency_offset", pmt::from_double(report.frequency_offset) },
+        { "packets", count(outcome::intact) },
+        { "crc_errors", count(outcome::crc_error) },
+        { "broken_off", count(outcome::broken_off) },
+        { "bad_headers", count(outcome::bad_header) },
+        { "foreign_packets", count(outcome::foreign) },
+    });
+}
+
+} // namespace gr::uwbstc
