@@ -250,3 +250,27 @@ def test_refusals_come_at_once(cli, words, cause):
     outcome = cli(words)
     assert outcome.status == 2 and cause in outcome.err, outcome.err
     assert sorted(path.name for path in Path().iterdir()) == ["big", "small", "y.npy"]
+
+
+@pytest.mark.parametrize("scale", [1e-30, 1e-20, 1e20, 1e30])
+def test_a_capture_may_have_any_scale(send, receive, scale):
+    samples = bench.heard(send(DENSE), bench.room("cm1", 1), DENSE_WAVEFORM, 25)
+    report = arrived(receive(samples / np.abs(samples).mean() * np.float32(scale), DENSE))
+    assert report["ebn0_db"] == pytest.approx(25, abs=0.5)
+
+
+@pytest.mark.parametrize("wild", [np.nan, -np.inf, 1e30, -1e6, 30])
+def test_lone_wild_samples_cost_no_packet(send, receive, wild):
+    samples = bench.heard(send(DENSE), bench.room("cm1", 1), DENSE_WAVEFORM, 25)
+    samples /= np.abs(samples).max()
+    samples[:, 30000::50021] = wild
+    outcome = receive(samples, DENSE)
+    assert arrived(outcome)["ebn0_db"] == pytest.approx(25, abs=0.5)
+    assert "filling them in" in outcome.err
+
+
+@pytest.mark.parametrize("before, after", [(1e6, 1), (1e30, 1e-30), (1e-30, 1e30)])
+def test_the_scale_may_step_before_a_packet(send, receive, before, after):
+    samples = bench.heard(send(DENSE), bench.room("cm1", 1), DENSE_WAVEFORM, 25, start=0)
+    earlier = np.random.default_rng(3).standard_normal((1, 20000), np.float32)
+    arrived(receive(np.hstack([earlier * np.float32(before), samples * np.float32(after)]), DENSE))

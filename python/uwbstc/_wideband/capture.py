@@ -28,7 +28,11 @@ _PROBES = 2048
 _RATE_RATIO = 16
 _SAME_RATE = 1e-3
 # Instruments mark a sample that is missing or off the screen with 9.9e37, or infinity.
-_LARGEST_SAMPLE = 1e30
+_LARGEST_SAMPLE = 1e33
+# An impulse is so many times the level that the pulses around it reach in so many cells.
+_LEAST_IMPULSE = 8
+_PULSE_CELLS = 24
+_CELL = 8  # samples
 _LARGEST_SETTINGS = 1 << 20
 
 
@@ -44,7 +48,10 @@ class Capture:
         self.remarks: list[str] = []
         self.sent_with: str | None = None
         self.channels: list[Trace] = []
-        self.has_gaps = False  #: whether read() has met samples that are no finite numbers
+        self.has_gaps = False  #: whether read() has met samples that are wild or no numbers
+        #: A stretch this long of any packet holds dozens of pulses. If it is set, read() blanks
+        #: the samples that tower over all within that distance.
+        self.surroundings = 0
         rates = []
         for name in names:
             try:
@@ -73,13 +80,23 @@ class Capture:
         begin, end = max(first, 0), min(first + count, self.length)
         for trace, row in zip(self.channels if begin < end else (), result):
             part = row[begin - first:end - first]
-            with np.errstate(over="ignore", invalid="ignore"):
-                part[:] = trace.read(begin, end - begin)
-            if not -_LARGEST_SAMPLE < part.min() <= part.max() < _LARGEST_SAMPLE:
-                self.has_gaps = True
-                _mend(part)
-            part -= part.mean()
+            part[:] = self._numbers(trace, begin, end)
+            if self.surroundings and _impulses(part).any():
+                start = max(begin - self.surroundings, 0)
+                around = self._numbers(trace, start, min(end + self.surroundings, self.length))
+                is_wild = _impulses(around)[begin - start:end - start]
+                self.has_gaps |= bool(is_wild.any())
+                part[is_wild] = np.median(around)
+            part -= part.mean(dtype=float)
         return result
+
+    def _numbers(self, trace: Trace, begin: int, end: int) -> NDArray[Any]:
+        with np.errstate(over="ignore", invalid="ignore"):
+            samples = trace.read(begin, end - begin).astype(np.float32)
+        if not -_LARGEST_SAMPLE < samples.min() <= samples.max() < _LARGEST_SAMPLE:
+            self.has_gaps = True
+            _mend(samples)
+        return samples
 
     def _open(self, name: str, sent_rate: float, stack: ExitStack) -> Contents:
         if name.lower().endswith(sigmf.SUFFIXES):
@@ -205,10 +222,20 @@ def _time_unit(name: str) -> float | None:
     return _TIME_UNITS[units[-1]] if units else None
 
 
+def _impulses(samples: NDArray[Any]) -> NDArray[Any]:
+    """Which are far larger than all but a few."""
+    sizes = np.abs(samples - np.median(samples[::len(samples) // 63 + 1]))
+    large = np.flatnonzero(sizes >= sizes.max() / _LEAST_IMPULSE)
+    if np.count_nonzero(np.diff(large // _CELL)) >= _PULSE_CELLS:
+        return np.zeros(len(samples), bool)
+    peaks = np.sort(np.maximum.reduceat(sizes, np.arange(0, len(sizes), _CELL)))
+    return np.asarray(sizes > _LEAST_IMPULSE * peaks[-_PULSE_CELLS:][0])
+
+
 def _mend(samples: NDArray[Any]) -> None:
-    """Clips what is off the screen, and puts the mean where a sample is missing."""
+    """Clips what is off the screen, and puts the median where a sample is missing."""
     finite = samples[np.abs(samples) < _LARGEST_SAMPLE]
     if not finite.size:
         finite = np.zeros(1)
-    np.clip(np.nan_to_num(samples, copy=False, nan=finite.mean()), finite.min(), finite.max(),
+    np.clip(np.nan_to_num(samples, copy=False, nan=np.median(finite)), finite.min(), finite.max(),
             out=samples)

@@ -42,6 +42,9 @@ class Reception:
                  window: float | None = None, fingers: int | None = None) -> None:
         self._layout, self._capture = layout, capture
         self._receiver, self._window, self._fingers = receiver, window, fingers
+        capture.surroundings = round(max(layout.pilot_start(1) - layout.pilot_start(0),
+                                         layout.burst_start(0))
+                                     * capture.sample_rate / layout.sample_rate)
         self._search = BeaconSearch(layout, capture)
         self.counts: Counter[str] = Counter(dict.fromkeys(("packets", *FAULTS), 0))
         self.other_version: int | None = None  #: of the layout

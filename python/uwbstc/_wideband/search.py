@@ -22,6 +22,15 @@ _FALSE_ALARMS = 1e-9  # at one place, from noise
 _LEAST_SCORE = 3.0  # which the modem's pulses seldom reach by falling on the grid of the chips
 _BEACONS_IN_BLOCK = 6
 _DYNAMIC_RANGE = 1e-9  # Below this share of a block's power is the rounding of floats.
+_FAINT = 1e-3  # of a block's peak; well above that rounding
+
+
+def _loud_length(samples: NDArray[Any]) -> int:
+    """Up to where a block with a peak of 1 falls faint for good; all of it, if it does not."""
+    if np.ptp(samples[-len(samples) // 64:]) > _FAINT:
+        return len(samples)
+    loud = np.flatnonzero(np.abs(samples - samples[-1]) > _FAINT)
+    return int(loud[-1]) + 1 if loud.size else len(samples)
 
 
 class BeaconSearch:
@@ -61,20 +70,21 @@ class BeaconSearch:
         while start < self._capture.length:
             progress(start)
             first = int(start - 2 * self._spacing)
-            scores = self._scores(first)
+            samples = self._capture.read(first, self._block)
+            samples /= np.abs(samples).max(axis=1, keepdims=True) + np.finfo(np.float32).tiny
+            scores = self._scores(samples)
             # The lesser peaks of a beacon come up to a beacon's length before the true one.
             decided = len(scores) - self._span
             crossings = np.flatnonzero(scores[:decided] > self._threshold)
             if crossings.size:
                 peak = crossings[0] + scores[crossings[0]:crossings[0] + self._span].argmax()
                 return float(first + (peak + 2) * self._spacing)
-            start += decided * self._spacing
+            # What is far fainter than the start of this block gets a block of its own.
+            start += min(decided * self._spacing, *(_loud_length(row) + 1 for row in samples))
         return None
 
-    def _scores(self, first: int) -> NDArray[Any]:
-        """Of the best channel, at every half chip from two of them after `first`."""
-        samples = self._capture.read(first, self._block)
-        samples /= np.abs(samples).max(axis=1, keepdims=True) + np.float32(1e-30)
+    def _scores(self, samples: NDArray[Any]) -> NDArray[Any]:
+        """Of the best channel, at every half chip from two of them into the block."""
         spectra = fft.rfft(samples)[:, None, self._band]
         envelopes = fft.ifft(spectra * self._filters, self._length, overwrite_x=True)
         cells = self._length // self._stride

@@ -18,6 +18,7 @@ _SURE_SHARE = 0.7  # which noise alone hardly reaches, even in a band of 500 MHz
 # A reader of channel files looks for a noise floor, and would take the last echoes for it.
 _KEPT_NOISE = 0.1
 _WANDER = 7  # standard deviations
+_LEAST_POWER = 1e-76  # of the smallest samples that a float holds
 _FINE = 8  # steps in a sample
 
 
@@ -69,12 +70,12 @@ class Sounding:
         #: The variance of their error over that of a sample, for each sender.
         self.error = np.diag(covariance)[:-1].reshape(len(section), -1).mean(axis=1)
         #: The variance of a sample's noise in each channel.
-        self.noise = np.sum(rest ** 2, axis=1) / spare + 1e-60
+        self.noise = np.sum(rest ** 2, axis=1) / spare + _LEAST_POWER
         #: The same if all noise had the density that it has in the pulse's band.
         band = np.abs(fft.rfft(layout.pulse, rest.shape[1]))
         band[:rows.shape[1] // 4] = 0  # where some wander is left
         matched = _filtered(rest, band / np.sqrt(np.mean(band ** 2))).astype(float)
-        self.band_noise = np.sum(matched ** 2, axis=1) / spare + 1e-60
+        self.band_noise = np.sum(matched ** 2, axis=1) / spare + _LEAST_POWER
         #: The energy of each response, without that of its error.
         self.energy = (np.sum(self.responses.astype(float) ** 2, axis=2)
                        - np.outer(self.noise, self.error) * layout.guard)
@@ -113,7 +114,8 @@ class Sounding:
         """From 0 to 1 at each time. Most of a response's length holds only noise."""
         power = uniform_filter1d(responses.astype(float) ** 2, self._chip // 2 + 1, axis=-1)
         floor = 2 * np.median(power, axis=-1, keepdims=True)
-        return np.asarray(1 - floor / np.maximum(power, np.abs(floor) + 1e-60), np.float32)
+        power = np.maximum(power, np.abs(floor) + _LEAST_POWER)
+        return np.asarray(1 - floor / power, np.float32)
 
 
 def delays(early: NDArray[Any], late: NDArray[Any], reach: float) -> list[tuple[float, float]]:
