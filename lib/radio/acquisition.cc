@@ -97,17 +97,60 @@ sign_changes(const channel_probe& probe, const marker_plan& plan, const markers&
     return soft;
 }
 
-//! What two successive markers do not share is noise, even if the channel drifts.
-double noise_power(const channel_probe& probe, const markers& section)
+//! What two successive markers do not share is noise, even if the channel drifts. A
+//! column for each step from one to the next.
+Eigen::MatrixXcf marker_steps(const channel_probe& probe, const markers& section)
 {
-    double sum = 0.0;
     pulse_responses previous = probe.measure(section.data(), 1);
-    for (std::size_t k = 1; k < section.size(); ++k) {
-        pulse_responses current = probe.measure(&section[k], 1);
-        sum += (current - previous).cwiseAbs2().mean();
+    Eigen::MatrixXcf steps(previous.size(), static_cast<int>(section.size()) - 1);
+    for (int k = 0; k < steps.cols(); ++k) {
+        pulse_responses current = probe.measure(&section[k + 1], 1);
+        Eigen::MatrixXcf::Map(&steps(0, k), current.rows(), current.cols()) =
+            current - previous;
         previous.swap(current);
     }
-    return sum / (2.0 * (section.size() - 1));
+    return steps;
+}
+
+/*!
+ * The noise in the beacon's steps, without what follows its signs: the echoes of the
+ * markers on either side, the sender's leak, and the error of the DC. On a strong link,
+ * those outweigh it.
+ */
+double random_noise_power(const channel_probe& probe,
+                          const markers& beacon,
+                          const Eigen::MatrixXcf& steps)
+{
+    // The last marker has no neighbour at the usual distance.
+    const auto count = static_cast<int>(steps.cols());
+    const Eigen::ArrayXcf carrier = probe.carrier_at(beacon.data(), count);
+    Eigen::MatrixXcf patterns(count, 4);
+    for (int k = 0; k < count; ++k) {
+        const float sign = beacon[k].sign[0];
+        patterns(k, 0) = k > 0 ? sign * beacon[k - 1].sign[0] : 0.0F;
+        patterns(k, 1) = sign * beacon[k + 1].sign[0];
+        patterns(k, 2) = sign;
+        patterns(k, 3) = sign * carrier[k]; // conjugated, as it multiplies the steps
+    }
+    const int used = count - 1;
+    Eigen::MatrixXcf basis = patterns.bottomRows(used) - patterns.topRows(used);
+    Eigen::MatrixXcf rest = steps.leftCols(used);
+    double freedom = 2.0 * used;
+    for (int index = 0; index < basis.cols(); ++index) {
+        // Without a carrier offset, DC and leak are one.
+        if (basis.col(index).squaredNorm() < 1e-4F) {
+            continue;
+        }
+        const Eigen::VectorXcf unit = basis.col(index).normalized();
+        for (int later = index + 1; later < basis.cols(); ++later) {
+            basis.col(later) -= unit * overlap(basis.col(later), unit);
+        }
+        const Eigen::VectorXcf along = rest * unit;
+        rest.noalias() -= along * unit.adjoint();
+        // Successive steps share a marker's noise.
+        freedom -= 2 - 2 * overlap(unit.head(used - 1), unit.tail(used - 1)).real();
+    }
+    return rest.cwiseAbs2().mean() * static_cast<double>(used) / freedom;
 }
 
 std::vector<pulse_responses>
@@ -203,7 +246,10 @@ channel_survey survey(channel_probe& probe, const marker_plan& plan, const marke
         probe, aligned_mean(measure_groups(probe, trusted, plan.slot() / 2)).cwiseAbs2());
 
     const std::vector<pulse_responses> groups = measure_groups(probe, trusted, 0);
-    channel_survey channel{ aligned_mean(groups), noise_power(probe, plan.beacon()) };
+    const Eigen::MatrixXcf steps = marker_steps(probe, plan.beacon());
+    channel_survey channel{ aligned_mean(groups),
+                            steps.cwiseAbs2().mean() / 2.0,
+                            random_noise_power(probe, plan.beacon(), steps) };
     // Averaging over a group hides a third of a random walk's step.
     channel.phase_noise =
         1.5 * phase_step_variance(groups, channel) / (coherent_markers * plan.period());

@@ -23,9 +23,10 @@ std::optional<packet_header> read_coded_header(const channel_probe& probe,
                                                const marker_plan& plan);
 
 struct channel_survey {
-    pulse_responses responses; //!< with the phases of the last markers
-    double noise_power = 0.0;  //!< per sample, the mean of the receive antennas
-    double phase_noise = 0.0;  //!< variance that the phase gains in a sample
+    pulse_responses responses;       //!< with the phases of the last markers
+    double noise_power = 0.0;        //!< per sample, the mean of the receive antennas
+    double random_noise_power = 0.0; //!< that part which the signal does not cause
+    double phase_noise = 0.0;        //!< variance that the phase gains in a sample
 };
 
 //! Measures the channel, and refines the probe's carrier and timing.

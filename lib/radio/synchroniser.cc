@@ -172,7 +172,7 @@ channel_survey synchroniser::measure_opening(const markers& known)
     const double energy = channel.responses.squaredNorm();
     const double peak = d_layout.pulse_peak();
     const double snr =
-        energy / channel.responses.cols() * peak * peak / channel.noise_power;
+        energy / channel.responses.cols() * peak * peak / channel.random_noise_power;
     // The antenna that hears more has the better timing.
     const int louder = d_history.antennas() > 1 &&
                        channel.responses.rightCols(2).squaredNorm() > energy / 2;
