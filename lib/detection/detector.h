@@ -5,6 +5,7 @@
 #include "detection/front_end.h"
 #include "detection/soft_output.h"
 
+#include <cmath>
 #include <cstdint>
 #include <memory>
 #include <string>
@@ -73,6 +74,10 @@ public:
     void require_framing(std::string reason) { d_why_framed = std::move(reason); }
 
     virtual std::uint64_t search_limit_hits() const { return 0; }
+
+    //! The ppm by which the transmitter's clock was faster in the latest burst. NaN
+    //! unless the front end has a margin.
+    virtual double clock_offset() const { return NAN; }
 
 protected:
     virtual void find_symbols(const burst_view& input, int* symbols) = 0;

@@ -68,6 +68,7 @@ void drift_follower::find_symbols(const burst_view& input, int* symbols)
     if (d_knows_channel) {
         d_search.fit(input.observations, delays);
     }
+    d_slope = delays.slope;
     d_inner->detect(align(input, delays), symbols);
 }
 

@@ -19,6 +19,7 @@ public:
     make(const front_end& front, const detector_choice& choice, int burst);
 
     std::uint64_t search_limit_hits() const final { return d_inner->search_limit_hits(); }
+    double clock_offset() const final { return -1e6 * d_slope / (1 + d_slope); }
 
 protected:
     using delay_line = drift_search::delay_line;
@@ -42,6 +43,7 @@ private:
 
     std::vector<fractional_correlator> d_taps; //!< by the shape of the pulse
     std::vector<float> d_aligned;
+    double d_slope = NAN; //!< of the latest burst
 };
 
 } // namespace gr::uwbstc

@@ -24,6 +24,8 @@ class notched_detector final : public detector
 public:
     notched_detector(const front_end& front, int burst);
 
+    double clock_offset() const override { return d_inner->clock_offset(); }
+
 private:
     void find_symbols(const burst_view& input, int* symbols) override;
     void weigh_bits(const burst_view& input, const int* symbols, float* llrs) override;
