@@ -20,27 +20,22 @@ constexpr double harmless_phase_noise = 0.1;
 // A clean recording has no noise to measure, and JSON has no infinity.
 constexpr double highest_snr = 1e10;
 
-int history_depth(const packet_layout& layout)
-{
-    const marker_plan& plan = layout.plan();
-    return (most_missing_pilots + 2) * layout.burst_period() +
-           plan.opening_samples(coded_version) + 2 * plan.pilot_samples() +
-           4 * acquisition_margin(plan);
-}
+//! Samples before the search's cursor that a packet may need. The cursor is a margin past
+//! a hit.
+int look_back(const marker_plan& plan) { return 3 * acquisition_margin(plan); }
 
 } // namespace
 
 synchroniser::synchroniser(const packet_layout& layout, int antennas)
     : d_layout(layout),
       d_plan(layout.plan()),
-      d_depth(history_depth(layout)),
-      d_history(antennas, -d_depth),
+      d_history(antennas, -look_back(d_plan)),
       d_canceller(d_plan.slot()),
       d_detector(d_plan),
       d_smoother(layout),
       d_packet(antennas)
 {
-    d_history.extend(d_depth); // Silence comes before the stream.
+    d_history.extend(look_back(d_plan)); // Silence comes before the stream.
 }
 
 std::int64_t synchroniser::needed_end() const
@@ -66,7 +61,8 @@ int synchroniser::wanted() const
 
 void synchroniser::push(const std::complex<float>* const* inputs, int count)
 {
-    d_history.release(d_history.end() + count - d_depth);
+    d_history.release(
+        std::min(d_cursor - look_back(d_plan), d_cleaned - tone_finder::size));
     const std::int64_t first = d_history.extend(count);
     for (int antenna = 0; antenna < d_history.antennas(); ++antenna) {
         kernels::copy_bounded(
@@ -125,8 +121,7 @@ synchroniser::event synchroniser::search()
     if (const auto hit = d_detector.scan(d_history, d_cursor)) {
         d_hit = *hit;
         d_cursor = hit->start + acquisition_margin(d_plan);
-        d_packet.open(
-            d_history, d_plan, hit->start, hit->start - 2 * acquisition_margin(d_plan));
+        d_packet.open(d_history, d_plan, hit->start, d_cursor - look_back(d_plan));
         d_state = state::plain_header;
     } else {
         d_cursor += d_detector.stride();

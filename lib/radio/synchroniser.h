@@ -86,7 +86,6 @@ private:
 
     const packet_layout& d_layout;
     const marker_plan& d_plan;
-    const int d_depth; //!< samples that the history keeps
     sample_history d_history;
     level_meter d_meter;
     tone_canceller d_canceller;
