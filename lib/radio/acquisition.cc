@@ -250,6 +250,7 @@ channel_survey survey(channel_probe& probe, const marker_plan& plan, const marke
     channel_survey channel{ aligned_mean(groups),
                             steps.cwiseAbs2().mean() / 2.0,
                             random_noise_power(probe, plan.beacon(), steps) };
+    channel.averaged = static_cast<int>(groups.size()) * coherent_markers;
     // Averaging over a group hides a third of a random walk's step.
     channel.phase_noise =
         1.5 * phase_step_variance(groups, channel) / (coherent_markers * plan.period());

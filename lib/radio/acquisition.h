@@ -26,6 +26,7 @@ struct channel_survey {
     pulse_responses responses;       //!< with the phases of the last markers
     double noise_power = 0.0;        //!< per sample, the mean of the receive antennas
     double random_noise_power = 0.0; //!< that part which the signal does not cause
+    int averaged = 0;                //!< markers in the responses
     double phase_noise = 0.0;        //!< variance that the phase gains in a sample
 };
 

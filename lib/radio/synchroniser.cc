@@ -166,8 +166,12 @@ channel_survey synchroniser::measure_opening(const markers& known)
     channel_survey channel = survey(d_lock, d_plan, known);
     const double energy = channel.responses.squaredNorm();
     const double peak = d_layout.pulse_peak();
-    const double snr =
-        energy / channel.responses.cols() * peak * peak / channel.random_noise_power;
+    // The responses hold some noise. A burst of it on the beacon overstates how much.
+    const double error =
+        std::min(channel.random_noise_power * channel.responses.size() / channel.averaged,
+                 energy / 2);
+    const double snr = (energy - error) / channel.responses.cols() * peak * peak /
+                       channel.random_noise_power;
     // The antenna that hears more has the better timing.
     const int louder = d_history.antennas() > 1 &&
                        channel.responses.rightCols(2).squaredNorm() > energy / 2;
