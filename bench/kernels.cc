@@ -130,7 +130,7 @@ BENCHMARK_CAPTURE(fast_engine, pair, "pair");
 BENCHMARK_CAPTURE(fast_engine, weighted, "weighted");
 
 //! From Rake outputs and the true channel to symbols. Items are codewords.
-void tree_search(benchmark::State& state)
+void sphere_decoder(benchmark::State& state)
 {
     constexpr int bursts = 200;
     constexpr double ebn0_db = 15.5;
@@ -183,7 +183,7 @@ void tree_search(benchmark::State& state)
     state.counters["ser"] = errors / (bursts * burst * step);
     state.SetItemsProcessed(state.iterations() * bursts * burst);
 }
-BENCHMARK(tree_search);
+BENCHMARK(sphere_decoder);
 
 } // namespace
 } // namespace gr::uwbstc

@@ -118,9 +118,9 @@ void codebook_detector::find_symbols(const burst_view& input, int* symbols)
     }
 }
 
-void codebook_detector::weigh_bits(const burst_view& input,
-                                   const int* /*symbols*/,
-                                   float* llrs)
+void codebook_detector::compute_llrs(const burst_view& input,
+                                     const int* /*symbols*/,
+                                     float* llrs)
 {
     const auto [gain, variance] = d_channel.model(input, d_explained);
     const auto scale = static_cast<float>(variance > 0 ? gain / variance : 0);

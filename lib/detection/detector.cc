@@ -2,7 +2,7 @@
 #include "detection/detector.h"
 
 #include "detection/ambiguity.h"
-#include "detection/drift_follower.h"
+#include "detection/clock_compensator.h"
 #include "detection/receiver_table.h"
 #include "support/checks.h"
 
@@ -90,7 +90,7 @@ void detector::detect(const burst_view& input, int* symbols, float* llrs)
     }
     find_symbols(input, symbols);
     if (llrs) {
-        weigh_bits(input, symbols, llrs);
+        compute_llrs(input, symbols, llrs);
     }
 }
 
@@ -112,7 +112,7 @@ make_detector(const front_end& front, const detector_choice& choice, int burst)
     const receiver_row& row = row_for(front.code(), choice.receiver);
     if (front.margin() > 0) {
         return row.takes_margin ? row.make(front, choice, burst)
-                                : drift_follower::make(front, choice, burst);
+                                : clock_compensator::make(front, choice, burst);
     }
     auto made = row.make(front, choice, burst);
     if (row.serves.differential && !choice.needs_channel() &&

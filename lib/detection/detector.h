@@ -83,14 +83,15 @@ protected:
     virtual void find_symbols(const burst_view& input, int* symbols) = 0;
 
     //! Follows find_symbols(), and may use what that left.
-    virtual void weigh_bits(const burst_view& input, const int* symbols, float* llrs) = 0;
+    virtual void
+    compute_llrs(const burst_view& input, const int* symbols, float* llrs) = 0;
 
     const front_end& d_front;
     const int d_burst; //!< the most data codewords in a burst_view
     const int d_soft_bits;
 
 private:
-    friend class drift_follower;
+    friend class clock_compensator;
 
     std::string d_why_framed; //!< empty if a stream need not be
 };

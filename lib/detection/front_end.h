@@ -14,8 +14,9 @@ namespace gr::uwbstc
  * Reduces the samples of a codeword to observations, as [slot][antenna][tap].
  *
  * Tap i of a slot is the correlation with a reference at i * spacing() samples after the
- * slot's start, summed over frames. The reference is the pulse for a Rake, and a single
- * sample for a window. References never overlap, so white noise stays white.
+ * slot's start, summed over frames. The reference is the pulse for a Rake (a matched
+ * filter), and a single sample for a window. References never overlap, so white noise
+ * stays white.
  *
  * With a margin, a slot keeps every sample from margin() before its first tap to margin()
  * after its last. The detector then places the taps where a drifting clock has put them.

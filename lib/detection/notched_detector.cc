@@ -123,9 +123,9 @@ void notched_detector::find_symbols(const burst_view& input, int* symbols)
     d_inner->detect(notched(input), symbols);
 }
 
-void notched_detector::weigh_bits(const burst_view& input,
-                                  const int* /*symbols*/,
-                                  float* llrs)
+void notched_detector::compute_llrs(const burst_view& input,
+                                    const int* /*symbols*/,
+                                    float* llrs)
 {
     std::vector<int> again(input.codewords);
     d_inner->detect(notched(input), again.data(), llrs);

@@ -28,7 +28,7 @@ public:
 
 private:
     void find_symbols(const burst_view& input, int* symbols) override;
-    void weigh_bits(const burst_view& input, const int* symbols, float* llrs) override;
+    void compute_llrs(const burst_view& input, const int* symbols, float* llrs) override;
 
     void measure_spectrum();
     //! Returns false if no peak stands out.

@@ -2,7 +2,7 @@
 #include "detection/pairwise_detectors.h"
 
 #include "detection/best_index.h"
-#include "detection/pair_weigher.h"
+#include "detection/pair_llrs.h"
 #include "support/checks.h"
 
 #include <algorithm>
@@ -78,13 +78,13 @@ void relative_detector::find_symbols(const burst_view& input, int* symbols)
     }
 }
 
-void relative_detector::weigh_bits(const burst_view& input,
-                                   const int* /*symbols*/,
-                                   float* llrs)
+void relative_detector::compute_llrs(const burst_view& input,
+                                     const int* /*symbols*/,
+                                     float* llrs)
 {
     // A total has the noise times noise of every position, and the signal of one.
     const int positions = d_front.code().positions();
-    const fading_model model = pair_weigher(d_metrics, input, d_soft_bits).model();
+    const fading_model model = pair_llrs(d_metrics, input, d_soft_bits).model();
     const float scale = model.scale(2.0 / positions) / positions;
     for (int k = 0; k < input.codewords; ++k) {
         add_up(input.observations + k * d_metrics.block_size());
@@ -128,11 +128,11 @@ void pair_detector<adds_energy>::find_symbols(const burst_view& input, int* symb
 }
 
 template <bool adds_energy>
-void pair_detector<adds_energy>::weigh_bits(const burst_view& input,
-                                            const int* /*symbols*/,
-                                            float* llrs)
+void pair_detector<adds_energy>::compute_llrs(const burst_view& input,
+                                              const int* /*symbols*/,
+                                              float* llrs)
 {
-    pair_weigher(*d_metrics, input, d_soft_bits).weigh_pairs(adds_energy, llrs);
+    pair_llrs(*d_metrics, input, d_soft_bits).from_pairs(adds_energy, llrs);
 }
 
 template class pair_detector<false>;

@@ -19,7 +19,7 @@ public:
 
 private:
     void find_symbols(const burst_view& input, int* symbols) override;
-    void weigh_bits(const burst_view& input, const int* symbols, float* llrs) override;
+    void compute_llrs(const burst_view& input, const int* symbols, float* llrs) override;
     void add_up(const float* previous);
 
     single_pulse_metrics d_metrics;
@@ -37,7 +37,7 @@ public:
 
 private:
     void find_symbols(const burst_view& input, int* symbols) override;
-    void weigh_bits(const burst_view& input, const int* symbols, float* llrs) override;
+    void compute_llrs(const burst_view& input, const int* symbols, float* llrs) override;
 
     const std::unique_ptr<differential_metrics> d_metrics;
     std::vector<float> d_previous_energies; //!< zero without `adds_energy`

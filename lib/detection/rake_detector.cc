@@ -65,7 +65,7 @@ void rake_detector::find_symbols(const burst_view& input, int* symbols)
     }
 }
 
-void rake_detector::weigh_bits(const burst_view& input, const int* symbols, float* llrs)
+void rake_detector::compute_llrs(const burst_view& input, const int* symbols, float* llrs)
 {
     const int step = d_code.symbols_per_codeword();
     double explained = 0;
@@ -80,7 +80,7 @@ void rake_detector::weigh_bits(const burst_view& input, const int* symbols, floa
     for (int k = 0; k < input.codewords; ++k) {
         match(input.data(d_front) + k * d_front.size());
         d_matched /= gain;
-        d_search.weigh(
+        d_search.compute_llrs(
             d_matched, variance / (gain * gain), llrs + k * step * d_soft_bits);
     }
 }

@@ -4,7 +4,7 @@
 #include "codes/linear_code.h"
 #include "detection/detector.h"
 #include "detection/rake_channel.h"
-#include "detection/tree_search.h"
+#include "detection/sphere_decoder.h"
 
 namespace gr::uwbstc
 {
@@ -19,7 +19,7 @@ public:
 
 private:
     void find_symbols(const burst_view& input, int* symbols) override;
-    void weigh_bits(const burst_view& input, const int* symbols, float* llrs) override;
+    void compute_llrs(const burst_view& input, const int* symbols, float* llrs) override;
     void set_gram();
 
     //! Sets d_matched for a codeword.
@@ -27,7 +27,7 @@ private:
 
     const linear_code& d_code;
     rake_channel d_channel;
-    tree_search d_search;
+    sphere_decoder d_search;
     Eigen::MatrixXf d_filters;  //!< d_channel, for the vector kernel
     Eigen::MatrixXf d_filtered; //!< H'y for each symbol time
     Eigen::MatrixXd d_time_gram;

@@ -179,14 +179,14 @@ void relay_detector::find_symbols(const burst_view& input, int* symbols)
     }
 }
 
-void relay_detector::weigh_bits(const burst_view& input,
-                                const int* /*symbols*/,
-                                float* llrs)
+void relay_detector::compute_llrs(const burst_view& input,
+                                  const int* /*symbols*/,
+                                  float* llrs)
 {
     const int step = d_code.symbols_per_codeword() * d_soft_bits;
     for (int k = 0; k < input.codewords; ++k) {
         match(input.data(d_front) + k * d_front.size());
-        d_search.weigh(d_matched, d_noise_variance, llrs + k * step);
+        d_search.compute_llrs(d_matched, d_noise_variance, llrs + k * step);
     }
 }
 

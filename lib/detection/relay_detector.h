@@ -5,7 +5,7 @@
 #include "detection/detector.h"
 #include "detection/rake_matrix.h"
 #include "detection/relay_amplifier.h"
-#include "detection/tree_search.h"
+#include "detection/sphere_decoder.h"
 
 #include <vector>
 
@@ -22,7 +22,7 @@ public:
 
 private:
     void find_symbols(const burst_view& input, int* symbols) override;
-    void weigh_bits(const burst_view& input, const int* symbols, float* llrs) override;
+    void compute_llrs(const burst_view& input, const int* symbols, float* llrs) override;
     void read_channels(const channel_knowledge& channels);
     void estimate_channels(const float* training);
 
@@ -38,7 +38,7 @@ private:
     relay_amplifier d_amplifier;
     rake_matrix d_direct;
     rake_matrix d_downlink;
-    tree_search d_search;
+    sphere_decoder d_search;
     //! By relay: its second half's channel, times the inverse of the noise covariance.
     //! The columns are for the relayed amplitudes, then for the source's new ones.
     std::vector<Eigen::Matrix<double, Eigen::Dynamic, 4>> d_filters;

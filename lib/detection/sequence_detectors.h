@@ -2,17 +2,18 @@
 #pragma once
 
 #include "detection/burst_estimator.h"
-#include "detection/burst_weigher.h"
+#include "detection/burst_llrs.h"
 #include "detection/detector.h"
-#include "detection/pair_weigher.h"
+#include "detection/pair_llrs.h"
 
 #include <vector>
 
-// Differential receivers that decide a burst as a whole.
+// Noncoherent receivers that decide a burst as a whole.
 namespace gr::uwbstc
 {
 
-//! Viterbi's search, and if it `refines`, the template receiver that starts from it.
+//! Viterbi's search, and if it `refines`, the template receiver that starts from it:
+//! decision-feedback multiple-symbol differential detection.
 template <bool refines>
 class sequence_detector final : public detector
 {
@@ -34,12 +35,13 @@ private:
         d_estimator.write_symbols(symbols);
     }
 
-    void weigh_bits(const burst_view& input, const int* /*symbols*/, float* llrs) override
+    void
+    compute_llrs(const burst_view& input, const int* /*symbols*/, float* llrs) override
     {
         if constexpr (refines) {
-            weigh_refined(d_estimator, 0, d_soft_bits, llrs);
+            refined_llrs(d_estimator, 0, d_soft_bits, llrs);
         } else {
-            pair_weigher(d_estimator.metrics(), input, d_soft_bits).weigh_sequences(llrs);
+            pair_llrs(d_estimator.metrics(), input, d_soft_bits).from_sequences(llrs);
         }
     }
 
@@ -74,9 +76,10 @@ private:
         d_estimator.write_symbols(symbols);
     }
 
-    void weigh_bits(const burst_view& input, const int* /*symbols*/, float* llrs) override
+    void
+    compute_llrs(const burst_view& input, const int* /*symbols*/, float* llrs) override
     {
-        weigh_matched(d_estimator, input.channels.noise_variance, d_soft_bits, llrs);
+        matched_llrs(d_estimator, input.channels.noise_variance, d_soft_bits, llrs);
     }
 
     burst_estimator d_estimator;

@@ -102,9 +102,9 @@ fading_model stomp_detector::refit(const burst_view& input, const fading_model* 
     return { noise, (chosen / size - noise) / (d_code.gain(0) * d_code.gain(0)) };
 }
 
-void stomp_detector::weigh_bits(const burst_view& input,
-                                const int* /*symbols*/,
-                                float* llrs)
+void stomp_detector::compute_llrs(const burst_view& input,
+                                  const int* /*symbols*/,
+                                  float* llrs)
 {
     const float scale = likelihood_scale(
         fit_fading([&](const fading_model* model) { return refit(input, model); }));

@@ -25,7 +25,7 @@ public:
 
 private:
     void find_symbols(const burst_view& input, int* symbols) override;
-    void weigh_bits(const burst_view& input, const int* symbols, float* llrs) override;
+    void compute_llrs(const burst_view& input, const int* symbols, float* llrs) override;
     void learn_channel(const burst_view& input);
     void add_training(const float* observations);
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detection/weighted_detector.h"
 
-#include "detection/burst_weigher.h"
+#include "detection/burst_llrs.h"
 #include "kernels/vector_kernels.h"
 #include "kernels/window_kernels.h"
 
@@ -85,7 +85,7 @@ void weighted_detector::find_symbols(const burst_view& input, int* symbols)
 
     estimate_weights(static_cast<float>(total));
     d_has_weighted = false;
-    if (!has_settled || !is_beyond_doubt()) {
+    if (!has_settled || !leads_by_enough()) {
         decide_with_weights();
     }
     d_estimator.write_symbols(symbols);
@@ -94,7 +94,7 @@ void weighted_detector::find_symbols(const burst_view& input, int* symbols)
 // With Z_c = C_c' Y, U the template of the others and d = 1 - weight^2, the lead of a
 // decision a over c loses 2 <d U, Z_a - Z_c> + <d, Z_a^2 - Z_c^2>. Cauchy and Schwarz
 // bound that by the energies.
-bool weighted_detector::is_beyond_doubt()
+bool weighted_detector::leads_by_enough()
 {
     if (!d_estimator.metrics().is_unitary()) {
         return false;
@@ -160,14 +160,14 @@ double weighted_detector::own_bias() const
     return bias / covariance[0] / (d_estimator.blocks() * d_front.code().antennas());
 }
 
-void weighted_detector::weigh_bits(const burst_view& /*input*/,
-                                   const int* /*symbols*/,
-                                   float* llrs)
+void weighted_detector::compute_llrs(const burst_view& /*input*/,
+                                     const int* /*symbols*/,
+                                     float* llrs)
 {
     if (!d_has_weighted) {
         decide_with_weights();
     }
-    weigh_refined(d_estimator, own_bias(), d_soft_bits, llrs);
+    refined_llrs(d_estimator, own_bias(), d_soft_bits, llrs);
 }
 
 } // namespace gr::uwbstc

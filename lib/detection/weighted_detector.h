@@ -26,12 +26,12 @@ public:
 
 private:
     void find_symbols(const burst_view& input, int* symbols) override;
-    void weigh_bits(const burst_view& input, const int* symbols, float* llrs) override;
+    void compute_llrs(const burst_view& input, const int* symbols, float* llrs) override;
     //! \param total the energy of d_filtered
     void estimate_weights(float total);
 
     //! Whether every decision leads by more than the weights could take from it.
-    bool is_beyond_doubt();
+    bool leads_by_enough();
     void decide_with_weights();
     double own_bias() const;
 

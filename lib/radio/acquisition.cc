@@ -87,7 +87,7 @@ sign_changes(const channel_probe& probe, const marker_plan& plan, const markers&
         const pulse_responses heard = probe.measure(&place, 1);
         const Eigen::Array2cf current = overlaps_by_sender(heard, responses);
         if (&place != places.data()) {
-            // The energy is mostly noise whenever a bit is in doubt.
+            // The energy is mostly noise whenever a bit is unreliable.
             soft.push_back(-overlap(current, previous).real() /
                            std::max(heard.squaredNorm(), previous_energy));
         }

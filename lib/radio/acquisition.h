@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "radio/beacon_detector.h"
 #include "radio/channel_probe.h"
+#include "radio/preamble_detector.h"
 
-// From a hit of the beacon detector to a header and a first picture of the channel.
+// From a hit of the preamble detector to a header and a first picture of the channel.
 namespace gr::uwbstc
 {
 

@@ -23,18 +23,18 @@ std::vector<int> polynomials() { return { 109, 79 }; }
 constexpr float soft_zero = 128.0F;
 constexpr float soft_median = 56.0F;
 
-//! Calls visit(coded bit, place) for every place.
+//! Calls visit(coded bit, position) for every position.
 template <class Visit>
-void interleave(int bits, int places, Visit visit)
+void interleave(int bits, int positions, Visit visit)
 {
-    auto stride = static_cast<int>(std::int64_t{ places } * 618034 / 1000000);
-    while (std::gcd(stride, places) != 1) {
+    auto stride = static_cast<int>(std::int64_t{ positions } * 618034 / 1000000);
+    while (std::gcd(stride, positions) != 1) {
         ++stride;
     }
-    for (int count = 0, bit = 0, place = 0; count < places; ++count) {
-        visit(bit, place);
+    for (int count = 0, bit = 0, position = 0; count < positions; ++count) {
+        visit(bit, position);
         bit = bit + 1 == bits ? 0 : bit + 1;
-        place += place + stride < places ? stride : stride - places;
+        position += position + stride < positions ? stride : stride - positions;
     }
 }
 
@@ -59,7 +59,7 @@ std::vector<std::uint8_t> quantised(const std::vector<float>& soft)
 
 } // namespace
 
-std::vector<std::uint8_t> encode(const std::vector<std::uint8_t>& bytes, int places)
+std::vector<std::uint8_t> encode(const std::vector<std::uint8_t>& bytes, int positions)
 {
     std::vector<std::uint8_t> bits = bits_of(bytes);
     std::vector<std::uint8_t> coded(coded_bits(static_cast<int>(bytes.size())));
@@ -71,9 +71,9 @@ std::vector<std::uint8_t> encode(const std::vector<std::uint8_t>& bytes, int pla
                                 CC_TERMINATED)
         ->generic_work(bits.data(), coded.data());
 
-    std::vector<std::uint8_t> sent(places);
-    interleave(static_cast<int>(coded.size()), places, [&](int bit, int place) {
-        sent[place] = coded[bit];
+    std::vector<std::uint8_t> sent(positions);
+    interleave(static_cast<int>(coded.size()), positions, [&](int bit, int position) {
+        sent[position] = coded[bit];
     });
     return sent;
 }
@@ -81,9 +81,10 @@ std::vector<std::uint8_t> encode(const std::vector<std::uint8_t>& bytes, int pla
 std::vector<std::uint8_t> decode(const std::vector<float>& soft, int bytes)
 {
     std::vector<float> sums(coded_bits(bytes));
-    interleave(coded_bits(bytes), static_cast<int>(soft.size()), [&](int bit, int place) {
-        sums[bit] += std::isnan(soft[place]) ? 0 : soft[place];
-    });
+    interleave(
+        coded_bits(bytes), static_cast<int>(soft.size()), [&](int bit, int position) {
+            sums[bit] += std::isnan(soft[position]) ? 0 : soft[position];
+        });
     std::vector<std::uint8_t> bits(8 * bytes);
     fec::code::cc_decoder::make(
         8 * bytes, constraint_length, inverse_rate, polynomials(), 0, 0, CC_TERMINATED)

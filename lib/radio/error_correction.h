@@ -8,23 +8,24 @@
  * The error correction of packets 2: gr-fec's convolutional code with K = 7 and rate 1/2,
  * terminated, and an interleaver.
  *
- * Of N places, number (i s) mod N carries coded bit i. The stride s is near N over the
- * golden ratio, so any run of coded bits is spread evenly over all places, and a run of
- * bad places never hits neighbours. Spare places repeat the coded bits from the start.
+ * Of N positions, number (i s) mod N carries coded bit i. The stride s is near N over the
+ * golden ratio, so any run of coded bits is spread evenly over all positions, and a run
+ * of bad positions never hits neighbours. Spare positions repeat the coded bits from the
+ * start.
  */
 namespace gr::uwbstc::error_correction
 {
 
 constexpr int constraint_length = 7;
 
-//! The fewest places that hold so many bytes.
+//! The fewest positions that hold so many bytes.
 constexpr int coded_bits(int bytes) { return 2 * (8 * bytes + constraint_length - 1); }
 
-//! A 0 or 1 for each of at least coded_bits() places.
-std::vector<std::uint8_t> encode(const std::vector<std::uint8_t>& bytes, int places);
+//! A 0 or 1 for each of at least coded_bits() positions.
+std::vector<std::uint8_t> encode(const std::vector<std::uint8_t>& bytes, int positions);
 
 //! The most likely bytes.
-//! \param soft a log-likelihood ratio for each place, positive for 1, at any scale
+//! \param soft a log-likelihood ratio for each position, positive for 1, at any scale
 std::vector<std::uint8_t> decode(const std::vector<float>& soft, int bytes);
 
 } // namespace gr::uwbstc::error_correction

@@ -59,8 +59,8 @@ std::vector<int> payload_coder::encode(const packet_header& header, bytes payloa
 {
     payload.resize(header.length + crc_bytes);
     boost::endian::store_big_u32(&payload[header.length], crc(payload, header.length));
-    return header.is_coded() ? spell_coded(header, payload)
-                             : spell_plain(header, std::move(payload));
+    return header.is_coded() ? map_coded(header, payload)
+                             : map_plain(header, std::move(payload));
 }
 
 received_payload payload_coder::decode(const packet_header& header,
@@ -76,7 +76,7 @@ received_payload payload_coder::decode(const packet_header& header,
     return { std::move(data), is_intact };
 }
 
-std::vector<int> payload_coder::spell_plain(const packet_header& header, bytes data) const
+std::vector<int> payload_coder::map_plain(const packet_header& header, bytes data) const
 {
     // The padding is whitened too, as a run of equal symbols would be spectral lines.
     const int groups = symbols(header) / d_packer.group_symbols() + 1;
@@ -108,15 +108,15 @@ payload_coder::bytes payload_coder::read_plain(const packet_header& header,
     return data;
 }
 
-std::vector<int> payload_coder::spell_coded(const packet_header& header,
-                                            const bytes& data) const
+std::vector<int> payload_coder::map_coded(const packet_header& header,
+                                          const bytes& data) const
 {
     const bytes bits = error_correction::encode(data, symbols(header) * d_soft_bits);
     const bytes mask = whitening_bits(bits.size(), header.sequence);
     std::vector<int> result(symbols(header));
-    for (std::size_t place = 0; place < bits.size(); ++place) {
-        int& symbol = result[place / d_soft_bits];
-        symbol = 2 * symbol + (bits[place] ^ mask[place]);
+    for (std::size_t position = 0; position < bits.size(); ++position) {
+        int& symbol = result[position / d_soft_bits];
+        symbol = 2 * symbol + (bits[position] ^ mask[position]);
     }
     return result;
 }
@@ -126,8 +126,8 @@ payload_coder::bytes payload_coder::read_coded(const packet_header& header,
 {
     std::vector<float> values(symbols(header) * d_soft_bits);
     const bytes mask = whitening_bits(values.size(), header.sequence);
-    for (std::size_t place = 0; place < values.size(); ++place) {
-        values[place] = soft[place] * static_cast<float>(1 - 2 * mask[place]);
+    for (std::size_t position = 0; position < values.size(); ++position) {
+        values[position] = soft[position] * static_cast<float>(1 - 2 * mask[position]);
     }
     return error_correction::decode(values, header.length + crc_bytes);
 }

@@ -15,7 +15,7 @@ struct received_payload {
 /*!
  * \brief Writes a payload and its CRC-32 as whole bursts of symbols, and reads them back.
  *
- * Packets 1 whiten the bytes and spell them in the code's alphabet. Packets 2 add error
+ * Packets 1 whiten the bytes and map them to the code's symbols. Packets 2 add error
  * correction, whiten the coded bits, and put as many in each symbol as fit whole.
  */
 class payload_coder
@@ -51,8 +51,8 @@ private:
     using bytes = std::vector<std::uint8_t>;
 
     std::uint32_t crc(const bytes& data, int length) const;
-    std::vector<int> spell_plain(const packet_header& header, bytes data) const;
-    std::vector<int> spell_coded(const packet_header& header, const bytes& data) const;
+    std::vector<int> map_plain(const packet_header& header, bytes data) const;
+    std::vector<int> map_coded(const packet_header& header, const bytes& data) const;
     bytes read_plain(const packet_header& header,
                      const std::vector<int>& decisions) const;
     bytes read_coded(const packet_header& header, const std::vector<float>& soft) const;

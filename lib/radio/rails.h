@@ -24,7 +24,8 @@ struct burst_rails {
 
 /*!
  * \brief Turns down the windows that are far louder than most, in proportion to their
- * power. Error correction then sees a burst of noise as doubt, and not as wrong bits.
+ * power. Error correction then sees a burst of noise as small LLRs, and not as wrong
+ * bits.
  * \param loudest_signal a power that is never turned down
  */
 void mute_noise_bursts(const burst_rails& burst, int window, float loudest_signal);

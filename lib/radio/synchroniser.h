@@ -90,7 +90,7 @@ private:
     level_meter d_meter;
     tone_canceller d_canceller;
     std::int64_t d_cleaned = 0; //!< samples that have passed it
-    beacon_detector d_detector;
+    preamble_detector d_detector;
     phase_smoother d_smoother;
 
     state d_state = state::searching;

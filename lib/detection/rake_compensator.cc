@@ -1,22 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "detection/rake_follower.h"
+#include "detection/rake_compensator.h"
 
 #include <algorithm>
 
 namespace gr::uwbstc
 {
 
-rake_follower::rake_follower(const front_end& front,
-                             const detector_choice& choice,
-                             int burst)
-    : drift_follower(front, choice, burst),
+rake_compensator::rake_compensator(const front_end& front,
+                                   const detector_choice& choice,
+                                   int burst)
+    : clock_compensator(front, choice, burst),
       // The front end owns the code.
       d_encoder({ code_base::pointer(), &front.code() }),
       d_amplitudes(front.code().antennas() * front.code().slots())
 {
 }
 
-void rake_follower::guess_pulses(const int* symbols, int length)
+void rake_compensator::guess_pulses(const int* symbols, int length)
 {
     const code_base& code = d_front.code();
     const int training = code.training_codewords();
@@ -39,10 +39,10 @@ void rake_follower::guess_pulses(const int* symbols, int length)
     }
 }
 
-void rake_follower::decide_start(const burst_view& input,
-                                 const delay_line& delays,
-                                 int length,
-                                 int* symbols)
+void rake_compensator::decide_start(const burst_view& input,
+                                    const delay_line& delays,
+                                    int length,
+                                    int* symbols)
 {
     const int codewords = length - d_front.code().training_codewords();
     if (codewords > 0) {
@@ -54,8 +54,8 @@ void rake_follower::decide_start(const burst_view& input,
 }
 
 // Wrong decisions can suit a wrong line, but not the true channel as well.
-drift_follower::delay_line
-rake_follower::best_opening(const burst_view& input, int length, int* symbols)
+clock_compensator::delay_line
+rake_compensator::best_opening(const burst_view& input, int length, int* symbols)
 {
     delay_line best;
     float best_match = 0;
@@ -73,8 +73,8 @@ rake_follower::best_opening(const burst_view& input, int length, int* symbols)
     return best;
 }
 
-drift_follower::delay_line rake_follower::find_delays(const burst_view& input,
-                                                      int* symbols)
+clock_compensator::delay_line rake_compensator::find_delays(const burst_view& input,
+                                                            int* symbols)
 {
     // A short start is noisy enough to mislead, so there every slope gets another chance.
     constexpr int longest_scanned = 32;

@@ -10,20 +10,20 @@
 namespace gr::uwbstc
 {
 
-//! Soft outputs for the receivers that compare only neighbouring blocks.
-class pair_weigher
+//! Computes LLRs for the noncoherent receivers that compare only neighbouring blocks.
+class pair_llrs
 {
 public:
     //! Estimates signal and noise. Both arguments must outlive this.
-    pair_weigher(differential_metrics& metrics, const burst_view& input, int bits);
+    pair_llrs(differential_metrics& metrics, const burst_view& input, int bits);
 
     const fading_model& model() const { return d_model; }
 
     //! From each pair alone: from its cross term, and its energies if `adds_energy`.
-    void weigh_pairs(bool adds_energy, float* llrs);
+    void from_pairs(bool adds_energy, float* llrs);
 
     //! From all sequences through each pair: the BCJR algorithm on Viterbi's metric.
-    void weigh_sequences(float* llrs);
+    void from_sequences(float* llrs);
 
 private:
     float* energies(int k) { return &d_energies[k * d_alphabet]; }

@@ -3,7 +3,7 @@
 
 #include "detection/band_filter.h"
 #include "detection/burst_estimator.h"
-#include "detection/drift_follower.h"
+#include "detection/clock_compensator.h"
 
 #include <vector>
 
@@ -15,12 +15,12 @@ namespace gr::uwbstc
  * the slope. In a fade most of that guess is wrong, and noise can outdo the true slope.
  * So the best few slopes are each refined as by the template receiver, and then compared.
  */
-class differential_follower final : public drift_follower
+class differential_compensator final : public clock_compensator
 {
 public:
-    differential_follower(const front_end& front,
-                          const detector_choice& choice,
-                          int burst);
+    differential_compensator(const front_end& front,
+                             const detector_choice& choice,
+                             int burst);
 
 private:
     delay_line find_delays(const burst_view& input, int* symbols) override;

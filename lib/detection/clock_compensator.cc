@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "detection/drift_follower.h"
+#include "detection/clock_compensator.h"
 
-#include "detection/differential_follower.h"
-#include "detection/rake_follower.h"
+#include "detection/differential_compensator.h"
+#include "detection/rake_compensator.h"
 
 #include <algorithm>
 
@@ -10,17 +10,17 @@ namespace gr::uwbstc
 {
 
 std::unique_ptr<detector>
-drift_follower::make(const front_end& front, const detector_choice& choice, int burst)
+clock_compensator::make(const front_end& front, const detector_choice& choice, int burst)
 {
     if (front.code().is_differential()) {
-        return std::make_unique<differential_follower>(front, choice, burst);
+        return std::make_unique<differential_compensator>(front, choice, burst);
     }
-    return std::make_unique<rake_follower>(front, choice, burst);
+    return std::make_unique<rake_compensator>(front, choice, burst);
 }
 
-drift_follower::drift_follower(const front_end& front,
-                               const detector_choice& choice,
-                               int burst)
+clock_compensator::clock_compensator(const front_end& front,
+                                     const detector_choice& choice,
+                                     int burst)
     : detector(front, burst),
       d_plain_front(front.without_margin()),
       d_inner(make_detector(d_plain_front, choice, burst)),
@@ -36,7 +36,7 @@ drift_follower::drift_follower(const front_end& front,
     }
 }
 
-burst_view drift_follower::align(const burst_view& input, const delay_line& delays)
+burst_view clock_compensator::align(const burst_view& input, const delay_line& delays)
 {
     const int codewords = d_front.code().training_codewords() + input.codewords;
     const double farthest = d_front.margin() - fractional_correlator::reach;
@@ -59,7 +59,7 @@ burst_view drift_follower::align(const burst_view& input, const delay_line& dela
     return { d_aligned.data(), input.codewords, true, input.channels };
 }
 
-void drift_follower::find_symbols(const burst_view& input, int* symbols)
+void clock_compensator::find_symbols(const burst_view& input, int* symbols)
 {
     if (d_knows_channel) {
         d_search.expect(*input.channels.direct);
@@ -72,9 +72,11 @@ void drift_follower::find_symbols(const burst_view& input, int* symbols)
     d_inner->detect(align(input, delays), symbols);
 }
 
-void drift_follower::weigh_bits(const burst_view& input, const int* symbols, float* llrs)
+void clock_compensator::compute_llrs(const burst_view& input,
+                                     const int* symbols,
+                                     float* llrs)
 {
-    d_inner->weigh_bits(
+    d_inner->compute_llrs(
         { d_aligned.data(), input.codewords, true, input.channels }, symbols, llrs);
 }
 

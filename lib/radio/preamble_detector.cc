@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "radio/beacon_detector.h"
+#include "radio/preamble_detector.h"
 
 #include "kernels/baseband.h"
 #include "radio/levels.h"
@@ -39,7 +39,7 @@ float* as_floats(std::vector<std::complex<float>>& values)
 
 } // namespace
 
-beacon_detector::beacon_detector(const marker_plan& plan)
+preamble_detector::preamble_detector(const marker_plan& plan)
     : d_period(plan.period()),
       d_ones(marker_plan::beacon_steps, 1.0F),
       d_levels(span_periods / mean_periods),
@@ -57,16 +57,16 @@ beacon_detector::beacon_detector(const marker_plan& plan)
     }
 }
 
-int beacon_detector::span() const { return span_periods * d_period; }
+int preamble_detector::span() const { return span_periods * d_period; }
 
-int beacon_detector::stride() const { return step_start(stride_steps); }
+int preamble_detector::stride() const { return step_start(stride_steps); }
 
-int beacon_detector::step_start(int step) const
+int preamble_detector::step_start(int step) const
 {
     return step * d_period / steps_per_period;
 }
 
-void beacon_detector::centre_blocks(const sample_history& history, std::int64_t from)
+void preamble_detector::centre_blocks(const sample_history& history, std::int64_t from)
 {
     const int block = mean_periods * d_period;
     for (int at = 0; at < span(); at += block) {
@@ -82,7 +82,7 @@ void beacon_detector::centre_blocks(const sample_history& history, std::int64_t 
     }
 }
 
-void beacon_detector::sum_products(const sample_history& history, std::int64_t from)
+void preamble_detector::sum_products(const sample_history& history, std::int64_t from)
 {
     centre_blocks(history, from);
     std::fill(d_products.begin(), d_products.end(), sample{});
@@ -114,8 +114,8 @@ void beacon_detector::sum_products(const sample_history& history, std::int64_t f
                   as_floats(d_sums));
 }
 
-std::optional<beacon_hit> beacon_detector::scan(const sample_history& history,
-                                                std::int64_t from)
+std::optional<beacon_hit> preamble_detector::scan(const sample_history& history,
+                                                  std::int64_t from)
 {
     constexpr int taps = marker_plan::beacon_steps;
     sum_products(history, from);

@@ -15,8 +15,8 @@ namespace gr::uwbstc
 {
 
 /*!
- * Exact maximum-likelihood decoding of a linear code: finds the symbols x whose sent
- * amplitudes s = G x minimise |y - H s|^2, given H'H and H'y.
+ * A sphere decoder, for exact maximum-likelihood decoding of a linear code. It finds the
+ * symbols x whose sent amplitudes s = G x minimise |y - H s|^2, given H'H and H'y.
  *
  * A level of the tree is a whole symbol, so a node has one child per constellation point
  * and vectors with two pulses never arise. Children are tried from the nearest on
@@ -26,10 +26,11 @@ namespace gr::uwbstc
  * every valid x, and hence change no decision: r |x|^2 in the quadratic form, which makes
  * it positive definite, and r (peak^2 - a^2) >= 0 on each branch with amplitude a.
  */
-class tree_search
+class sphere_decoder
 {
 public:
-    explicit tree_search(const linear_code& code, int node_limit = limits::search_nodes);
+    explicit sphere_decoder(const linear_code& code,
+                            int node_limit = limits::search_nodes);
 
     /*!
      * \param gram H'H, over the code's [antenna][slot]
@@ -45,7 +46,7 @@ public:
      * Writes the soft_bits() LLRs of each symbol. Each compares the nearest codeword in
      * which the bit is 1 with the nearest in which it is 0 ("max-log").
      */
-    void weigh(const Eigen::VectorXd& matched, double noise_variance, float* llrs);
+    void compute_llrs(const Eigen::VectorXd& matched, double noise_variance, float* llrs);
 
     //! Searches that stopped at the node limit.
     std::uint64_t limit_hits() const { return d_limit_hits; }

@@ -13,9 +13,9 @@ namespace gr::uwbstc
  * \param own_bias what a block's own noise adds to <T, C_k' Y_k> by having shaped the
  *        observations, as it does through the weighted receiver's weights
  */
-void weigh_refined(burst_estimator& guess, double own_bias, int bits, float* llrs);
+void refined_llrs(burst_estimator& guess, double own_bias, int bits, float* llrs);
 
 //! After burst_estimator::match().
-void weigh_matched(burst_estimator& guess, double least_variance, int bits, float* llrs);
+void matched_llrs(burst_estimator& guess, double least_variance, int bits, float* llrs);
 
 } // namespace gr::uwbstc

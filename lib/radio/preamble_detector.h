@@ -16,7 +16,7 @@ struct beacon_hit {
 };
 
 /*!
- * \brief Finds the beacon of a preamble.
+ * \brief A delay-and-correlate preamble detector: finds the beacon that opens a preamble.
  *
  * With y the input less its local mean and P the marker period, c(t) is the sum of
  * y(n + P) y*(n) over one period from t and over the antennas. It gathers the energy of
@@ -30,10 +30,10 @@ struct beacon_hit {
  * Each c is divided by the local power first, so that a burst of noise does not drown the
  * rest of a beacon.
  */
-class beacon_detector
+class preamble_detector
 {
 public:
-    explicit beacon_detector(const marker_plan& plan);
+    explicit preamble_detector(const marker_plan& plan);
 
     //! Samples that scan() reads: fewer than the shortest packet has.
     int span() const;

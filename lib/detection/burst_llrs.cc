@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "detection/burst_weigher.h"
+#include "detection/burst_llrs.h"
 
 #include "detection/best_index.h"
 #include "kernels/score_kernels.h"
@@ -45,7 +45,7 @@ public:
     }
 
     struct totals {
-        double doubt = 0;     //!< of 1 - sum of p^2: how readily the decisions change
+        double variance = 0;  //!< of 1 - sum of p^2: how readily the decisions change
         double shortfall = 0; //!< of the expected score below the decision's
     };
 
@@ -63,7 +63,7 @@ public:
                 squares += of(k)[c] * of(k)[c];
                 shortfall += of(k)[c] * (decided - scores[c]);
             }
-            all.doubt += 1 - squares / sum / sum;
+            all.variance += 1 - squares / sum / sum;
             all.shortfall += shortfall / sum;
         }
         return all;
@@ -130,10 +130,11 @@ struct template_statistics {
 
 } // namespace
 
-// A Gaussian correlation is weighed by its mean over its variance. But the decisions make
-// both the mean and their own scores too high: each has picked the strongest noise, and
-// each has pulled the doubtful ones among the others its way (Onsager's reaction).
-void weigh_refined(burst_estimator& guess, double own_bias, int bits, float* llrs)
+// The LLR of a Gaussian correlation scales with its mean over its variance. But the
+// decisions make both the mean and their own scores too high: each has picked the
+// strongest noise, and each has pulled the uncertain ones among the others its way
+// (Onsager's reaction).
+void refined_llrs(burst_estimator& guess, double own_bias, int bits, float* llrs)
 {
     constexpr int most_rounds = 6;
     constexpr double settled = 0.97;
@@ -147,8 +148,8 @@ void weigh_refined(burst_estimator& guess, double own_bias, int bits, float* llr
         if (round == most_rounds || weight == 0) {
             break;
         }
-        const auto [doubt, shortfall] = odds.add_up();
-        bias = own_bias + weight * measured.coupling * doubt;
+        const auto [decision_variance, shortfall] = odds.add_up();
+        bias = own_bias + weight * measured.coupling * decision_variance;
         const double corrected = measured.mean - bias - shortfall / (2 * guess.blocks());
         if (corrected > settled * mean) {
             break;
@@ -158,7 +159,7 @@ void weigh_refined(burst_estimator& guess, double own_bias, int bits, float* llr
     odds.write(bits, llrs);
 }
 
-void weigh_matched(burst_estimator& guess, double least_variance, int bits, float* llrs)
+void matched_llrs(burst_estimator& guess, double least_variance, int bits, float* llrs)
 {
     const int first = guess.first_unknown();
     const int size = (guess.blocks() - first) * guess.metrics().block_size();

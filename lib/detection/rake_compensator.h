@@ -2,7 +2,7 @@
 #pragma once
 
 #include "codes/codeword_encoder.h"
-#include "detection/drift_follower.h"
+#include "detection/clock_compensator.h"
 
 #include <vector>
 
@@ -11,10 +11,10 @@ namespace gr::uwbstc
 
 //! A Rake's fingers fail after a sample or so of drift. So this decides the start of the
 //! burst, measures the slope on that, and doubles the length until it has the whole.
-class rake_follower final : public drift_follower
+class rake_compensator final : public clock_compensator
 {
 public:
-    rake_follower(const front_end& front, const detector_choice& choice, int burst);
+    rake_compensator(const front_end& front, const detector_choice& choice, int burst);
 
 private:
     delay_line find_delays(const burst_view& input, int* symbols) override;

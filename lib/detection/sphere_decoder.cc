@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "detection/tree_search.h"
+#include "detection/sphere_decoder.h"
 
 #include "detection/soft_output.h"
 
@@ -29,7 +29,7 @@ std::pair<int, double> cheapest(const double* costs, int children)
 
 } // namespace
 
-void tree_search::start(const Eigen::VectorXd& matched)
+void sphere_decoder::start(const Eigen::VectorXd& matched)
 {
     d_residuals.col(d_symbols - 1) = d_target_bias;
     d_residuals.col(d_symbols - 1).noalias() += d_to_target * matched;
@@ -38,7 +38,7 @@ void tree_search::start(const Eigen::VectorXd& matched)
     d_nodes_left = d_node_limit;
 }
 
-void tree_search::decide(const Eigen::VectorXd& matched, int* symbols)
+void sphere_decoder::decide(const Eigen::VectorXd& matched, int* symbols)
 {
     if (d_is_blind) {
         std::fill_n(symbols, d_symbols, 0);
@@ -52,9 +52,9 @@ void tree_search::decide(const Eigen::VectorXd& matched, int* symbols)
     }
 }
 
-void tree_search::weigh(const Eigen::VectorXd& matched,
-                        double noise_variance,
-                        float* llrs)
+void sphere_decoder::compute_llrs(const Eigen::VectorXd& matched,
+                                  double noise_variance,
+                                  float* llrs)
 {
     const auto bits = static_cast<int>(d_rivals.rows());
     std::fill_n(llrs, d_symbols * bits, 0.0F);
@@ -82,7 +82,7 @@ void tree_search::weigh(const Eigen::VectorXd& matched,
     }
 }
 
-inline double tree_search::price_children(int level)
+inline double sphere_decoder::price_children(int level)
 {
     const int m = d_points.positions;
     const int first = level * m;
@@ -104,7 +104,7 @@ inline double tree_search::price_children(int level)
     return shared;
 }
 
-inline void tree_search::descend(int level, int child)
+inline void sphere_decoder::descend(int level, int child)
 {
     const int first = level * d_points.positions;
     const auto [position, pam_level] = std::div(child, d_points.levels);
@@ -117,7 +117,7 @@ inline void tree_search::descend(int level, int child)
     }
 }
 
-void tree_search::visit(int level, double distance, int children)
+void sphere_decoder::visit(int level, double distance, int children)
 {
     if (--d_nodes_left < 0) {
         return;
@@ -143,7 +143,7 @@ void tree_search::visit(int level, double distance, int children)
     }
 }
 
-double tree_search::rival_reach(int level, int mask) const
+double sphere_decoder::rival_reach(int level, int mask) const
 {
     double reach = 0;
     for (int bit = 0; bit < d_rivals.rows(); ++bit) {
@@ -152,7 +152,7 @@ double tree_search::rival_reach(int level, int mask) const
     return reach;
 }
 
-void tree_search::visit_rivals(int level, double distance, double reach)
+void sphere_decoder::visit_rivals(int level, double distance, double reach)
 {
     if (--d_nodes_left < 0) {
         return;

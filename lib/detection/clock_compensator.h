@@ -10,8 +10,9 @@
 namespace gr::uwbstc
 {
 
-//! Undoes the drift between two clocks, and hands the burst to an ordinary detector.
-class drift_follower : public detector
+//! Sampling-clock-offset compensation: undoes the drift between two clocks by fractional
+//! delays, and hands the burst to an ordinary detector.
+class clock_compensator : public detector
 {
 public:
     //! \param front with a margin
@@ -24,7 +25,7 @@ public:
 protected:
     using delay_line = drift_search::delay_line;
 
-    drift_follower(const front_end& front, const detector_choice& choice, int burst);
+    clock_compensator(const front_end& front, const detector_choice& choice, int burst);
 
     //! Leaves its guess in d_search. `symbols` may be used as scratch.
     virtual delay_line find_delays(const burst_view& input, int* symbols) = 0;
@@ -39,7 +40,7 @@ protected:
 
 private:
     void find_symbols(const burst_view& input, int* symbols) final;
-    void weigh_bits(const burst_view& input, const int* symbols, float* llrs) final;
+    void compute_llrs(const burst_view& input, const int* symbols, float* llrs) final;
 
     std::vector<fractional_correlator> d_taps; //!< by the shape of the pulse
     std::vector<float> d_aligned;

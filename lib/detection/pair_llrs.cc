@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "detection/pair_weigher.h"
+#include "detection/pair_llrs.h"
 
 #include "kernels/score_kernels.h"
 #include "kernels/vector_kernels.h"
@@ -12,9 +12,7 @@
 namespace gr::uwbstc
 {
 
-pair_weigher::pair_weigher(differential_metrics& metrics,
-                           const burst_view& input,
-                           int bits)
+pair_llrs::pair_llrs(differential_metrics& metrics, const burst_view& input, int bits)
     : d_metrics(metrics),
       d_input(input),
       d_bits(bits),
@@ -31,13 +29,13 @@ pair_weigher::pair_weigher(differential_metrics& metrics,
     d_model = fit_fading([&](const fading_model* model) { return refit(model); });
 }
 
-void pair_weigher::start_pair(int k)
+void pair_llrs::start_pair(int k)
 {
     const float* previous = d_input.observations + k * d_metrics.block_size();
     d_metrics.start_pairs(previous, previous + d_metrics.block_size());
 }
 
-fading_model pair_weigher::refit(const fading_model* model)
+fading_model pair_llrs::refit(const fading_model* model)
 {
     const int size = d_metrics.block_size();
     double total = 0;
@@ -57,13 +55,13 @@ fading_model pair_weigher::refit(const fading_model* model)
     return { std::max(noise, least_noise), (explained / fitted - noise) / 2 };
 }
 
-float pair_weigher::highest_score(const float* before, const float* after)
+float pair_llrs::highest_score(const float* before, const float* after)
 {
     d_metrics.extend_paths(before, after, d_best.data(), d_origins.data());
     return *std::max_element(d_best.begin(), d_best.end());
 }
 
-double pair_weigher::add_up_pairs(const float* before, const float* after, float scale)
+double pair_llrs::add_up_pairs(const float* before, const float* after, float scale)
 {
     const int n = d_alphabet;
     const float highest = highest_score(before, after);
@@ -88,7 +86,7 @@ double pair_weigher::add_up_pairs(const float* before, const float* after, float
     return highest + shortfall / std::accumulate(d_ends.begin(), d_ends.end(), 0.0);
 }
 
-void pair_weigher::weigh_pairs(bool adds_energy, float* llrs)
+void pair_llrs::from_pairs(bool adds_energy, float* llrs)
 {
     if (!adds_energy) {
         std::fill(d_energies.begin(), d_energies.end(), 0.0F);
@@ -100,7 +98,7 @@ void pair_weigher::weigh_pairs(bool adds_energy, float* llrs)
     }
 }
 
-void pair_weigher::weigh_sequences(float* llrs)
+void pair_llrs::from_sequences(float* llrs)
 {
     // The terms of a block join it with two others.
     const float scale = d_model.scale(3);

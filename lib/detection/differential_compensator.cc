@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "detection/differential_follower.h"
+#include "detection/differential_compensator.h"
 
 #include "detection/best_index.h"
 #include "kernels/vector_kernels.h"
@@ -11,10 +11,10 @@
 namespace gr::uwbstc
 {
 
-differential_follower::differential_follower(const front_end& front,
-                                             const detector_choice& choice,
-                                             int burst)
-    : drift_follower(front, choice, burst),
+differential_compensator::differential_compensator(const front_end& front,
+                                                   const detector_choice& choice,
+                                                   int burst)
+    : clock_compensator(front, choice, burst),
       // A window that reached into the next slot would hold its pulse too.
       d_extension(std::min(
           front.margin() - drift_guard,
@@ -26,7 +26,7 @@ differential_follower::differential_follower(const front_end& front,
 {
 }
 
-void differential_follower::guess_pulses(const std::vector<int>& indices)
+void differential_compensator::guess_pulses(const std::vector<int>& indices)
 {
     const differential_metrics& metrics = d_guess.metrics();
     d_search.pulses.clear();
@@ -38,7 +38,7 @@ void differential_follower::guess_pulses(const std::vector<int>& indices)
     }
 }
 
-int differential_follower::best_start(double slope)
+int differential_compensator::best_start(double slope)
 {
     const std::vector<float>& sum = d_search.sum(d_filtered.data(), d_width, slope);
     const int length = d_width + 2 * d_front.margin();
@@ -63,7 +63,7 @@ int differential_follower::best_start(double slope)
     return winner.index;
 }
 
-float differential_follower::refine(const burst_view& input, double slope)
+float differential_compensator::refine(const burst_view& input, double slope)
 {
     guess_pulses(d_first_guess.indices());
     const int start = d_extension + best_start(slope);
@@ -89,8 +89,8 @@ float differential_follower::refine(const burst_view& input, double slope)
     return kernels::dot(sum.data(), sum.data(), sum.size());
 }
 
-drift_follower::delay_line differential_follower::find_delays(const burst_view& input,
-                                                              int* /*symbols*/)
+clock_compensator::delay_line
+differential_compensator::find_delays(const burst_view& input, int* /*symbols*/)
 {
     d_first_guess.start(input);
     d_filtered.resize(d_first_guess.burst_size());

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// What a tree_search does once for a code, and once for a channel.
-#include "detection/tree_search.h"
+// What a sphere_decoder does once for a code, and once for a channel.
+#include "detection/sphere_decoder.h"
 
 #include "detection/soft_output.h"
 
@@ -11,7 +11,7 @@
 namespace gr::uwbstc
 {
 
-tree_search::tree_search(const linear_code& code, int node_limit)
+sphere_decoder::sphere_decoder(const linear_code& code, int node_limit)
     : d_points(code.points()),
       d_symbols(code.symbols_per_codeword()),
       d_node_limit(node_limit),
@@ -32,9 +32,9 @@ tree_search::tree_search(const linear_code& code, int node_limit)
     }
 }
 
-void tree_search::set_channel(const Eigen::MatrixXd& gram,
-                              double noise_variance,
-                              int searches)
+void sphere_decoder::set_channel(const Eigen::MatrixXd& gram,
+                                 double noise_variance,
+                                 int searches)
 {
     const int m = d_points.positions;
     const Eigen::Index size = d_generator.cols();
@@ -91,7 +91,7 @@ void tree_search::set_channel(const Eigen::MatrixXd& gram,
 }
 
 // As in V-BLAST: take the symbol with the least error variance, and condition on it.
-void tree_search::order_symbols()
+void sphere_decoder::order_symbols()
 {
     const int m = d_points.positions;
     Eigen::MatrixXd& covariance = d_scratch.setIdentity(d_form.rows(), d_form.cols());

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "codes/codeword_encoder.h"
 #include "detection/soft_output.h"
-#include "detection/tree_search.h"
+#include "detection/sphere_decoder.h"
 #include "tests/test_support.h"
 
 namespace gr::uwbstc::test
@@ -44,12 +44,12 @@ Eigen::Index number_of(const std::vector<int>& symbols, int alphabet)
     return number;
 }
 
-class TreeSearch : public testing::TestWithParam<code::sptr>
+class SphereDecoder : public testing::TestWithParam<code::sptr>
 {
 };
 
 INSTANTIATE_TEST_SUITE_P(,
-                         TreeSearch,
+                         SphereDecoder,
                          testing::Values(code::real_golden(2, 1),
                                          code::real_golden(2, 4),
                                          code::real_golden(3, 2),
@@ -73,11 +73,11 @@ INSTANTIATE_TEST_SUITE_P(,
 
 // 3000 cases for each code: from one equation to plenty, at -10 to 50 dB, and with right,
 // missing and wrong hints of the noise.
-TEST_P(TreeSearch, DecidesAsExhaustiveSearchDoes)
+TEST_P(SphereDecoder, DecidesAsExhaustiveSearchDoes)
 {
     const code::sptr& code = GetParam();
     const Eigen::MatrixXd codewords = all_codewords(code);
-    tree_search search(dynamic_cast<const linear_code&>(*code));
+    sphere_decoder search(dynamic_cast<const linear_code&>(*code));
     std::vector<int> symbols(code->symbols_per_codeword());
     std::mt19937 random(4);
     for (int trial = 0; trial < 300; ++trial) {
@@ -106,14 +106,14 @@ TEST_P(TreeSearch, DecidesAsExhaustiveSearchDoes)
     EXPECT_EQ(search.limit_hits(), 0);
 }
 
-TEST_P(TreeSearch, WeighsEachBitAsExhaustiveSearchDoes)
+TEST_P(SphereDecoder, ComputesLlrsAsExhaustiveSearchDoes)
 {
     const code::sptr& code = GetParam();
     const Eigen::MatrixXd codewords = all_codewords(code);
     const auto& linear = dynamic_cast<const linear_code&>(*code);
     const int bits = soft_bits(linear);
     const int count = code->symbols_per_codeword() * bits;
-    tree_search search(linear);
+    sphere_decoder search(linear);
     std::vector<float> llrs(count);
     std::mt19937 random(6);
     for (int trial = 0; trial < 40; ++trial) {
@@ -142,7 +142,7 @@ TEST_P(TreeSearch, WeighsEachBitAsExhaustiveSearchDoes)
         }
         search.set_channel(
             channel.transpose() * channel, variance, trial % 2 == 0 ? 1 : 1000);
-        search.weigh(channel.transpose() * received, variance, llrs.data());
+        search.compute_llrs(channel.transpose() * received, variance, llrs.data());
         for (int i = 0; i < count; ++i) {
             const double llr = (least(i, 0) - least(i, 1)) / (2 * variance);
             ASSERT_NEAR(llrs[i], std::clamp<double>(llr, -largest_llr, largest_llr), 1e-3)
@@ -151,10 +151,10 @@ TEST_P(TreeSearch, WeighsEachBitAsExhaustiveSearchDoes)
     }
 }
 
-TEST(TreeSearchLimit, IsCountedAndStillGivesACodeword)
+TEST(SphereDecoderLimit, IsCountedAndStillGivesACodeword)
 {
     const auto code = code::relay(8, 2);
-    tree_search search(dynamic_cast<const linear_code&>(*code), 100);
+    sphere_decoder search(dynamic_cast<const linear_code&>(*code), 100);
     std::mt19937 random(5);
     const Eigen::MatrixXd channel = normal_matrix(random, 40, 64);
     search.set_channel(channel.transpose() * channel, 1, 1);
@@ -167,10 +167,10 @@ TEST(TreeSearchLimit, IsCountedAndStillGivesACodeword)
     EXPECT_THAT(symbols, testing::Contains(testing::Ne(0)));
 }
 
-TEST(TreeSearchLimit, IsNotReachedThroughSilenceOrNaN)
+TEST(SphereDecoderLimit, IsNotReachedThroughSilenceOrNaN)
 {
     const auto code = code::relay(8, 2);
-    tree_search search(dynamic_cast<const linear_code&>(*code));
+    sphere_decoder search(dynamic_cast<const linear_code&>(*code));
     std::vector<int> symbols(32);
     for (const double gain : { 0.0, 1.0 * NAN, 1.0 }) {
         search.set_channel(gain * Eigen::MatrixXd::Identity(64, 64), 0.1, 1);
