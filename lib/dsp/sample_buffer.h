@@ -40,8 +40,9 @@ public:
     {
         const auto size = static_cast<std::int64_t>(d_rows[0].size());
         const std::int64_t held = d_end - d_first;
-        // Moving no more than a third of what it frees keeps the cost per sample low.
-        if (d_end + count - d_origin > size && d_first - d_origin >= 3 * held) {
+        // Much room between moves saves time, but a large buffer must not waste memory.
+        const std::int64_t room = std::min(3 * held, held / 2 + (1 << 20));
+        if (d_end + count - d_origin > size && d_first - d_origin >= room) {
             for (std::vector<Sample>& row : d_rows) {
                 std::copy_n(row.data() + (d_first - d_origin), held, row.data());
             }

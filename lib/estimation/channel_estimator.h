@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "estimation/burst_model.h"
+
+#include <Eigen/Core>
+
+namespace gr::uwbstc
+{
+
+/*!
+ * The least-squares responses from known or decided pulses to one receive antenna.
+ *
+ * It minimises |y[n] - sum over the pulses p of a_p h_p[n - t_p]|^2, with the response h
+ * of each pulse's antenna, by conjugate gradients. So the pulses may lie anywhere, and
+ * their echoes may overlap.
+ */
+struct channel_estimate {
+    /*!
+     * \param heard y, which must not be too large or small to square
+     * \param length of a response
+     * \param row a response is cut off at each multiple of this; 0 for never
+     */
+    channel_estimate(Eigen::VectorXf heard,
+                     const std::vector<sent_pulse>& pulses,
+                     int length,
+                     int row = 0);
+
+    Eigen::MatrixXf responses; //!< with a column for each transmit antenna
+    Eigen::VectorXf residual;
+    double explained = 0; //!< energy, with that of the noise which the fit took up
+    double sent = 0;      //!< the energy of the pulses
+};
+
+} // namespace gr::uwbstc
