@@ -36,6 +36,16 @@ parameters:
   dtype: real
   default: '0.0'
   hide: ${ 'none' if clock_ppm else 'part' }
+- id: preamble
+  label: Preamble (codewords)
+  dtype: int
+  default: '0'
+  hide: ${ 'none' if preamble else 'part' }
+- id: max_wait
+  label: Max. Wait (s)
+  dtype: real
+  default: '1.0'
+  hide: part
 
 inputs:
 - label: rx
@@ -51,20 +61,22 @@ outputs:
 asserts:
 - >-
   ${ uwbstc._companion.accepts(uwbstc.burst_sync, code=code, waveform=waveform,
-  antennas=antennas, window=window, fingers=fingers, burst=burst, clock_ppm=clock_ppm) }
+  antennas=antennas, window=window, fingers=fingers, burst=burst, clock_ppm=clock_ppm,
+  preamble=preamble, max_wait=max_wait) }
 
 templates:
   imports: from gnuradio import uwbstc
   make: >-
     uwbstc.burst_sync(code=${code}, waveform=${waveform}, antennas=${antennas}, window=${window},
-    fingers=${fingers}, burst=${burst}, clock_ppm=${clock_ppm})
+    fingers=${fingers}, burst=${burst}, clock_ppm=${clock_ppm},
+    preamble=${preamble}, max_wait=${max_wait})
 
 cpp_templates:
   includes: ['#include <gnuradio/uwbstc/burst_sync.h>']
   declarations: uwbstc::burst_sync::sptr ${id};
   make: >-
     this->${id} = uwbstc::burst_sync::make(${code}, ${waveform}, ${antennas}, ${window},
-    ${fingers}, ${burst}, ${clock_ppm});
+    ${fingers}, ${burst}, ${clock_ppm}, ${preamble}, ${max_wait});
   packages: [gnuradio-uwbstc]
   link: ['gnuradio::gnuradio-uwbstc']
 
@@ -74,7 +86,8 @@ documentation: |-
   bursts as the clocks drift; padding then comes out as data.
 
   Parameters:
-  All are those of the Decoder.
+  All are those of the Decoder. Max. Wait (s) is how long the input may pause before the \
+  block makes do with what it has.
 
   Ports:
   rx: float, one for each antenna.

@@ -37,6 +37,16 @@ parameters:
   dtype: real
   default: '0.0'
   hide: ${ 'none' if clock_ppm else 'part' }
+- id: preamble
+  label: Preamble (codewords)
+  dtype: int
+  default: '0'
+  hide: ${ 'none' if clock_ppm else 'all' }
+- id: max_wait
+  label: Max. Wait (s)
+  dtype: real
+  default: '1.0'
+  hide: part
 
 inputs:
 - label: rx
@@ -48,25 +58,28 @@ outputs:
 - domain: stream
   dtype: float
   vlen: >-
-    ${ uwbstc._companion.observations(code, waveform, antennas, window, fingers, burst, clock_ppm) }
+    ${ uwbstc._companion.observations(code, waveform, antennas, window, fingers, burst, clock_ppm,
+    preamble) }
 
 asserts:
 - >-
   ${ uwbstc._companion.accepts(uwbstc.correlator_bank, code=code, waveform=waveform,
-  antennas=antennas, window=window, fingers=fingers, burst=burst, clock_ppm=clock_ppm) }
+  antennas=antennas, window=window, fingers=fingers, burst=burst, clock_ppm=clock_ppm,
+  preamble=preamble, max_wait=max_wait) }
 
 templates:
   imports: from gnuradio import uwbstc
   make: >-
     uwbstc.correlator_bank(code=${code}, waveform=${waveform}, antennas=${antennas},
-    window=${window}, fingers=${fingers}, burst=${burst}, clock_ppm=${clock_ppm})
+    window=${window}, fingers=${fingers}, burst=${burst}, clock_ppm=${clock_ppm},
+    preamble=${preamble}, max_wait=${max_wait})
 
 cpp_templates:
   includes: ['#include <gnuradio/uwbstc/correlator_bank.h>']
   declarations: uwbstc::correlator_bank::sptr ${id};
   make: >-
     this->${id} = uwbstc::correlator_bank::make(${code}, ${waveform}, ${antennas}, ${window},
-    ${fingers}, ${burst}, ${clock_ppm});
+    ${fingers}, ${burst}, ${clock_ppm}, ${preamble}, ${max_wait});
   packages: [gnuradio-uwbstc]
   link: ['gnuradio::gnuradio-uwbstc']
 
@@ -82,6 +95,8 @@ documentation: |-
   Clock Range (ppm): the largest offset between the two ends' clocks to follow within a burst. \
   At 0, a drift costs symbols.
   Burst (codewords): as in the Decoder; it matters only with a clock range.
+  Preamble (codewords): as at the transmitter.
+  Max. Wait (s): how long the input may pause before the block makes do with what it has.
 
   Ports:
   rx: float, one for each antenna.

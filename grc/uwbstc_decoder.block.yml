@@ -60,12 +60,23 @@ parameters:
   dtype: real
   default: '0.0'
   hide: ${ 'none' if clock_ppm else 'part' }
+- id: preamble
+  label: Preamble (codewords)
+  dtype: int
+  default: '0'
+  hide: ${ 'none' if preamble else 'part' }
+- id: max_wait
+  label: Max. Wait (s)
+  dtype: real
+  default: '0.1'
+  hide: part
 
 inputs:
 - domain: stream
   dtype: float
   vlen: >-
-    ${ uwbstc._companion.observations(code, waveform, antennas, window, fingers, burst, clock_ppm) }
+    ${ uwbstc._companion.observations(code, waveform, antennas, window, fingers, burst, clock_ppm,
+    preamble) }
 
 outputs:
 - domain: stream
@@ -75,25 +86,30 @@ outputs:
   dtype: float
   vlen: ${ code.alphabet().bit_length() - 1 }
   optional: true
+- id: status
+  domain: message
+  optional: true
 
 asserts:
 - >-
   ${ uwbstc._companion.accepts(uwbstc.decoder, code=code, waveform=waveform, antennas=antennas,
-  window=window, fingers=fingers, receiver=receiver, csi=csi, burst=burst, clock_ppm=clock_ppm) }
+  window=window, fingers=fingers, receiver=receiver, csi=csi, burst=burst, clock_ppm=clock_ppm,
+  preamble=preamble, max_wait=max_wait) }
 
 templates:
   imports: from gnuradio import uwbstc
   make: >-
     uwbstc.decoder(code=${code}, waveform=${waveform}, antennas=${antennas}, window=${window},
     fingers=${fingers}, receiver='${receiver}', csi='${csi}', burst=${burst},
-    clock_ppm=${clock_ppm})
+    clock_ppm=${clock_ppm},
+    preamble=${preamble}, max_wait=${max_wait})
 
 cpp_templates:
   includes: ['#include <gnuradio/uwbstc/decoder.h>']
   declarations: uwbstc::decoder::sptr ${id};
   make: >-
     this->${id} = uwbstc::decoder::make(${code}, ${waveform}, ${antennas}, ${window}, ${fingers},
-    "${receiver}", "${csi}", ${burst}, ${clock_ppm});
+    "${receiver}", "${csi}", ${burst}, ${clock_ppm}, ${preamble}, ${max_wait});
   packages: [gnuradio-uwbstc]
   link: ['gnuradio::gnuradio-uwbstc']
 
@@ -111,12 +127,17 @@ documentation: |-
   Burst (codewords): data codewords in a burst, as at the transmitter.
   Clock Range (ppm): the largest offset between the two ends' clocks to follow within a burst. \
   At 0, a drift costs symbols.
+  Preamble (codewords): as at the transmitter.
+  Max. Wait (s): how long the input may pause before the block makes do with what it has.
 
   Ports:
   in: the Correlator Bank's vectors.
   out: int, symbols, with a zero for each placeholder. A Burst Deframer strips those.
   soft: optional; for each symbol, a vector of its bits' LLRs, the most significant first and \
   positive for a 1.
+  status: a dictionary for each burst, and now and then without a signal. It has "locked", \
+  "sample", "ebn0_db", "responses", "clock_offset" (ppm) and the counts of bursts. Eb/N0 and \
+  responses are those within the window or fingers.
 
   Tags:
   Checks "burst" against its own Burst. Consumes "channel", which it needs where it uses the \

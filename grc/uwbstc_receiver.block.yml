@@ -69,6 +69,16 @@ parameters:
   dtype: real
   default: '0.0'
   hide: ${ 'none' if clock_ppm else 'part' }
+- id: preamble
+  label: Preamble (codewords)
+  dtype: int
+  default: '0'
+  hide: ${ 'none' if preamble else 'part' }
+- id: max_wait
+  label: Max. Wait (s)
+  dtype: real
+  default: '1.0'
+  hide: part
 
 inputs:
 - label: rx
@@ -79,32 +89,37 @@ inputs:
 outputs:
 - domain: stream
   dtype: ${ item.port }
+- id: status
+  domain: message
+  optional: true
 
 asserts:
 - >-
   ${ uwbstc._companion.accepts(uwbstc.receiver, code=code, waveform=waveform, antennas=antennas,
   window=window, fingers=fingers, receiver=receiver, csi=csi, burst=burst, item=item,
-  clock_ppm=clock_ppm) }
+  clock_ppm=clock_ppm,
+  preamble=preamble, max_wait=max_wait) }
 
 templates:
   imports: from gnuradio import uwbstc
   make: >-
     uwbstc.receiver(code=${code}, waveform=${waveform}, antennas=${antennas}, window=${window},
     fingers=${fingers}, receiver='${receiver}', csi='${csi}', burst=${burst}, item='${item}',
-    clock_ppm=${clock_ppm})
+    clock_ppm=${clock_ppm},
+    preamble=${preamble}, max_wait=${max_wait})
 
 cpp_templates:
   includes: ['#include <gnuradio/uwbstc/receiver.h>']
   declarations: uwbstc::receiver::sptr ${id};
   make: >-
     this->${id} = uwbstc::receiver::make(${code}, ${waveform}, ${antennas}, ${window},
-    ${fingers}, "${receiver}", "${csi}", ${burst}, "${item}", ${clock_ppm});
+    ${fingers}, "${receiver}", "${csi}", ${burst}, "${item}", ${clock_ppm}, ${preamble}, ${max_wait});
   packages: [gnuradio-uwbstc]
   link: ['gnuradio::gnuradio-uwbstc']
 
 documentation: |-
-  The samples of each receive antenna in, and data out. It chains Burst Sync, Correlator Bank, \
-  Decoder, Burst Deframer and Symbols to Bytes.
+  The samples of each receive antenna in, and data out. It does the work of Burst Sync, \
+  Correlator Bank, Decoder, Burst Deframer and Symbols to Bytes.
 
   Parameters:
   Code, Waveform: those of the transmitter.
@@ -119,11 +134,15 @@ documentation: |-
   Data Type: as at the transmitter; or the LLR of each bit, positive for a 1, for an FEC \
   Decoder.
   Clock Range (ppm): the largest offset between the two ends' clocks to follow within a burst. \
-  At 0, a drift costs symbols.
+  At 0, it follows up to 100 ppm, but less well at a low Eb/N0.
+  Preamble (codewords): as at the transmitter.
+  Max. Wait (s): how long the input may pause before the block makes do with what it has.
 
   Ports:
   rx: float, one for each antenna.
   out: byte, int or float.
+  status: a dictionary for each burst, and now and then without a signal. It has "locked", \
+  "sample", "ebn0_db", "responses", "clock_offset" (ppm) and the counts of bursts.
 
   Tags:
   Follows "burst" on the first input, and searches for the bursts without it. Needs "channel" \

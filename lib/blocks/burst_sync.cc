@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/burst_cutter.h"
-#include "blocks/guarded.h"
-#include "blocks/pause_timer.h"
-#include "blocks/ports.h"
-#include "blocks/tag_list.h"
+#include "blocks/burst_tags.h"
+#include "blocks/sample_intake.h"
+#include "modem/burst_synchroniser.h"
 
 #include <gnuradio/uwbstc/burst_sync.h>
 
@@ -12,94 +10,93 @@ namespace gr::uwbstc
 namespace
 {
 
-class burst_sync_impl final : public tag_mover<guarded<burst_sync>>
+class burst_sync_impl final : public sample_intake<burst_sync>
 {
 public:
-    burst_sync_impl(front_end front, int burst, double clock_ppm)
+    burst_sync_impl(const receiver_settings& settings, double max_wait)
         : gr::block("burst_sync",
-                    ports<float>(front.antennas()),
-                    ports<float>(front.antennas())),
-          d_front(std::move(front)),
-          d_burst(burst),
-          d_clock_ppm(clock_ppm),
-          d_pause(*this, 0.2)
+                    ports<float>(settings.antennas),
+                    ports<float>(settings.antennas)),
+          sample_intake(max_wait),
+          d_settings(settings)
     {
-        restart();
+        clear();
         reserve_output(*this, wideband_buffer(1));
     }
 
-    void forecast(int /*room*/, gr_vector_int& required) override
-    {
-        const bool has_work = d_lacked_room || (d_has_news && d_pause.wait()) ||
-                              any_input_has_ended(*this, 0);
-        std::fill(required.begin(), required.end(), has_work ? 0 : 1);
-    }
-
-    int general_work(int room,
-                     gr_vector_int& available,
-                     gr_vector_const_void_star& inputs,
-                     gr_vector_void_star& outputs) override
-    {
-        return guard([&]() -> int {
-            using supply = burst_finder::supply;
-            constexpr int chunk = 1 << 15; // stays in the cache
-            const int count = *std::min_element(available.begin(), available.end());
-            if (count > 0) {
-                d_pause.reset();
-            }
-            const supply after = any_input_has_ended(*this, count) ? supply::ended
-                                 : d_pause.has_expired()           ? supply::paused
-                                                                   : supply::flowing;
-            const tag_list& tags = read_tags(count);
-            std::vector<gr::tag_t> passed;
-            int taken = 0;
-            int written = 0;
-            while (written < room) {
-                const int pulled = d_cutter->pull(outputs,
-                                                  written,
-                                                  room - written,
-                                                  taken < count ? supply::flowing : after,
-                                                  passed);
-                written += pulled;
-                if (pulled == 0 && taken == count) {
-                    break;
-                }
-                if (pulled == 0) {
-                    const int part = std::min(chunk, count - taken);
-                    d_cutter->push(
-                        inputs, taken, part, tags.within(nitems_read(0) + taken, part));
-                    taken += part;
-                }
-            }
-            for (const gr::tag_t& tag : passed) {
-                put_tag(tag, tag.offset);
-            }
-            consume_each(taken);
-            d_lacked_room = written == room;
-            d_has_news = after == supply::flowing;
-            if (written == 0 && after == supply::ended) {
-                d_cutter->finish();
-                return WORK_DONE;
-            }
-            return written;
-        });
-    }
-
 private:
-    void restart() override
+    struct stream {
+        stream(const receiver_settings& settings, const notifier& notify)
+            : samples(settings.antennas),
+              bursts(settings, samples, notify),
+              tags(settings, notify)
+        {
+        }
+
+        pushed_samples samples;
+        burst_synchroniser bursts;
+        burst_tags tags;
+        std::optional<burst_timing> burst;
+        std::int64_t done = 0; //!< of its samples
+    };
+
+    void clear() override
     {
-        d_cutter.emplace(d_front, d_burst, d_clock_ppm, d_logger);
-        d_pause.reset();
-        d_lacked_room = d_has_news = false;
+        d_stream = std::make_unique<stream>(d_settings, notifier_of(d_logger));
+    }
+    void finish() override { d_stream->bursts.check_end(); }
+
+    void push(const float* const* inputs,
+              int first,
+              int count,
+              const std::vector<gr::tag_t>& tags) override
+    {
+        auto& [samples, bursts, held, burst, done] = *d_stream;
+        const std::int64_t unread =
+            burst ? burst->start + done - bursts.most_drift() : INT64_MAX;
+        samples.release(std::min(bursts.horizon(), unread));
+        held.thin_out(std::min(bursts.horizon(), unread));
+        for (start_mark& mark : held.add(tags)) {
+            bursts.mark(std::move(mark));
+        }
+        samples.push(inputs, first, count);
     }
 
-    const front_end d_front;
-    const int d_burst;
-    const double d_clock_ppm;
-    std::optional<burst_cutter> d_cutter;
-    pause_timer d_pause;
-    bool d_lacked_room = false;
-    bool d_has_news = false; //!< whether samples have come since the last pause
+    int
+    pull(const gr_vector_void_star& outputs, int first, int room, supply more) override
+    {
+        auto& [samples, bursts, tags, burst, done] = *d_stream;
+        while (!burst || done >= bursts.extent(*burst)) {
+            burst = bursts.next(more);
+            done = 0;
+            if (!burst) {
+                return 0;
+            }
+        }
+        const std::int64_t end =
+            std::min(bursts.extent(*burst), bursts.available(*burst, more));
+        const auto count =
+            static_cast<int>(std::clamp<std::int64_t>(end - done, 0, room));
+        for (int antenna = 0; antenna < d_settings.antennas; ++antenna) {
+            bursts.read(*burst,
+                        antenna,
+                        done,
+                        count,
+                        static_cast<float*>(outputs[antenna]) + first);
+        }
+        if (count > 0) {
+            for (const gr::tag_t& tag : tags.take(*burst, done + count)) {
+                put_tag(tag,
+                        first + std::max<std::int64_t>(
+                                    static_cast<std::int64_t>(tag.offset) - done, 0));
+            }
+        }
+        done += count;
+        return count;
+    }
+
+    const receiver_settings d_settings;
+    std::unique_ptr<stream> d_stream;
 };
 
 } // namespace
@@ -110,12 +107,14 @@ burst_sync::sptr burst_sync::make(const code::sptr& code,
                                   double window,
                                   int fingers,
                                   int burst,
-                                  double clock_ppm)
+                                  double clock_ppm,
+                                  int preamble,
+                                  double max_wait)
 {
-    const slot_timing timing(code, waveform);
-    drift_margin(timing, burst, clock_ppm); // checks them
-    return gnuradio::make_block_sptr<burst_sync_impl>(
-        front_end(timing, antennas, window, fingers), burst, clock_ppm);
+    const receiver_settings settings{ code,    waveform, antennas,  window,
+                                      fingers, burst,    clock_ppm, preamble };
+    settings.front(); // checks them
+    return gnuradio::make_block_sptr<burst_sync_impl>(settings, max_wait);
 }
 
 } // namespace gr::uwbstc

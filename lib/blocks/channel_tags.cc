@@ -20,18 +20,23 @@ pmt::pmt_t relay_key()
     return symbol;
 }
 
+pmt::pmt_t responses_value(const response_list& responses)
+{
+    pmt::pmt_t value = pmt::make_vector(responses.size(), pmt::PMT_NIL);
+    for (std::size_t pair = 0; pair < responses.size(); ++pair) {
+        pmt::vector_set(
+            value, pair, pmt::init_f32vector(responses[pair].size(), responses[pair]));
+    }
+    return value;
+}
+
 pmt::pmt_t channel_value(const channel_state& state, const pmt::pmt_t& relay)
 {
-    const pmt::pmt_t responses = pmt::make_vector(state.responses.size(), pmt::PMT_NIL);
-    for (std::size_t pair = 0; pair < state.responses.size(); ++pair) {
-        const std::vector<float>& taps = state.responses[pair];
-        pmt::vector_set(responses, pair, pmt::init_f32vector(taps.size(), taps));
-    }
     const pmt::pmt_t value =
         dict_of({ { "tx", pmt::from_long(state.tx) },
                   { "rx", pmt::from_long(state.rx) },
                   { "noise_variance", pmt::mp(state.noise_variance) },
-                  { "responses", responses } });
+                  { "responses", responses_value(state.responses) } });
     return relay ? pmt::dict_add(value, relay_key(), relay) : value;
 }
 

@@ -17,6 +17,7 @@ pmt::pmt_t relay_key();
 
 inline bool is_channel(const gr::tag_t& tag) { return pmt::eq(tag.key, channel_key()); }
 
+pmt::pmt_t responses_value(const response_list& responses);
 //! \param relay the value of the "relay" tag on the channel's input, or null
 pmt::pmt_t channel_value(const channel_state& state, const pmt::pmt_t& relay);
 //! \param uplink null for a relay that works from pilots

@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "acquisition/burst_shape.h"
-#include "blocks/aligned_stream.h"
+#include "blocks/burst_tags.h"
 #include "blocks/channel_tags.h"
 #include "blocks/guarded.h"
 #include "blocks/link_tags.h"
 #include "blocks/pause_timer.h"
 #include "blocks/ports.h"
 #include "blocks/tag_list.h"
+#include "modem/burst_synchroniser.h"
+#include "modem/codeword_reader.h"
 
 #include <gnuradio/uwbstc/correlator_bank.h>
 
@@ -21,23 +22,23 @@ namespace
  * A codeword is observed as soon as the samples that it needs are there, since a delay or
  * a filter keeps the last ones of a stream for good.
  */
-class correlator_bank_impl final : public tag_mover<restartable<correlator_bank>>
+class correlator_bank_impl final
+    : public with_own_rate<tag_mover<restartable<correlator_bank>>>
 {
 public:
-    explicit correlator_bank_impl(const front_end& front)
+    correlator_bank_impl(const receiver_settings& settings,
+                         const front_end& front,
+                         double max_wait)
         : gr::sync_decimator("correlator_bank",
                              ports<float>(front.antennas()),
                              ports<float>(1, front.size()),
                              front.timing().codeword_samples()),
+          d_settings(settings),
           d_front(front),
           d_length(front.timing().codeword_samples()),
-          d_enough(std::clamp(last_slot_start(front.timing()) + slot_span(front) -
-                                  front.margin(),
-                              d_length / 2 + 1,
-                              d_length)),
-          d_least(last_slot_start(front.timing()) +
-                  static_cast<int>(front.timing().pulse(0).size() + 1) / 2),
-          d_pause(*this, 0.2)
+          d_enough(codeword_reader::enough(front)),
+          d_least(codeword_reader::least(front)),
+          d_pause(*this, max_wait)
     {
         set_history(front.margin() + 1);
         reserve_output(*this);
@@ -47,7 +48,7 @@ public:
     {
         if (d_aligned) {
             const bool has_work = d_lacked_room || any_input_has_ended(*this, 0) ||
-                                  (d_is_measuring && d_pause.wait());
+                                  (!d_aligned->shift && d_pause.wait());
             std::fill(required.begin(), required.end(), has_work ? 0 : 1);
             return;
         }
@@ -80,9 +81,6 @@ public:
         return written;
     }
 
-    //! Not called: general_work() also drops the samples between bursts.
-    int work(int, gr_vector_const_void_star&, gr_vector_void_star&) override { return 0; }
-
     bool stop() override
     {
         warn_without_start(1);
@@ -90,6 +88,27 @@ public:
     }
 
 private:
+    //! A stream without bursts has no burst_sync in front, so its lag is measured here.
+    struct aligned {
+        aligned(const receiver_settings& settings,
+                std::uint64_t next,
+                const notifier& notify)
+            : origin(static_cast<std::int64_t>(next)),
+              first(next),
+              samples(settings.antennas,
+                      settings.waveform->codeword_samples(settings.code)),
+              lag(settings, samples, notify)
+        {
+        }
+
+        std::int64_t origin; //!< the number in the stream of the first of `samples`
+        std::uint64_t first; //!< of those that have not been observed
+        pushed_samples samples;
+        burst_synchroniser lag;
+        tag_list tags;
+        std::optional<std::int64_t> shift;
+    };
+
     //! Returns the samples used and the codewords written.
     std::pair<int, int> observe_all(const gr_vector_const_void_star& inputs,
                                     std::uint64_t first,
@@ -151,15 +170,11 @@ private:
         if (start < end && !tags.starts_burst(start) && d_front.margin() == 0 &&
             d_front.code().relays() == 0 &&
             std::count_if(there.begin(), there.end(), is_channel) == 1) {
-            channel_state channel;
-            try {
-                read_channel(std::find_if(there.begin(), there.end(), is_channel)->value,
-                             channel);
-            } catch (const std::exception&) {
-                return; // the decoder refuses it, if it needs it
-            }
-            d_aligned = std::make_unique<aligned_stream>(
-                d_front, first, start, std::move(channel));
+            d_aligned =
+                std::make_unique<aligned>(d_settings, first, notifier_of(d_logger));
+            start_mark mark = burst_tags(d_settings, {}).add(there).front();
+            mark.sample -= d_aligned->origin;
+            d_aligned->lag.mark(mark);
         }
     }
 
@@ -170,25 +185,41 @@ private:
                      int room,
                      float* out)
     {
+        auto& [origin, first, samples, lag, held, shift] = *d_aligned;
         if (d_lacked_room) {
             has_ended = has_ended && count == 0;
         } else if (count > 0) {
-            d_aligned->push(inputs, count, tags);
+            samples.push(reinterpret_cast<const float* const*>(inputs.data()), 0, count);
+            held.storage().insert(held.end(), tags.begin(), tags.end());
             consume_each(count);
             d_pause.reset();
         }
-        d_is_measuring = !d_aligned->align(!has_ended && !d_pause.has_expired());
-        if (d_is_measuring) {
-            return 0;
+        const supply more =
+            has_ended || d_pause.has_expired() ? supply::ended : supply::flowing;
+        while (!shift) {
+            const std::optional<burst_timing> found = lag.next(more);
+            if (!found) {
+                return has_ended ? WORK_DONE : 0;
+            }
+            shift = found->is_marked() ? std::optional(found->start - found->mark.sample)
+                                       : std::nullopt;
         }
-        const auto [used, written] = observe_all(d_aligned->samples(),
-                                                 d_aligned->first(),
-                                                 d_aligned->size(),
-                                                 d_aligned->tags(),
+        const std::int64_t from =
+            std::min(static_cast<std::int64_t>(first) - origin + *shift, samples.end());
+        gr_vector_const_void_star rows;
+        for (int antenna = 0; antenna < d_front.antennas(); ++antenna) {
+            rows.push_back(samples.at(antenna, from));
+        }
+        const auto [used, written] = observe_all(rows,
+                                                 first,
+                                                 static_cast<int>(samples.end() - from),
+                                                 held,
                                                  has_ended,
                                                  room,
                                                  out);
-        d_aligned->consume(used);
+        first += used;
+        samples.release(from + used);
+        held.storage() = held.within(first, INT64_MAX);
         d_lacked_room = written == room;
         return written == 0 && has_ended ? WORK_DONE : written;
     }
@@ -196,7 +227,7 @@ private:
     void restart() override
     {
         d_next = d_unseen = d_codeword_in_burst = 0;
-        d_has_started = d_has_warned = d_lacked_room = d_is_measuring = false;
+        d_has_started = d_has_warned = d_lacked_room = false;
         d_carried.clear();
         d_aligned.reset();
         d_pause.reset();
@@ -218,20 +249,17 @@ private:
         const auto slip = static_cast<std::int64_t>(start - d_next);
         const double allowed = 2 + 200e-6 * d_length * d_codeword_in_burst;
         if (d_has_started && std::abs(slip) > allowed && d_warning.is_due()) {
-            d_logger->warn(
-                "the burst at sample {:d} is {:+d} samples off the grid of the "
-                "one before: if samples were lost or added inside that one, "
-                "the rest of it is wrong. If a block such as Stream to Vector has "
-                "rounded "
-                "the tag, this burst is: put a Tag Gate behind that block",
-                start,
-                slip);
+            d_logger->warn("{:s}",
+                           off_grid_warning(static_cast<std::int64_t>(start), slip));
         }
         if (tags.find(start, start + 1, is_channel) == start) {
             d_carried.erase(
                 std::remove_if(d_carried.begin(), d_carried.end(), is_channel),
                 d_carried.end());
         }
+        d_is_found = tags.find(start, start + 1, [](const gr::tag_t& tag) {
+            return pmt::eq(tag.srcid, found_srcid());
+        }) == start;
         d_next = start;
         d_unseen = start + 1;
         d_codeword_in_burst = 0;
@@ -246,9 +274,13 @@ private:
         const int margin = d_front.margin(); // the history
         for (int antenna = 0; antenna < d_front.antennas(); ++antenna) {
             const float* samples = static_cast<const float*>(inputs[antenna]) + offset;
-            if (present < static_cast<std::size_t>(d_enough)) {
-                d_padded.assign(samples, samples + margin + present);
+            // burst_sync has dropped what lay in front of a burst that it found.
+            const int foreign = d_is_found && d_codeword_in_burst == 0 ? margin : 0;
+            if (foreign > 0 || present < static_cast<std::size_t>(d_enough)) {
+                d_padded.assign(
+                    samples, samples + margin + std::min<std::size_t>(present, d_length));
                 d_padded.resize(margin + d_length);
+                std::fill_n(d_padded.begin(), foreign, 0.0F);
                 samples = d_padded.data();
             }
             d_front.observe(samples + margin, antenna, d_codeword_in_burst, observations);
@@ -256,6 +288,7 @@ private:
         ++d_codeword_in_burst;
     }
 
+    const receiver_settings d_settings;
     const front_end d_front;
     const int d_length;         //!< samples of a codeword
     const int d_enough;         //!< of them hold all that is observed
@@ -264,14 +297,14 @@ private:
     std::uint64_t d_unseen = 0; //!< start tags before this have been followed
     std::uint64_t d_codeword_in_burst = 0;
     bool d_has_started = false;
+    bool d_is_found = false;          //!< whether burst_sync found the current burst
     std::vector<gr::tag_t> d_carried; //!< for the next codeword
     std::vector<float> d_padded;
     repeated_warning d_warning;
     bool d_has_warned = false; //!< of a stream without a start tag
-    std::unique_ptr<aligned_stream> d_aligned;
+    std::unique_ptr<aligned> d_aligned;
     pause_timer d_pause;
-    bool d_is_measuring = false; //!< whether d_aligned waits for its first codewords
-    bool d_lacked_room = false;  //!< whether it may hold more codewords
+    bool d_lacked_room = false; //!< whether d_aligned may hold more codewords
 };
 
 } // namespace
@@ -282,12 +315,14 @@ correlator_bank::sptr correlator_bank::make(const code::sptr& code,
                                             double window,
                                             int fingers,
                                             int burst,
-                                            double clock_ppm)
+                                            double clock_ppm,
+                                            int preamble,
+                                            double max_wait)
 {
-    const slot_timing timing(code, waveform);
-    const int margin = drift_margin(timing, burst, clock_ppm);
+    const receiver_settings settings{ code,    waveform, antennas,  window,
+                                      fingers, burst,    clock_ppm, preamble };
     return gnuradio::make_block_sptr<correlator_bank_impl>(
-        front_end(timing, antennas, window, fingers, margin));
+        settings, settings.front(), max_wait);
 }
 
 int correlator_bank::output_size(const code::sptr& code,
@@ -296,11 +331,13 @@ int correlator_bank::output_size(const code::sptr& code,
                                  double window,
                                  int fingers,
                                  int burst,
-                                 double clock_ppm)
+                                 double clock_ppm,
+                                 int preamble)
 {
-    const slot_timing timing(code, waveform);
-    const int margin = drift_margin(timing, burst, clock_ppm);
-    return front_end(timing, antennas, window, fingers, margin).size();
+    return receiver_settings{ code,    waveform, antennas,  window,
+                              fingers, burst,    clock_ppm, preamble }
+        .front()
+        .size();
 }
 
 } // namespace gr::uwbstc

@@ -1,18 +1,18 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/burst_tags.h"
 #include "blocks/channel_tags.h"
 #include "blocks/guarded.h"
 #include "blocks/link_tags.h"
 #include "blocks/pause_timer.h"
 #include "blocks/ports.h"
 #include "blocks/sender_tag.h"
-#include "blocks/stream_decoder.h"
 #include "blocks/tag_list.h"
+#include "blocks/tagged_receiver.h"
 #include "detection/soft_output.h"
 #include "support/checks.h"
 
 #include <gnuradio/uwbstc/burst_tag.h>
 #include <gnuradio/uwbstc/decoder.h>
-#include <gnuradio/uwbstc/limits.h>
 
 #include <atomic>
 
@@ -23,13 +23,12 @@ namespace
 
 //! An interpolator that cuts its input into pieces: a burst, what lies between two, or a
 //! burst's length of a continuous stream. It waits for a whole piece while input flows.
-class decoder_impl final : public tag_mover<guarded<decoder>>
+class decoder_impl final : public with_own_rate<tag_mover<guarded<decoder>>>
 {
 public:
-    decoder_impl(const front_end& front,
-                 const std::string& receiver,
-                 const std::string& csi,
-                 int burst)
+    decoder_impl(const receiver_settings& settings,
+                 const front_end& front,
+                 double max_wait)
         : gr::sync_interpolator(
               "decoder",
               ports<float>(1, front.size()),
@@ -39,16 +38,19 @@ public:
                   { sizeof(int),
                     static_cast<int>(sizeof(float)) * soft_bits(front.code()) }),
               front.code().symbols_per_codeword()),
-          d_decoder(front, receiver, csi, burst),
+          d_settings(settings),
+          d_decoder(settings, notifier_of(d_logger)),
+          d_channels(d_decoder.front().code(), front.antennas()),
           d_step(front.code().symbols_per_codeword()),
           d_bits(soft_bits(front.code())),
-          d_burst(burst),
-          d_training(front.code().training_codewords()),
+          d_burst(settings.burst),
+          d_training(d_decoder.known_codewords()),
           d_size(front.size()),
-          d_pause(*this, 0.1),
+          d_pause(*this, max_wait),
           d_sender(front.timing(), d_logger)
     {
-        set_output_multiple((d_training + burst) * d_step);
+        set_output_multiple((d_training + d_burst) * d_step);
+        message_port_register_out(status_port());
     }
 
     std::uint64_t search_limit_hits() const override { return d_search_limit_hits; }
@@ -92,14 +94,11 @@ public:
                 used += length;
                 d_pause.reset();
             }
-            report_search_limit();
+            d_search_limit_hits = d_decoder.search_limit_hits();
             consume_each(static_cast<int>(used - first));
             return d_written;
         });
     }
-
-    //! Not called: general_work() also takes bursts that are cut short.
-    int work(int, gr_vector_const_void_star&, gr_vector_void_star&) override { return 0; }
 
     bool stop() override
     {
@@ -113,6 +112,9 @@ private:
     void restart() override
     {
         d_decoder.restart();
+        d_channels.forget();
+        d_early_channels.clear();
+        d_pieces = d_unlocked = d_reported = 0;
         d_pause.reset();
         d_held = 0;
         d_is_framed = d_has_started = false;
@@ -129,7 +131,7 @@ private:
         for (const gr::tag_t& tag : tags.within(from, 1)) {
             d_has_started = d_has_started || is_start(tag);
             if (pmt::eq(tag.key, burst_tag::key())) {
-                const burst_tag sent = checked_layout(burst_tag::from_pmt(tag.value));
+                const burst_tag sent = checked_layout(tag, d_settings);
                 d_wants_soft = wants_soft(tag);
                 d_piece = piece::burst;
                 d_is_framed = true;
@@ -176,10 +178,6 @@ private:
         float* llrs = outputs.size() > 1
                           ? static_cast<float*>(outputs[1]) + d_written * d_bits
                           : nullptr;
-        std::fill_n(symbols, count, 0);
-        if (llrs) {
-            std::fill_n(llrs, count * d_bits, 0.0F);
-        }
         for (gr::tag_t tag : tags) {
             if (has_padding(tag)) {
                 count -= d_piece == piece::continuous ? padding_in(tag, d_step) : 0;
@@ -192,58 +190,79 @@ private:
             }
         }
         if (d_piece == piece::burst) {
-            d_decoder.decide_burst(
-                tags, observations, length, symbols, d_wants_soft ? llrs : nullptr);
-        } else if (d_piece == piece::continuous) {
-            d_decoder.decide_continuous(tags, observations, length, symbols, llrs);
-        } else if (d_piece == piece::lead_in) {
-            d_decoder.note_channels(tags);
+            if (d_decoder.needs_channel(true)) {
+                d_channels.update(tags);
+            }
+            d_decoder.decide_burst(observations,
+                                   length,
+                                   d_channels.knowledge(),
+                                   {},
+                                   symbols,
+                                   d_wants_soft ? llrs : nullptr);
+        } else if (d_piece != piece::gap &&
+                   std::any_of(tags.begin(), tags.end(), is_channel)) {
+            d_early_channels = tags;
         }
-        report_misfit(start);
+        if (d_piece == piece::continuous) {
+            update_continuous_channel();
+            d_decoder.decide_continuous(
+                observations, length, d_channels.knowledge(), symbols, llrs);
+        } else if (d_piece == piece::gap) {
+            std::fill_n(symbols, count, 0);
+        }
+        if (llrs &&
+            (d_piece == piece::gap || (d_piece == piece::burst && !d_wants_soft))) {
+            std::fill_n(llrs, count * d_bits, 0.0F);
+        }
         d_written += count;
-    }
-
-    void report_misfit(std::uint64_t start)
-    {
-        if (const auto gain = d_decoder.take_misfit(); gain && d_warning.is_due()) {
-            d_logger->warn(
-                "the signal does not fit the channel, so symbols are probably wrong: "
-                "after codeword {:d}, the pulses have {:.2f} times the amplitude that "
-                "the 'channel' tag or the training promises. If the two ends' clocks "
-                "differ, set clock_ppm. Behind a gain or a filter, send bursts with "
-                "pilots, use csi='pilot', and have a burst_sync in front of the "
-                "correlator_bank",
-                start,
-                *gain);
+        if (d_piece != piece::lead_in) {
+            report_status(start);
         }
     }
 
-    burst_tag checked_layout(const burst_tag& sent) const
+    //! Channels in front of a stream hold until others come.
+    void update_continuous_channel()
     {
-        if (sent.training != d_training * d_step || sent.data != d_burst * d_step) {
-            refuse("the decoder's burst is {} codewords after {} of training, but the "
-                   "transmitter's is {} after {}: give both the same burst and code",
-                   d_burst,
-                   d_training,
-                   sent.data / d_step,
-                   sent.training / d_step);
+        const std::vector<gr::tag_t> told = std::exchange(d_early_channels, {});
+        if (!d_decoder.needs_channel(false)) {
+            return;
         }
-        return sent;
+        const bool wants_pilots = d_settings.csi == "pilot";
+        if (!d_decoder.needs_channel(true) &&
+            (wants_pilots || (told.empty() && !d_channels.knowledge().direct))) {
+            refuse(
+                "csi is '{}', but the stream has {}: put a burst_framer in front of the "
+                "encoder to send training, or a burst_sync in front of the "
+                "correlator_bank if its tags were lost",
+                d_settings.csi,
+                wants_pilots ? "no 'burst' tags" : "neither 'burst' nor 'channel' tags");
+        }
+        d_channels.update(told);
     }
 
-    void report_search_limit()
+    void report_status(std::uint64_t codeword)
     {
-        const std::uint64_t hits = d_decoder.search_limit_hits();
-        if (d_search_limit_hits.exchange(hits) != hits) {
-            d_logger->warn(
-                "the tree search has stopped at its limit of {:d} nodes on {:d} "
-                "codewords so far",
-                limits::search_nodes,
-                hits);
+        // A gap comes in pieces as the scheduler cuts it.
+        const bool is_gap = d_piece == piece::gap;
+        if (!has_status_reader(*this) ||
+            (is_gap && codeword < d_reported + 2 * (d_training + d_burst))) {
+            return;
         }
+        link_status status = is_gap ? link_status() : d_decoder.status();
+        d_pieces += !is_gap;
+        d_unlocked += !is_gap && !status.is_locked;
+        d_reported = codeword;
+        status.sample = static_cast<std::int64_t>(codeword) *
+                        d_decoder.front().timing().codeword_samples();
+        status.bursts = d_pieces - d_unlocked;
+        status.lost_bursts = d_unlocked;
+        message_port_pub(status_port(), status_value(status));
     }
 
-    stream_decoder d_decoder;
+    const receiver_settings d_settings;
+    burst_decoder d_decoder;
+    tagged_channels d_channels;
+    std::vector<gr::tag_t> d_early_channels;
     const int d_step;     //!< symbols per codeword
     const int d_bits;     //!< LLRs per symbol
     const int d_burst;    //!< data codewords
@@ -251,7 +270,9 @@ private:
     const int d_size;     //!< observations per codeword
     pause_timer d_pause;
     sender_check d_sender;
-    repeated_warning d_warning;
+    std::uint64_t d_pieces = 0;   //!< that a status has told of
+    std::uint64_t d_unlocked = 0; //!< those of them without a signal
+    std::uint64_t d_reported = 0; //!< the codeword of the latest
     piece d_piece = piece::gap;
     int d_held = 0;           //!< codewords in the input that are too few for a piece
     int d_written = 0;        //!< symbols, in this call
@@ -272,12 +293,13 @@ decoder::sptr decoder::make(const code::sptr& code,
                             const std::string& receiver,
                             const std::string& csi,
                             int burst,
-                            double clock_ppm)
+                            double clock_ppm,
+                            int preamble,
+                            double max_wait)
 {
-    const slot_timing timing(code, waveform);
-    const front_end front(
-        timing, antennas, window, fingers, drift_margin(timing, burst, clock_ppm));
-    return gnuradio::make_block_sptr<decoder_impl>(front, receiver, csi, burst);
+    const receiver_settings settings{ code,  waveform,  antennas, window,   fingers,
+                                      burst, clock_ppm, preamble, receiver, csi };
+    return gnuradio::make_block_sptr<decoder_impl>(settings, settings.front(), max_wait);
 }
 
 } // namespace gr::uwbstc

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "blocks/ports.h"
+#include "modem/burst_timing.h"
 
 #include <gnuradio/block.h>
 
@@ -99,20 +100,14 @@ protected:
     }
 };
 
-//! Keeps a fault that comes with every burst from flooding the log.
-class repeated_warning
+//! Sends what a plain class has to say to a block's log.
+inline notifier notifier_of(const gr::logger_ptr& logger)
 {
-public:
-    //! True on the first, second, fourth, eighth call and so on.
-    bool is_due()
-    {
-        ++d_count;
-        return (d_count & (d_count - 1)) == 0;
-    }
-
-private:
-    std::uint64_t d_count = 0;
-};
+    return [logger](severity level, const std::string& message) {
+        level == severity::note ? logger->info("{:s}", message)
+                                : logger->warn("{:s}", message);
+    };
+}
 
 //! For stop(): notes what a block still held. That is no fault, and GNU Radio's default
 //! level shows even debug lines, so it is a trace.

@@ -39,6 +39,12 @@ pmt::pmt_t padded_symbols_key()
     return symbol;
 }
 
+pmt::pmt_t found_srcid()
+{
+    static const pmt::pmt_t symbol = pmt::mp("burst_sync");
+    return symbol;
+}
+
 gr::tag_t make_tag(pmt::pmt_t key, pmt::pmt_t value)
 {
     gr::tag_t tag;

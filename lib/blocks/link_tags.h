@@ -19,6 +19,9 @@ gr::tag_t make_tag(pmt::pmt_t key, pmt::pmt_t value);
 //! Whether it is a "burst" or an origin tag: codewords are counted from there.
 bool is_start(const gr::tag_t& tag);
 
+//! The srcid of the "burst" tag on a burst that was found in the samples.
+pmt::pmt_t found_srcid();
+
 //! The value of a padding tag; refuses one that leaves none of `size` items.
 int padding_in(const gr::tag_t& tag, int size);
 

@@ -1,15 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/receiver_core.h"
 #include "blocks/regrouping_block.h"
 #include "detection/soft_output.h"
 #include "support/checks.h"
 
-#include <gnuradio/blocks/null_sink.h>
 #include <gnuradio/uwbstc/burst_deframer.h>
 #include <gnuradio/uwbstc/burst_framer.h>
-#include <gnuradio/uwbstc/burst_sync.h>
 #include <gnuradio/uwbstc/bytes_to_symbols.h>
-#include <gnuradio/uwbstc/correlator_bank.h>
-#include <gnuradio/uwbstc/decoder.h>
 #include <gnuradio/uwbstc/differential_encoder.h>
 #include <gnuradio/uwbstc/encoder.h>
 #include <gnuradio/uwbstc/pulse_shaper.h>
@@ -32,18 +29,11 @@ template <class Interface>
 class chain_of : public Interface
 {
 public:
-    //! \param is_soft whether the last stage takes output 1 of the one before, in place
-    //! of 0
-    explicit chain_of(const stage_list& stages, bool is_soft = false) : d_stages(stages)
+    explicit chain_of(const stage_list& stages) : d_stages(stages)
     {
         gr::basic_block_sptr left = this->self();
         for (const gr::basic_block_sptr& stage : stages) {
-            if (is_soft && stage == stages.back()) {
-                this->connect(left, 0, gr::blocks::null_sink::make(sizeof(int)), 0);
-                this->connect(left, 1, stage, 0);
-            } else {
-                join(left, stage, stage->input_signature());
-            }
+            join(left, stage, stage->input_signature());
             left = stage;
         }
         join(left, this->self(), left->output_signature());
@@ -58,6 +48,15 @@ public:
             }
         }
         return "";
+    }
+
+    //! GNU Radio's own crashes on a hierarchical block that is not yet connected.
+    void set_log_level(
+        const std::string& level) // NOLINT(modernize-use-override): since 3.10.3
+    {
+        for (const gr::basic_block_sptr& stage : d_stages) {
+            std::dynamic_pointer_cast<gr::block>(stage)->set_log_level(level);
+        }
     }
 
 protected:
@@ -92,10 +91,12 @@ public:
 class receiver_impl final : public chain_of<receiver>
 {
 public:
-    receiver_impl(const stage_list& stages, bool is_soft)
+    explicit receiver_impl(const stage_list& stages)
         : gr::hier_block2("receiver", inputs_of(stages), outputs_of(stages)),
-          chain_of(stages, is_soft)
+          chain_of(stages)
     {
+        message_port_register_hier_out(status_port());
+        msg_connect(stages.front(), status_port(), self(), status_port());
     }
 
     std::uint64_t delivered() const override
@@ -103,22 +104,20 @@ public:
         return dynamic_cast<const item_counts&>(*d_stages.back()).given;
     }
 
-    std::uint64_t lost() const override { return stage<burst_deframer>().lost(); }
+    std::uint64_t lost() const override
+    {
+        return core().lost() + dynamic_cast<const burst_deframer&>(*d_stages[1]).lost();
+    }
 
     std::uint64_t search_limit_hits() const override
     {
-        return stage<decoder>().search_limit_hits();
+        return core().search_limit_hits();
     }
 
 private:
-    template <class Block>
-    const Block& stage() const
+    const receiver_core& core() const
     {
-        const auto is_it = [](const gr::basic_block_sptr& block) {
-            return dynamic_cast<const Block*>(block.get()) != nullptr;
-        };
-        return dynamic_cast<const Block&>(
-            **std::find_if(d_stages.begin(), d_stages.end(), is_it));
+        return dynamic_cast<const receiver_core&>(*d_stages[0]);
     }
 };
 
@@ -155,22 +154,23 @@ receiver::sptr receiver::make(const code::sptr& code,
                               const std::string& csi,
                               int burst,
                               const std::string& item,
-                              double clock_ppm)
+                              double clock_ppm,
+                              int preamble,
+                              double max_wait)
 {
     const bool is_soft =
         checked_choice("item", item, { "bytes", "symbols", "llrs" }) == "llrs";
+    const receiver_settings settings{ code,  waveform,  antennas, window,   fingers,
+                                      burst, clock_ppm, preamble, receiver, csi };
+    settings.front(); // checks them
     stage_list stages{
-        burst_sync::make(code, waveform, antennas, window, fingers, burst, clock_ppm),
-        correlator_bank::make(
-            code, waveform, antennas, window, fingers, burst, clock_ppm),
-        decoder::make(
-            code, waveform, antennas, window, fingers, receiver, csi, burst, clock_ppm),
+        gnuradio::make_block_sptr<receiver_core>(settings, is_soft, max_wait),
         burst_deframer::make(is_soft ? soft_bits(*code_base::of(code)) : 0)
     };
     if (item == "bytes") {
         stages.push_back(symbols_to_bytes::make(code));
     }
-    return gnuradio::make_block_sptr<receiver_impl>(stages, is_soft);
+    return gnuradio::make_block_sptr<receiver_impl>(stages);
 }
 
 } // namespace gr::uwbstc

@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/noise_source.h"
 
+#include "kernels/vector_kernels.h"
 #include "support/checks.h"
+#include "support/seeds.h"
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace gr::uwbstc
 {
@@ -46,6 +49,22 @@ void noise_source::add(const float* signal, float sigma, float* out, std::size_t
         kernels::gaussian(d_lanes, 1, nullptr, d_spare.data(), 1);
         d_spare_used = 0;
         use_spare();
+    }
+}
+
+void addressed_noise::write(std::int64_t from, float sigma, float* out, int count)
+{
+    std::fill_n(out, count, 0.0F);
+    for (int done = 0; sigma != 0 && done < count;) {
+        const auto [number, into] = std::div(from + done, std::int64_t{ page });
+        if (std::exchange(d_page, number) != number) {
+            kernels::random_lanes lanes(random_word(d_seed, number));
+            kernels::gaussian(
+                lanes, 1, nullptr, d_values.data(), page / kernels::random_block);
+        }
+        const int part = std::min<int>(page - into, count - done);
+        kernels::scale_add(&d_values[into], sigma, out + done, part);
+        done += part;
     }
 }
 

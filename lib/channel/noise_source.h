@@ -27,4 +27,21 @@ private:
     std::size_t d_spare_used = kernels::random_block;
 };
 
+//! White Gaussian noise of which any samples can be had, in any order and again.
+class addressed_noise
+{
+public:
+    explicit addressed_noise(std::uint64_t seed) : d_seed(seed) {}
+
+    //! \param from not negative
+    void write(std::int64_t from, float sigma, float* out, int count);
+
+private:
+    static constexpr int page = 8 * kernels::random_block; //!< samples from one seed
+
+    std::uint64_t d_seed;
+    std::int64_t d_page = -1;
+    std::array<float, page> d_values{}; //!< of that page, with unit variance
+};
+
 } // namespace gr::uwbstc

@@ -96,11 +96,12 @@ void retimed_channel::pull(float* const* out, int count)
 {
     const auto sigma = static_cast<float>(std::sqrt(state().noise_variance));
     for (int antenna = 0; antenna < state().rx; ++antenna) {
-        d_noise[antenna].add(nullptr, sigma, out[antenna], count);
+        d_noise[antenna].write(d_drawn, sigma, out[antenna], count);
         d_channel.add(antenna, d_given, count, out[antenna]);
         d_tone.add(antenna, d_given, count, out[antenna]);
     }
     d_given += count;
+    d_drawn += count;
     d_channel.forget_before(d_given);
     d_tone.forget_before(d_given);
 }

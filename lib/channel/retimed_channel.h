@@ -55,10 +55,11 @@ private:
     const int d_leading_zeros; //!< of the pulse
     pulse_channel d_channel;
     tone_source d_tone;
-    std::vector<noise_source> d_noise;
+    std::vector<addressed_noise> d_noise;
     std::vector<open_pulse> d_open; //!< by transmit antenna
     std::int64_t d_taken = 0;
     std::int64_t d_given = 0;
+    std::int64_t d_drawn = 0; //!< samples of noise, over all streams
     bool d_has_begun = false;
     bool d_has_ended = false;
 };

@@ -36,4 +36,26 @@ void codeword_encoder::encode(const int* symbols, float* amplitudes)
     d_code->write_overlay(amplitudes);
 }
 
+void burst_encoder::encode(const int* symbols,
+                           int codewords,
+                           bool is_framed,
+                           float* amplitudes)
+{
+    const int training = is_framed ? d_code.training_codewords() : 0;
+    index_accumulator accumulator(d_code.alphabet());
+    is_framed ? d_encoder.start_burst() : d_encoder.reset();
+    for (int k = 0; k < codewords;
+         ++k, amplitudes += d_code.antennas() * d_code.slots()) {
+        if (k < training) {
+            d_encoder.encode(symbols, amplitudes);
+        } else if (d_code.is_differential()) {
+            const int index = accumulator.next(*symbols++);
+            d_encoder.encode(&index, amplitudes);
+        } else {
+            d_encoder.encode(symbols, amplitudes);
+            symbols += d_code.symbols_per_codeword();
+        }
+    }
+}
+
 } // namespace gr::uwbstc

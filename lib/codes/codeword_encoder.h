@@ -50,4 +50,22 @@ private:
     int d_training_sent;
 };
 
+//! Both encoders for whole bursts.
+class burst_encoder
+{
+public:
+    explicit burst_encoder(const code_base::pointer& code)
+        : d_code(*code), d_encoder(code)
+    {
+    }
+
+    //! Writes codewords as [codeword][antenna][slot].
+    //! \param symbols those after the training, which comes first if the burst `is_framed`
+    void encode(const int* symbols, int codewords, bool is_framed, float* amplitudes);
+
+private:
+    const code_base& d_code;
+    codeword_encoder d_encoder;
+};
+
 } // namespace gr::uwbstc

@@ -59,12 +59,62 @@ burst_view clock_compensator::align(const burst_view& input, const delay_line& d
     return { d_aligned.data(), input.codewords, true, input.channels };
 }
 
+std::optional<double> clock_compensator::agreed_slope() const
+{
+    if (d_slopes.size() < 3) {
+        return std::nullopt;
+    }
+    std::vector<double> sorted(d_slopes.begin(), d_slopes.end());
+    std::sort(sorted.begin(), sorted.end());
+    const double median = sorted[sorted.size() / 2];
+    const std::size_t near = std::count_if(
+        sorted.begin(), sorted.end(), [&](double slope) { return agree(slope, median); });
+    return near >= 3 && 2 * near > sorted.size() ? std::optional(median) : std::nullopt;
+}
+
+bool clock_compensator::agree(double slope, double other) const
+{
+    const double length = 1.0 * d_burst * d_front.timing().codeword_samples();
+    return std::abs(slope - other) * length < d_search.tolerance();
+}
+
+// Crystals hardly change from burst to burst. So the median of the latest slopes serves a
+// faded burst better than its own, and needs only a check now and then.
+clock_compensator::delay_line clock_compensator::track_delays(const burst_view& input,
+                                                              int* symbols)
+{
+    constexpr std::size_t memory = 15;
+    if (!input.follows_last || d_knows_channel) {
+        d_slopes.clear();
+    }
+    const std::optional<double> known = agreed_slope();
+    const bool was_confirmed = known && agree(d_slopes.back(), *known);
+    if (was_confirmed && ++d_unchecked < d_slopes.size()) {
+        return { 0, *known };
+    }
+    d_unchecked = 0;
+    delay_line delays = find_delays(input, symbols);
+    // Two in a row that agree, far from the others, are another clock.
+    if (known && !was_confirmed && agree(delays.slope, d_slopes.back()) &&
+        std::abs(delays.slope - *known) > d_search.most_slope() / 4) {
+        d_slopes.erase(d_slopes.begin(), d_slopes.end() - 1);
+    }
+    d_slopes.push_back(delays.slope);
+    if (d_slopes.size() > memory) {
+        d_slopes.pop_front();
+    }
+    if (const std::optional<double> slope = agreed_slope()) {
+        delays = { agree(delays.slope, *slope) ? delays.start : 0, *slope };
+    }
+    return delays;
+}
+
 void clock_compensator::find_symbols(const burst_view& input, int* symbols)
 {
     if (d_knows_channel) {
         d_search.expect(*input.channels.direct);
     }
-    delay_line delays = find_delays(input, symbols);
+    delay_line delays = track_delays(input, symbols);
     if (d_knows_channel) {
         d_search.fit(input.observations, delays);
     }

@@ -4,7 +4,9 @@
 #include "detection/detector.h"
 #include "detection/drift_search.h"
 
+#include <deque>
 #include <memory>
+#include <optional>
 #include <vector>
 
 namespace gr::uwbstc
@@ -21,6 +23,10 @@ public:
 
     std::uint64_t search_limit_hits() const final { return d_inner->search_limit_hits(); }
     double clock_offset() const final { return -1e6 * d_slope / (1 + d_slope); }
+    const float* compensated(const burst_view& /*input*/) const final
+    {
+        return d_aligned.data();
+    }
 
 protected:
     using delay_line = drift_search::delay_line;
@@ -39,12 +45,17 @@ protected:
     const bool d_knows_channel;
 
 private:
+    delay_line track_delays(const burst_view& input, int* symbols);
+    std::optional<double> agreed_slope() const;
+    bool agree(double slope, double other) const;
     void find_symbols(const burst_view& input, int* symbols) final;
     void compute_llrs(const burst_view& input, const int* symbols, float* llrs) final;
 
     std::vector<fractional_correlator> d_taps; //!< by the shape of the pulse
     std::vector<float> d_aligned;
-    double d_slope = NAN; //!< of the latest burst
+    std::deque<double> d_slopes; //!< of the latest bursts that were searched
+    std::size_t d_unchecked = 0; //!< bursts since then
+    double d_slope = NAN;        //!< of the latest burst
 };
 
 } // namespace gr::uwbstc

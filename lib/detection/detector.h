@@ -34,6 +34,9 @@ struct burst_view {
     int codewords; //!< of data, from 1 to the detector's burst
     bool is_framed;
     const channel_knowledge& channels; //!< read only if the csi is "perfect"
+    //! Whether it was tracked from the burst that was decided last, so has that one's
+    //! clock.
+    bool follows_last = false;
 
     //! The observations of the first data codeword, for a code that is not differential.
     const float* data(const front_end& front) const
@@ -64,10 +67,12 @@ public:
     void detect(const burst_view& input, int* symbols, float* llrs = nullptr);
 
     //! detect() for a whole, framed burst.
-    void
-    decide(const float* observations, const channel_knowledge& channels, int* symbols)
+    void decide(const float* observations,
+                const channel_knowledge& channels,
+                int* symbols,
+                bool follows_last = false)
     {
-        detect({ observations, d_burst, true, channels }, symbols);
+        detect({ observations, d_burst, true, channels, follows_last }, symbols);
     }
 
     //! Makes detect() refuse a continuous stream.
@@ -78,6 +83,12 @@ public:
     //! The ppm by which the transmitter's clock was faster in the latest burst. NaN
     //! unless the front end has a margin.
     virtual double clock_offset() const { return NAN; }
+
+    //! The observations that the latest burst was decided on, laid out without a margin.
+    virtual const float* compensated(const burst_view& input) const
+    {
+        return input.observations;
+    }
 
 protected:
     virtual void find_symbols(const burst_view& input, int* symbols) = 0;

@@ -107,7 +107,11 @@ void notched_detector::scale_frequency(double frequency, float gain)
 
 burst_view notched_detector::notched(const burst_view& input) const
 {
-    return { d_windows.data(), input.codewords, input.is_framed, input.channels };
+    return { d_windows.data(),
+             input.codewords,
+             input.is_framed,
+             input.channels,
+             input.follows_last };
 }
 
 void notched_detector::find_symbols(const burst_view& input, int* symbols)

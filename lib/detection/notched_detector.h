@@ -25,6 +25,10 @@ public:
     notched_detector(const front_end& front, int burst);
 
     double clock_offset() const override { return d_inner->clock_offset(); }
+    const float* compensated(const burst_view& input) const override
+    {
+        return d_inner->compensated(notched(input));
+    }
 
 private:
     void find_symbols(const burst_view& input, int* symbols) override;

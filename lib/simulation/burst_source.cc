@@ -10,12 +10,12 @@ namespace gr::uwbstc
 burst_source::burst_source(const code_base::pointer& code, int burst, int preamble)
     : d_code(code),
       d_codewords(code->training_codewords() + preamble + burst),
-      d_first_data(d_codewords - burst),
-      d_preamble(preamble_symbols(*code, preamble)),
+      d_sent(preamble_symbols(*code, preamble)),
       d_encoder(code),
       d_symbols(burst * code->symbols_per_codeword()),
       d_amplitudes(d_codewords * code->antennas() * code->slots())
 {
+    d_sent.resize(d_sent.size() + d_symbols.size());
 }
 
 void burst_source::draw_symbols(std::uint64_t seed,
@@ -36,25 +36,8 @@ void burst_source::draw(std::uint64_t seed, std::uint64_t burst)
 
 void burst_source::encode(const int* symbols)
 {
-    const int stride = d_code->antennas() * d_code->slots();
-    index_accumulator accumulator(d_code->alphabet());
-    const int* next = d_preamble.data();
-    d_encoder.start_burst();
-    for (int k = 0; k < d_codewords; ++k) {
-        float* amplitudes = &d_amplitudes[k * stride];
-        if (k == d_first_data) {
-            next = symbols;
-        }
-        if (k < d_code->training_codewords()) {
-            d_encoder.encode(symbols, amplitudes);
-        } else if (d_code->is_differential()) {
-            const int index = accumulator.next(*next++);
-            d_encoder.encode(&index, amplitudes);
-        } else {
-            d_encoder.encode(next, amplitudes);
-            next += d_code->symbols_per_codeword();
-        }
-    }
+    std::copy_backward(symbols, symbols + d_symbols.size(), d_sent.end());
+    d_encoder.encode(d_sent.data(), d_codewords, true, d_amplitudes.data());
 }
 
 } // namespace gr::uwbstc

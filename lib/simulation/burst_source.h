@@ -31,9 +31,8 @@ public:
 private:
     const code_base::pointer d_code;
     const int d_codewords;
-    const int d_first_data; //!< that codeword's number
-    const std::vector<int> d_preamble;
-    codeword_encoder d_encoder;
+    std::vector<int> d_sent; //!< preamble and data
+    burst_encoder d_encoder;
     std::vector<int> d_symbols;
     std::vector<float> d_amplitudes;
 };

@@ -60,9 +60,12 @@ public:
     {
         const std::uint64_t earlier_hits = d_scene.search_limit_hits();
         error_counter counter(d_code->alphabet());
+        bool has_decided = false;
         observe(ebn0_db, bursts, seed, [&](const observed_burst& burst) {
             if (d_is_acquired) {
-                d_scene.decide(d_decided.data());
+                d_scene.decide(d_decided.data(),
+                               std::exchange(has_decided, true) && d_sampled &&
+                                   d_sampled->follows_last());
             } else {
                 std::fill(d_decided.begin(), d_decided.end(), 0);
             }

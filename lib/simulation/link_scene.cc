@@ -2,6 +2,7 @@
 #include "simulation/link_scene.h"
 
 #include "codes/preamble.h"
+#include "modem/burst_timing.h"
 #include "simulation/sampled_paths.h"
 
 #include <algorithm>
@@ -20,12 +21,7 @@ int detected_codewords(const link_setup& setup)
 front_end destination_front(const link_setup& setup)
 {
     setup.paths(); // checks clock_offset before the clock_ppm that follows from it
-    const slot_timing timing(setup.code, setup.waveform);
-    return { timing,
-             setup.antennas,
-             setup.window,
-             setup.fingers,
-             drift_margin(timing, detected_codewords(setup), setup.clock_ppm) };
+    return receiver_of(setup).front();
 }
 
 } // namespace
@@ -111,13 +107,14 @@ void link_scene::carry(running_path& path, const float* amplitudes, noise_source
     path.channel.add_burst(amplitudes, heard.data());
 }
 
-void link_scene::decide(int* symbols)
+void link_scene::decide(int* symbols, bool follows_last)
 {
     if (d_preamble_symbols == 0) {
-        d_detector->decide(d_observations.data(), d_knowledge, symbols);
+        d_detector->decide(d_observations.data(), d_knowledge, symbols, follows_last);
         return;
     }
-    d_detector->decide(d_observations.data(), d_knowledge, d_decided.data());
+    d_detector->decide(
+        d_observations.data(), d_knowledge, d_decided.data(), follows_last);
     std::copy(d_decided.begin() + d_preamble_symbols, d_decided.end(), symbols);
 }
 

@@ -57,7 +57,7 @@ public:
     const float* forward(int relay);
 
     //! Writes the data symbols that the receiver takes the latest burst for.
-    void decide(int* symbols);
+    void decide(int* symbols, bool follows_last = false);
 
 private:
     void add_path(const link_setup& setup, const link_path& path);

@@ -39,12 +39,18 @@ sampled_paths::sampled_paths(const link_setup& setup,
       d_burst_samples(std::int64_t{ setup.waveform->codeword_samples(setup.code) } *
                       (setup.code->training_codewords() + setup.preamble + setup.burst)),
       d_bursts(bursts),
+      d_end(setup.timing == "acquire" ? start_of(bursts) : INT64_MAX / 2),
       d_sigma(carries(setup, paths[0]) ? static_cast<float>(std::sqrt(noise_variance))
                                        : 0),
       d_tone(paths[0].impairments, setup.waveform->sample_rate(), seed)
 {
     for (int antenna = 0; antenna < setup.antennas; ++antenna) {
-        d_noise.emplace_back(stream_seed(seed, random_use::noise, antenna));
+        const std::uint64_t stream = stream_seed(seed, random_use::noise, antenna);
+        if (setup.timing == "acquire") {
+            d_addressed_noise.emplace_back(stream);
+        } else {
+            d_noise.emplace_back(stream);
+        }
     }
     for (const link_path& path : paths) {
         if (carries(setup, path)) {
@@ -105,14 +111,21 @@ void sampled_paths::sender::send_codeword()
     }
 }
 
-void sampled_paths::write(int antenna, std::int64_t from, int count, float* out)
+void sampled_paths::read(int antenna, std::int64_t from, int count, float* out)
 {
     // The stream has nothing before its first sample.
     const auto early = static_cast<int>(std::clamp<std::int64_t>(-from, 0, count));
     out = std::fill_n(out, early, 0.0F);
     from += early;
     count -= early;
-    d_noise[antenna].add(nullptr, d_sigma, out, count);
+    const auto made = static_cast<int>(std::clamp<std::int64_t>(d_end - from, 0, count));
+    std::fill(out + made, out + count, 0.0F);
+    count = made;
+    if (d_noise.empty()) {
+        d_addressed_noise[antenna].write(from, d_sigma, out, count);
+    } else {
+        d_noise[antenna].add(nullptr, d_sigma, out, count);
+    }
     for (sender& one : d_senders) {
         while (one.sent < one.codewords &&
                one.channel.settled(one.sent * one.timing.codeword_samples()) <
@@ -128,12 +141,12 @@ void sampled_paths::write(int antenna, std::int64_t from, int count, float* out)
     d_tone.add(antenna, from, count, out);
 }
 
-void sampled_paths::forget_before(std::int64_t sample)
+void sampled_paths::release(std::int64_t before)
 {
     for (sender& one : d_senders) {
-        one.channel.forget_before(sample);
+        one.channel.forget_before(before);
     }
-    d_tone.forget_before(sample);
+    d_tone.forget_before(before);
 }
 
 } // namespace gr::uwbstc

@@ -4,6 +4,7 @@
 #include "channel/noise_source.h"
 #include "channel/pulse_channel.h"
 #include "channel/tone_source.h"
+#include "dsp/sample_source.h"
 #include "simulation/burst_source.h"
 #include "waveform/slot_timing.h"
 
@@ -20,7 +21,7 @@ namespace gr::uwbstc
  *
  * Senders send as the samples are asked for, and only those samples are made.
  */
-class sampled_paths
+class sampled_paths final : public sample_source
 {
 public:
     //! Whether a path's signal must be made here.
@@ -38,10 +39,11 @@ public:
         return d_clock.nearest(burst * d_burst_samples);
     }
 
-    //! Writes samples of an antenna. Asked for again, a sample has other noise.
-    void write(int antenna, std::int64_t from, int count, float* out);
-
-    void forget_before(std::int64_t sample);
+    //! A receiver that is told the starts may read on past the last burst. It also reads
+    //! each sample once, so its noise is drawn in that order, which is faster.
+    std::int64_t end() const override { return d_end; }
+    void read(int antenna, std::int64_t from, int count, float* out) override;
+    void release(std::int64_t before) override;
 
 private:
     struct sender {
@@ -64,9 +66,11 @@ private:
     const sender_clock d_clock; //!< the source's
     const std::int64_t d_burst_samples;
     const int d_bursts;
+    const std::int64_t d_end;
     const float d_sigma;
     std::deque<sender> d_senders;
     std::vector<noise_source> d_noise;
+    std::vector<addressed_noise> d_addressed_noise; //!< that of the channel block
     tone_source d_tone;
     int d_tone_bursts = 0;
 };

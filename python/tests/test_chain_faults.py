@@ -64,9 +64,20 @@ def test_tags_may_be_rounded_to_vectors(size, log):
 
 @pytest.mark.parametrize("ppm", [5, 20, -60])
 def test_a_drift_that_is_not_followed_names_clock_ppm(ppm, log):
-    sent, got = through(GOLDEN, [filter.mmse_resampler_ff(0, 1 + ppm * 1e-6)], 700)
-    assert got != sent
+    sender, channel, _ = quiet_link(GOLDEN, burst=64)
+    waveform, sent = uwbstc.waveform.for_code(GOLDEN), symbols_of(GOLDEN, 700)
+    got, = run_chain([sent], [sender, channel, filter.mmse_resampler_ff(0, 1 + ppm * 1e-6),
+                              uwbstc.correlator_bank(GOLDEN, waveform),
+                              uwbstc.decoder(GOLDEN, waveform), uwbstc.burst_deframer()])
+    assert got.data() != sent
     assert "set clock_ppm" in log()
+
+
+@pytest.mark.parametrize("ppm", [20, -60])
+def test_the_receiver_follows_a_drift_that_it_is_not_told_of(ppm, log):
+    sent, got = through(GOLDEN, [filter.mmse_resampler_ff(0, 1 + ppm * 1e-6)], 700)
+    assert got == sent
+    assert ":warning:" not in log()
 
 
 @pytest.mark.parametrize("gain", [0.5, -1, 2])

@@ -69,13 +69,13 @@ def named(text):
     (code.stomp(2), code.stomp(3), ("code's alphabet", "2", "3"))], ids=str)
 def test_another_code_is_named_once(sent, received, expected, log):
     run_link(sent, received)
-    assert named(log()) == [("decoder", *expected)]
+    assert named(log()) == [("receiver", *expected)]
 
 
 def test_the_setting_is_named_before_the_layout_is_refused(log):
     run_link(GOLDEN, code.real_golden(pilots=4))
     text = log()
-    assert named(text) == [("decoder", "code's pilots", "8", "4")]
+    assert named(text) == [("receiver", "code's pilots", "8", "4")]
     assert "give both the same burst and code" in text
 
 
@@ -83,7 +83,7 @@ def test_a_users_code_is_told_by_its_digest(log):
     book = codewords(UNITARY)
     sent, received = (code.from_codebook(words, True) for words in (book, book[::-1]))
     run_link(sent, received)
-    assert named(log()) == [("decoder", "code's digest", sent.digest(), received.digest())]
+    assert named(log()) == [("receiver", "code's digest", sent.digest(), received.digest())]
 
 
 @pytest.mark.parametrize("setting, value", [
@@ -97,7 +97,7 @@ def test_another_waveform_is_named_by_its_setting_alone(setting, value, log):
 
 def test_another_pulse_family_is_named(log):
     run_link(UNITARY, heard=waveform.from_taps(20e9, [1, -1], 25e-9))
-    assert named(log()) == [("decoder", "waveform", "gaussian", "from-taps")]
+    assert named(log()) == [("receiver", "waveform", "gaussian", "from-taps")]
 
 
 def test_another_hop_seed_is_only_noted(log):
@@ -244,4 +244,4 @@ def test_arrays_remember_their_sender(log):
     assert link.receive(heard).tolist() == symbols.tolist()
     assert not named(log())
     uwbstc.Link(code.unitary(4, 2), channel="cm1").receive(heard)
-    assert named(log()) == [("decoder", "code's theta", "1", "2")]
+    assert named(log()) == [("receiver", "code's theta", "1", "2")]

@@ -39,14 +39,16 @@ def test_a_burst_that_drifts_is_decoded(made, waveform, ppm, ebn0_db, settings, 
     waveform = waveform or uwbstc.waveform.for_code(made)
     symbols, samples, tags = stretched_burst(made, waveform, share * ppm, ebn0_db, 1)
 
-    def errors(clock_ppm):
-        receiver = uwbstc.receiver(made, waveform, burst=BURST, item="symbols",
-                                   clock_ppm=clock_ppm, **settings)
-        sink, = run_chain([samples], [receiver], "fi", tags)
+    def errors(stages):
+        sink, = run_chain([samples], stages, "fi", tags)
         return np.count_nonzero(sink.data() != symbols)
 
-    assert errors(0) > 0.1 * len(symbols)
-    assert errors(ppm) == 0
+    bare = [uwbstc.correlator_bank(made, waveform), uwbstc.decoder(made, waveform, **settings),
+            uwbstc.burst_deframer()]
+    assert errors(bare) > 0.1 * len(symbols)
+    for clock_ppm in (ppm, 0)[:1 + (ppm <= 100)]:  # up to 100 ppm it need not be told
+        assert errors([uwbstc.receiver(made, waveform, burst=BURST, item="symbols",
+                                       clock_ppm=clock_ppm, **settings)]) == 0
 
 
 @pytest.mark.parametrize("ppm", [40, -25])

@@ -43,6 +43,8 @@ public:
      *        the window instead, which is a Rake with a finger on every sample
      * \param clock_ppm the largest offset between the two ends' clocks to follow within a
      *        burst, in ppm. It widens the vectors by the drift over `burst` codewords.
+     * \param preamble as in burst_framer; the drift over it counts too
+     * \param max_wait as for burst_sync, while it measures the lag of a stream without bursts
      */
     static sptr make(const code::sptr& code,
                      const waveform::sptr& waveform,
@@ -50,7 +52,9 @@ public:
                      double window = 10e-9,
                      int fingers = 5,
                      int burst = 64,
-                     double clock_ppm = 0.0);
+                     double clock_ppm = 0.0,
+                     int preamble = 0,
+                     double max_wait = 1.0);
 
     //! The length of the output vector for the arguments of make().
     static int output_size(const code::sptr& code,
@@ -59,7 +63,8 @@ public:
                            double window = 10e-9,
                            int fingers = 5,
                            int burst = 64,
-                           double clock_ppm = 0.0);
+                           double clock_ppm = 0.0,
+                           int preamble = 0);
 };
 
 } // namespace gr::uwbstc

@@ -26,6 +26,7 @@ namespace gr::uwbstc
  * - Output 1 (optional): for each symbol, a vector of floor(log2(alphabet)) floats:
  *   ln(P(1) / P(0)) of its bits, the most significant first. A burst whose tag also has
  *   "soft" = false gets zeros, which saves the work.
+ * - Messages: "status", as from receiver, but of what the window or fingers catch.
  * - Tags: a "burst" tag that contradicts `burst` is an error(), and so is a missing
  *   "channel" tag where the true channel is needed. It consumes those; all others pass.
  */
@@ -42,6 +43,9 @@ public:
      *        "pilot" (from the code's training) or "none" (STOMP only). "auto" is "pilot"
      *        if the code has training, else "perfect".
      * \param burst data codewords in a burst, as in burst_framer
+     * \param preamble as in burst_framer; its symbols come out as zeros
+     * \param max_wait seconds for which codewords wait for the rest of their piece of a
+     *        continuous stream, or for a burst's padding; infinity for never
      */
     static sptr make(const code::sptr& code,
                      const waveform::sptr& waveform,
@@ -51,7 +55,9 @@ public:
                      const std::string& receiver = "auto",
                      const std::string& csi = "auto",
                      int burst = 64,
-                     double clock_ppm = 0.0);
+                     double clock_ppm = 0.0,
+                     int preamble = 0,
+                     double max_wait = 0.1);
 
     //! Codewords on which the tree search stopped at limits::search_nodes, so that the
     //! decision may not be the most likely one.

@@ -10,11 +10,14 @@ namespace gr::uwbstc
 {
 
 /*!
- * \brief Chains burst_sync, correlator_bank, decoder, burst_deframer and
+ * \brief Does the work of burst_sync, correlator_bank, decoder, burst_deframer and
  * symbols_to_bytes.
  *
  * - Inputs: one per receive antenna; float.
  * - Output: byte, int for symbols, or float for LLRs.
+ * - Messages: "status" gives a dictionary for each burst, and now and then without a
+ *   signal. Its keys are "locked", "sample", "ebn0_db", "responses", "response_start",
+ *   "clock_offset", "bursts", "lost_bursts" and "breaks".
  */
 class UWBSTC_API receiver : virtual public gr::hier_block2, public fallible
 {
@@ -25,6 +28,7 @@ public:
      * \brief The settings are those of decoder::make(), and `item`.
      * \param item what the output holds: "bytes", "symbols", or "llrs" for the decoder's
      *        soft output, one float after another
+     * \param max_wait as for burst_sync
      */
     static sptr make(const code::sptr& code,
                      const waveform::sptr& waveform,
@@ -35,11 +39,13 @@ public:
                      const std::string& csi = "auto",
                      int burst = 64,
                      const std::string& item = "bytes",
-                     double clock_ppm = 0.0);
+                     double clock_ppm = 0.0,
+                     int preamble = 0,
+                     double max_wait = 1.0);
 
     //! Items written to the output so far.
     virtual std::uint64_t delivered() const = 0;
-    //! As for burst_deframer.
+    //! Data symbols whose samples never came, and those of bursts that were not detected.
     virtual std::uint64_t lost() const = 0;
     //! As for decoder.
     virtual std::uint64_t search_limit_hits() const = 0;

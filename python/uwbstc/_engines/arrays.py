@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The stages of a link on NumPy arrays. Each runs the link's own blocks."""
+"""The stages of a link on NumPy arrays. Each runs the link's own blocks or their classes."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -49,15 +49,20 @@ def _floats(name: str, given: ArrayLike, shape: Sequence[int | None], axes: str)
     return whole
 
 
+def whole_burst_tag(setup: core.link_setup, offset: int = 0) -> Tag:
+    """The tag of a burst without padding."""
+    step = setup.code.symbols_per_codeword()
+    return Tag.of(offset, "burst", pmt.to_pmt({
+        "training": known_codewords(setup) * step, "data": setup.burst * step,
+        "valid": setup.burst * step}))
+
+
 def _tags_of(setup: core.link_setup, given: ArrayLike, items: int,
              spacing: float) -> Sequence[Tag]:
     """Those that an earlier stage left, or else those of full bursts from the first item on."""
     if isinstance(given, TaggedArray) and given.tags:
         return given.tags
-    step = setup.code.symbols_per_codeword()
-    layout = pmt.to_pmt({"training": known_codewords(setup) * step,
-                         "data": setup.burst * step, "valid": setup.burst * step})
-    return [Tag.of(round(offset), "burst", layout) for offset in np.arange(0, items, spacing)]
+    return [whole_burst_tag(setup, round(offset)) for offset in np.arange(0, items, spacing)]
 
 
 def _values_under(key: str, tags: Sequence[Tag]) -> list[dict[str, Any]]:
@@ -116,8 +121,12 @@ def add_correlator(graph: Graph, setup: core.link_setup,
     return observed
 
 
-def _whole_bursts(setup: core.link_setup, heard: NDArray[Any], samples: ArrayLike) -> ArraySource:
-    """Plays samples that start with a burst, with a tag on each."""
+def _whole_bursts(setup: core.link_setup,
+                  samples: ArrayLike) -> tuple[NDArray[Any], Sequence[Tag]]:
+    """Samples and their tags: one on each burst, or none if the receiver must find them."""
+    heard = _floats("samples", samples, (setup.antennas, None), "[receive antenna][time]")
+    if setup.timing == "acquire":
+        return heard, ()
     nominal, codeword = burst_samples(setup), setup.waveform.codeword_samples(setup.code)
     period = nominal / (1 + 1e-6 * setup.clock_offset)
     # A filter of the user's may have cut the last silence, or added the last echoes.
@@ -128,18 +137,32 @@ def _whole_bursts(setup: core.link_setup, heard: NDArray[Any], samples: ArrayLik
     length = round((bursts - 1) * period) + nominal if bursts else 0
     if heard.shape[1] < length:
         heard = np.pad(heard, ((0, 0), (0, length - heard.shape[1])))
-    return ArraySource(heard[:, :length],
-                       _tags_of(setup, samples, int((bursts - 0.5) * period), period))
+    return heard[:, :length], _tags_of(setup, samples, int((bursts - 0.5) * period), period)
 
 
 def correlate(setup: core.link_setup, samples: ArrayLike) -> NDArray[Any]:
     """See Link."""
-    heard = _floats("samples", samples, (setup.antennas, None), "[receive antenna][time]")
-    graph = Graph(ArraySource(heard, ()) if setup.timing == "acquire"
-                  else _whole_bursts(setup, heard, samples))
+    graph = Graph(ArraySource(*_whole_bursts(setup, samples)))
     observed = add_correlator(graph, setup)
     graph.run()
     return observed()
+
+
+def _check_channel(needs_channel: bool, tags: Sequence[Tag]) -> None:
+    if needs_channel and not any(tag.key == "channel" for tag in tags):
+        raise ValueError(
+            "this link's receiver needs the true channel, which only an array from propagate() "
+            "remembers, and only while its shape stays and no other such array is added (add "
+            "np.asarray(other) instead); for other samples, choose csi='pilot' or "
+            "a differential receiver other than known-channel")
+
+
+def receive(setup: core.link_setup, samples: ArrayLike, needs_channel: bool) -> NDArray[Any]:
+    """See Link."""
+    heard, tags = _whole_bursts(setup, samples)
+    if heard.size:
+        _check_channel(needs_channel, tags)
+    return core._receive(setup, heard, tags)[0]
 
 
 def decode(setup: core.link_setup, observations: ArrayLike, own: Receiver | None,
@@ -154,12 +177,7 @@ def decode(setup: core.link_setup, observations: ArrayLike, own: Receiver | None
     if own is not None:
         sent = sum(layout["valid"] for layout in _values_under("burst", tags))
         return decide(setup, own, bursts, channels_in(observations))[:sent]
-    if needs_channel and not any(tag.key == "channel" for tag in tags):
-        raise ValueError(
-            "this link's receiver needs the true channel, which only an array from propagate() "
-            "remembers, and only while its shape stays and no other such array is added (add "
-            "np.asarray(other) instead); for other samples, choose csi='pilot' or "
-            "a differential receiver other than known-channel")
+    _check_channel(needs_channel, tags)
     graph = Graph(ArraySource(bursts.reshape(1, len(bursts) * shape[0], -1), tags))
     _, sink = graph.add_decoder(setup, len(bursts) * symbols_per_burst(setup))
     graph.run()

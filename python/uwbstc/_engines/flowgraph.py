@@ -44,8 +44,7 @@ class flowgraph_simulator:
         """Send bursts back to back. The result depends on the arguments alone."""
         sent = self.symbols(bursts, seed)
         graph = self._arriving(sent, ebn0_db, seed)
-        graph.add_front_end(self._setup, may_miss=True)
-        decoder, sink = graph.add_decoder(self._setup, len(sent))
+        decoder, sink = graph.add_receiver(self._setup, len(sent))
         graph.run()
         decided = np.array(sink.data(), dtype=sent.dtype)
         if self._acquires:

@@ -48,19 +48,30 @@ class Graph:
         With `may_miss`, bursts that are not found are the caller's to count, and no fault.
         """
         if setup.timing == "acquire":
-            finder = self.add(core.burst_sync(**front_end_of(setup)))
-            finder.set_log_level("off" if may_miss else "warn")
-            if may_miss:
-                self._excused.append(finder)
-        bank = self.add(core.correlator_bank(**front_end_of(setup)))
+            self._add_finder(core.burst_sync(**front_end_of(setup), max_wait=math.inf), may_miss)
+        bank = self.add(core.correlator_bank(**front_end_of(setup), max_wait=math.inf))
         if setup.clock_offset:  # which it would take for lost samples
             bank.set_log_level("error")
 
     def add_decoder(self, setup: core.link_setup, symbols: int) -> tuple[Any, Any]:
         """Ends the graph in a sink with room for `symbols`. Returns the decoder and that sink."""
-        decoder = self.add(core.decoder(**decoding_of(setup)))
+        decoder = self.add(core.decoder(**decoding_of(setup), max_wait=math.inf))
         self.add(core.burst_deframer())
         return decoder, self.add(blocks.vector_sink_i(reserve_items=symbols))
+
+    def add_receiver(self, setup: core.link_setup, symbols: int) -> tuple[Any, Any]:
+        """As add_front_end() with `may_miss`, and then add_decoder()."""
+        if setup.timing != "acquire":
+            self.add_front_end(setup)
+            return self.add_decoder(setup, symbols)
+        receiver = core.receiver(**decoding_of(setup), item="symbols", max_wait=math.inf)
+        self._add_finder(receiver, may_miss=True)
+        return receiver, self.add(blocks.vector_sink_i(reserve_items=symbols))
+
+    def _add_finder(self, finder: Any, may_miss: bool) -> None:
+        self.add(finder).set_log_level("off" if may_miss else "warn")
+        if may_miss:
+            self._excused.append(finder)
 
     def add_paths(self, setup: core.link_setup, twin: core.fast_simulator, ebn0_db: float,
                   seed: int, bursts: int) -> None:
@@ -123,7 +134,7 @@ def _outputs(block: Any) -> list[Any]:
 def front_end_of(setup: core.link_setup) -> dict[str, Any]:
     """The arguments of burst_sync and of correlator_bank."""
     return {name: getattr(setup, name) for name in (
-        "code", "waveform", "antennas", "window", "fingers", "burst", "clock_ppm")}
+        "code", "waveform", "antennas", "window", "fingers", "burst", "clock_ppm", "preamble")}
 
 
 def decoding_of(setup: core.link_setup) -> dict[str, Any]:

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import uwbstc_python as core
+from .._engines.arrays import whole_burst_tag
 from .aperture import Aperture, choose_aperture
 from .capture import Capture
-from .deciding import decide
 from .layout import PILOT, VERSION, Layout
 from .opening import Opening, read_opening
 from .resampling import Clock, resampled
@@ -85,6 +85,7 @@ class Reception:
         sounding = Sounding(layout, section,
                             resampled(self._capture, clock, 0, layout.burst_start(0)))
         aperture = choose_aperture(layout, sounding, self._window, self._fingers)
+        setup = self._setup(aperture)
         template = echoed(PILOT, sounding.template() * sounding.weights[:, None, None])
         expected = float(np.sum(template * echoed(PILOT, sounding.responses)))
 
@@ -106,10 +107,10 @@ class Reception:
             previous, latest = latest, (place, clock.at(place + delay))
             clock = Clock.through(first, latest)
             burst = self._burst(Clock.through(previous, latest), index, aperture, sounding.weights)
-            decided, values = decide(self._setup(aperture), burst,
-                                     core.packet_format.fec_of(header.version) != "none")
-            symbols += decided
-            soft += values
+            decided, values = core._receive(setup, burst, [whole_burst_tag(setup)],
+                                            core.packet_format.fec_of(header.version) != "none")
+            symbols += decided.tolist()
+            soft += values.tolist()
             progress(latest[1])
         else:
             payload = layout.coder.read_payload(header, symbols, soft)

@@ -167,7 +167,9 @@ void bind_receive_blocks(py::module_& module)
              "window"_a = 10e-9,
              "fingers"_a = 5,
              "burst"_a = 64,
-             "clock_ppm"_a = 0.0);
+             "clock_ppm"_a = 0.0,
+             "preamble"_a = 0,
+             "max_wait"_a = 1.0);
 
     block_class<correlator_bank, gr::sync_decimator, gr::sync_block>(
         module,
@@ -183,7 +185,9 @@ void bind_receive_blocks(py::module_& module)
              "window"_a = 10e-9,
              "fingers"_a = 5,
              "burst"_a = 64,
-             "clock_ppm"_a = 0.0)
+             "clock_ppm"_a = 0.0,
+             "preamble"_a = 0,
+             "max_wait"_a = 1.0)
         .def_static("output_size",
                     &correlator_bank::output_size,
                     "code"_a,
@@ -193,6 +197,7 @@ void bind_receive_blocks(py::module_& module)
                     "fingers"_a = 5,
                     "burst"_a = 64,
                     "clock_ppm"_a = 0.0,
+                    "preamble"_a = 0,
                     "The length of the output vector for these settings.");
 
     block_class<decoder, gr::sync_interpolator, gr::sync_block>(
@@ -211,7 +216,9 @@ void bind_receive_blocks(py::module_& module)
              "receiver"_a = "auto",
              "csi"_a = "auto",
              "burst"_a = 64,
-             "clock_ppm"_a = 0.0)
+             "clock_ppm"_a = 0.0,
+             "preamble"_a = 0,
+             "max_wait"_a = 0.1)
         .def("search_limit_hits",
              &decoder::search_limit_hits,
              "Codewords on which the tree search stopped at limits.search_nodes.");
@@ -249,10 +256,11 @@ void bind_modem(py::module_& module)
         module,
         "receiver",
         "The samples of each receive antenna in, and data out.\n\n"
-        "It chains burst_sync, correlator_bank, decoder, burst_deframer and\n"
+        "It does the work of burst_sync, correlator_bank, decoder, burst_deframer and\n"
         "symbols_to_bytes, and has their settings. `item` is 'bytes', 'symbols' (int) "
         "or\n"
-        "'llrs' (float, positive for a 1).")
+        "'llrs' (float, positive for a 1). The port 'status' gives the estimates of each "
+        "burst.")
         .def(py::init(&receiver::make),
              "code"_a,
              "waveform"_a,
@@ -263,9 +271,13 @@ void bind_modem(py::module_& module)
              "csi"_a = "auto",
              "burst"_a = 64,
              "item"_a = "bytes",
-             "clock_ppm"_a = 0.0)
+             "clock_ppm"_a = 0.0,
+             "preamble"_a = 0,
+             "max_wait"_a = 1.0)
         .def("delivered", &receiver::delivered, "Items written to the output so far.")
-        .def("lost", &receiver::lost, "Data symbols whose samples never came.")
+        .def("lost",
+             &receiver::lost,
+             "Data symbols whose samples never came, or whose burst was not detected.")
         .def("search_limit_hits",
              &receiver::search_limit_hits,
              "Codewords on which the tree search stopped at limits.search_nodes.");

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/received_array.h"
 #include "impairments.h"
 #include "observed_burst.h"
 #include "part.h"
@@ -207,6 +208,38 @@ burst_errors count_errors(const link_setup& setup,
     return errors;
 }
 
+//! Each tag is its offset, its key and its serialised value.
+py::tuple
+receive(const link_setup& setup,
+        const py::array_t<float, py::array::c_style | py::array::forcecast>& samples,
+        const std::vector<std::tuple<std::uint64_t, std::string, std::string>>& tags,
+        bool is_soft)
+{
+    if (samples.ndim() != 2 || samples.shape(0) != setup.antennas) {
+        throw std::invalid_argument("expected a row of samples for each antenna");
+    }
+    std::vector<const float*> rows(setup.antennas);
+    for (int antenna = 0; antenna < setup.antennas; ++antenna) {
+        rows[antenna] = samples.data() + antenna * samples.shape(1);
+    }
+    std::vector<gr::tag_t> stream_tags;
+    for (const auto& [offset, key, value] : tags) {
+        gr::tag_t& tag = stream_tags.emplace_back();
+        tag.offset = offset;
+        tag.key = pmt::mp(key);
+        tag.value = pmt::deserialize_str(value);
+    }
+    received_array result;
+    try {
+        const py::gil_scoped_release unlocked;
+        result =
+            receive_array(setup, rows, samples.shape(1), std::move(stream_tags), is_soft);
+    } catch (const std::invalid_argument& fault) {
+        throw std::runtime_error(fault.what()); // as from a flowgraph
+    }
+    return py::make_tuple(to_array(result.symbols), to_array(result.llrs));
+}
+
 void bind_burst_errors(py::module_& module)
 {
     py::class_<burst_errors>(
@@ -251,6 +284,8 @@ void bind_simulator(py::module_& module)
 {
     bind_link_setup(module);
     bind_burst_errors(module);
+    module.def(
+        "_receive", &receive, "setup"_a, "samples"_a, "tags"_a, "is_soft"_a = false);
 
     py::class_<shared_simulator>(
         module,

@@ -129,8 +129,10 @@ class Link(LinkFields):
         return arrays.decode(self.make_setup(), observations, own, vars(self)["_needs_channel"])
 
     def receive(self, samples: ArrayLike) -> NDArray[Any]:
-        """The symbols in samples [receive antenna][time]: correlate(), then decode()."""
-        return self.decode(self.correlate(samples))
+        """The symbols in samples [receive antenna][time], as from correlate() and decode()."""
+        if callable(self.receiver):
+            return self.decode(self.correlate(samples))
+        return arrays.receive(self.make_setup(), samples, vars(self)["_needs_channel"])
 
     def energy(self, ebn0_db: float) -> float:
         """The energy per bit that source and relays really send, over the nominal Eb."""
