@@ -51,8 +51,8 @@ public:
     }
 
     //! GNU Radio's own crashes on a hierarchical block that is not yet connected.
-    void set_log_level(
-        const std::string& level) // NOLINT(modernize-use-override): since 3.10.3
+    // NOLINTNEXTLINE(modernize-use-override): virtual only since 3.10.3
+    void set_log_level(const std::string& level)
     {
         for (const gr::basic_block_sptr& stage : d_stages) {
             std::dynamic_pointer_cast<gr::block>(stage)->set_log_level(level);

@@ -66,7 +66,7 @@ std::vector<std::int64_t> burst_search::run(std::int64_t end, bool is_last)
         const bool has_ended = is_last && reached > last_start;
         if (d_onset && (reached >= d_due || has_ended)) {
             const bool is_full = reached + model.head >= *d_onset + look_ahead(model);
-            if (auto starts = judge(has_ended || is_full); !starts.empty()) {
+            if (auto starts = judge(*d_onset, has_ended || is_full); !starts.empty()) {
                 return starts;
             }
             d_due =
@@ -314,7 +314,7 @@ std::vector<burst_search::grid> burst_search::grids(std::int64_t last_vote) cons
     return all;
 }
 
-std::vector<std::int64_t> burst_search::judge(bool is_last)
+std::vector<std::int64_t> burst_search::judge(std::int64_t onset, bool is_last)
 {
     const burst_model& model = *d_model;
     fit_candidates();
@@ -348,7 +348,7 @@ std::vector<std::int64_t> burst_search::judge(bool is_last)
     }
 
     const double bursts =
-        std::max(static_cast<double>(d_candidates.back().start - *d_onset) /
+        std::max(static_cast<double>(d_candidates.back().start - onset) /
                      static_cast<double>(model.length),
                  1.0);
     const double step = (1 + slope()) * static_cast<double>(model.length);

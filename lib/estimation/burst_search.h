@@ -84,7 +84,7 @@ private:
                       std::int64_t last_vote) const;
     //! The best first.
     std::vector<grid> grids(std::int64_t last_vote) const;
-    std::vector<std::int64_t> judge(bool is_last);
+    std::vector<std::int64_t> judge(std::int64_t onset, bool is_last);
     void forget_silence();
 
     const burst_model* d_model;

@@ -66,7 +66,7 @@ void burst_decoder::detect(detector& chosen,
     d_decided.resize(symbols);
     d_llrs.resize(is_soft ? symbols * soft_bits(d_front.code()) : 0);
     chosen.detect(input, d_decided.data(), is_soft ? d_llrs.data() : nullptr);
-    d_input.emplace(input);
+    d_input = std::make_unique<burst_view>(input);
 
     const std::uint64_t hits = d_detector->search_limit_hits() +
                                (d_untrained ? d_untrained->search_limit_hits() : 0);
@@ -246,14 +246,14 @@ void burst_decoder::check_fit(double noise_variance)
     if (d_misfits == beyond_chance) {
         d_misfits = 0;
         if (d_warning.is_due()) {
-            d_notify(severity::warning,
-                     fmt::format("the signal does not fit {}, which leaves {:.0f}% of it "
-                                 "unexplained, so symbols are "
-                                 "probably wrong: the transmitter has another code, "
-                                 "waveform, burst or preamble, or "
-                                 "there is interference, or the echoes outlast a slot",
-                                 d_front.code().description(),
-                                 100 * excess / (excess + fit.signal())));
+            d_notify(
+                severity::warning,
+                fmt::format("the signal does not fit {}, which leaves {:.0f}% of it "
+                            "unexplained, so symbols are probably wrong: the transmitter "
+                            "has another code, waveform, burst or preamble, or there is "
+                            "interference, or the echoes outlast a slot",
+                            d_front.code().description(),
+                            100 * excess / (excess + fit.signal())));
         }
     }
 }

@@ -61,7 +61,7 @@ public:
                            float* llrs);
 
     // Of the latest piece, while its observations stay.
-    bool has_decided() const { return d_input.has_value(); }
+    bool has_decided() const { return d_input != nullptr; }
     std::vector<float> amplitudes() const;
     link_status status() const;
     double clock_offset() const { return d_detector->clock_offset(); }
@@ -90,7 +90,7 @@ private:
     const std::unique_ptr<detector> d_detector;
     std::unique_ptr<detector> d_untrained; //!< stands in for one that needs training
 
-    std::optional<burst_view> d_input;
+    std::unique_ptr<burst_view> d_input;
     std::vector<float> d_scaled;
     double d_scale = 1;
     std::vector<float> d_past; //!< the latest observations of a differential stream

@@ -29,7 +29,7 @@ public:
     bool pull(supply more);
 
     // Of that burst.
-    const burst_timing& timing() const { return *d_burst; }
+    const burst_timing& timing() const { return d_burst; }
     int codewords() const { return d_done; } //!< fewer than all if it was cut short
     //! Those of any further codewords are zero.
     const volk::vector<float>& observations() const { return d_observations; }
@@ -41,9 +41,9 @@ private:
     sample_source& d_source;
     burst_synchroniser d_synchroniser;
     codeword_reader d_reader;
-    std::optional<burst_timing> d_burst;
+    burst_timing d_burst;
     int d_done = 0;
-    bool d_is_complete = false;
+    bool d_is_unfinished = false; //!< whether that burst waits for samples
     std::optional<int> d_lead;
     volk::vector<float> d_observations;
 };

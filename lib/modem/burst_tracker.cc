@@ -64,7 +64,7 @@ std::optional<burst_timing> burst_tracker::next(std::optional<std::int64_t> boun
     // Only a mark that stops the work may bear on it, since a later one may not have
     // come.
     const auto work = [&](supply now) {
-        return d_search ? search(end, now) : track(end, now);
+        return d_search ? search(*d_search, end, now) : track(end, now);
     };
     while (d_ready.empty() && work(supply::flowing)) {
     }
@@ -167,11 +167,14 @@ burst_timing burst_tracker::timing_at(std::int64_t start) const
     return burst;
 }
 
-bool burst_tracker::search(std::int64_t end, supply more)
+bool burst_tracker::search(burst_search& current, std::int64_t end, supply more)
 {
     // A pause may be the machine's, so it is tried on a copy, and must follow a burst.
-    std::optional<burst_search> trial = more == supply::paused ? d_search : std::nullopt;
-    burst_search& running = trial ? *trial : *d_search;
+    std::optional<burst_search> trial;
+    if (more == supply::paused) {
+        trial = current;
+    }
+    burst_search& running = trial ? *trial : current;
     const std::vector<std::int64_t> starts = running.run(end, more != supply::flowing);
     if (starts.empty()) {
         if (!d_has_begun && running.earliest() > 64 * d_model.length &&
@@ -350,7 +353,7 @@ bool burst_tracker::track(std::int64_t end, supply more)
     }
     const int needed =
         more == supply::ended ? d_model.codeword : d_model.span + d_model.symbol_time / 4;
-    if (end < expected + needed && !(d_is_fresh && more != supply::flowing)) {
+    if (end < expected + needed && (!d_is_fresh || more == supply::flowing)) {
         return more != supply::flowing && release_held();
     }
 

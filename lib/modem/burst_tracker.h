@@ -63,7 +63,7 @@ public:
 
 private:
     //! Each returns false if it needs more samples.
-    bool search(std::int64_t end, supply more);
+    bool search(burst_search& current, std::int64_t end, supply more);
     bool track(std::int64_t end, supply more);
 
     std::optional<std::int64_t> first_burst(const std::vector<std::int64_t>& starts,

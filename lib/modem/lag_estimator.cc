@@ -165,7 +165,8 @@ std::int64_t lag_estimator::start_of(const start_mark& mark,
     ++d_marks;
     const std::int64_t start = mark.sample + (mark.is_exact ? 0 : d_lag);
     // Stream to Vector rounds the tags, while the samples stay where they were.
-    const std::int64_t miss = std::abs(grid.value_or(start) - start);
+    const std::int64_t on_grid = grid.value_or(start);
+    const std::int64_t miss = std::abs(on_grid - start);
     const bool may_be_rounded = miss > 2 && miss < 3 * d_model.period / 4;
     if (mark.is_exact || mark.is_continuous || (d_is_exact && !may_be_rounded)) {
         return start;
@@ -174,10 +175,10 @@ std::int64_t lag_estimator::start_of(const start_mark& mark,
         const auto at = [&](std::int64_t sample) {
             return channel_match(d_tracker.filter(), *mark.channel, sample, sample);
         };
-        return at(*grid).outdoes(at(start)) ? *grid : start;
+        return at(on_grid).outdoes(at(start)) ? on_grid : start;
     }
     const std::int64_t centre =
-        may_be_rounded && d_is_exact ? (start + *grid) / 2 : start;
+        may_be_rounded && d_is_exact ? (start + on_grid) / 2 : start;
     const burst_profile profile = d_tracker.examine(centre, d_model.period / 2);
     if (!profile.is_present(false_alarm_in_place)) {
         return start;
@@ -185,9 +186,9 @@ std::int64_t lag_estimator::start_of(const start_mark& mark,
     if (!d_is_exact) {
         return start + std::lround(profile.best_shift(d_model.window));
     }
-    return profile.is_clearly_better(static_cast<int>(*grid - centre),
+    return profile.is_clearly_better(static_cast<int>(on_grid - centre),
                                      static_cast<int>(start - centre))
-               ? *grid
+               ? on_grid
                : start;
 }
 

@@ -21,7 +21,7 @@ sampled_front::sampled_front(const link_setup& setup,
       d_observed(front.size())
 {
     if (setup.timing == "acquire") {
-        d_observer.emplace(
+        d_observer = std::make_unique<burst_observer>(
             receiver_of(setup), d_paths, [](severity, const std::string&) {});
     }
 }

@@ -40,7 +40,7 @@ private:
     int d_burst = 0;
     codeword_reader d_reader;
     std::vector<float> d_observed;
-    std::optional<burst_observer> d_observer;
+    std::unique_ptr<burst_observer> d_observer;
     bool d_has_found = false; //!< a burst that is not yet used
 };
 

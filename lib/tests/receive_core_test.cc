@@ -79,7 +79,8 @@ reception receive(
             receiver.mark(*mark);
         }
         receiver.push(&row, done, count);
-        if ((done += count) == size) {
+        done += count;
+        if (done == size) {
             receiver.flush(supply::ended);
         }
         while (const received_burst* burst = receiver.pull()) {
@@ -211,8 +212,9 @@ TEST(ChannelMatch, PlacesAKnownChannelToTheSample)
 
 TEST(StreamReceiver, FindsEveryBurstWhereTheLinkMakesErrors)
 {
-    for (link_setup link : brief_links()) {
-        link.clock_offset = link.clock_ppm = 40;
+    for (link_setup& link : brief_links()) {
+        link.clock_offset = 40;
+        link.clock_ppm = 40;
         for (std::uint64_t seed = 0; seed < 2; ++seed) {
             const air stream(link, 15, 8, seed);
             const reception got = receive(link, stream.samples);
@@ -272,9 +274,10 @@ TEST(StreamReceiver, BearsAnyScaleAnOffsetAndNan)
 
 TEST(StreamReceiver, MeasuresEbN0AndTheClocks)
 {
-    for (link_setup link :
-         { brief_link(code::unitary(), 8), brief_link(code::real_golden()) }) {
-        link.clock_offset = link.clock_ppm = 100;
+    for (link_setup& link :
+         std::vector{ brief_link(code::unitary(), 8), brief_link(code::real_golden()) }) {
+        link.clock_offset = 100;
+        link.clock_ppm = 100;
         link.burst = 64;
         const air stream(link, 14, 4, 8);
         const reception got = receive(link, stream.samples);

@@ -197,9 +197,9 @@ def test_a_wrong_lock_is_noticed_and_mended(made, slip, log):
     assert air.statuses[-1]["breaks"] == 1 or abs(slip) < 1000  # which it may simply follow
 
 
-@pytest.mark.parametrize("sent, expected", [(code.unitary(4, 2), UNITARY), (GOLDEN, code.real_cda()),
-                                            (code.real_golden(levels=4), code.real_golden(levels=1))],
-                         ids=str)
+@pytest.mark.parametrize("sent, expected", [
+    (code.unitary(4, 2), UNITARY), (GOLDEN, code.real_cda()),
+    (code.real_golden(levels=4), code.real_golden(levels=1))], ids=str)
 def test_without_tags_the_fit_shows_another_code(sent, expected, log):
     air = Air(sent, 30, bursts=6, waveform=uwbstc.waveform.for_code(sent))
     air.receive(made=expected)
