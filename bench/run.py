@@ -60,7 +60,7 @@ def kernel_rows() -> list[list[str]]:
                    rate["fast_engine_noise"], rate["fast_engine/pair"]),
         comparison("fast engine with `weighted`, against NumPy's `pair`", codewords,
                    pair, rate["fast_engine/weighted"]),
-        comparison(f"tree search at SER {runs['sphere_decoder']['ser']:.3f}, against NumPy",
+        comparison(f"sphere decoder at SER {runs['sphere_decoder']['ser']:.3f}, against NumPy",
                    codewords, exhaustive, rate["sphere_decoder"]),
     ]
 

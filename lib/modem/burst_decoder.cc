@@ -71,11 +71,12 @@ void burst_decoder::detect(detector& chosen,
     const std::uint64_t hits = d_detector->search_limit_hits() +
                                (d_untrained ? d_untrained->search_limit_hits() : 0);
     if (std::exchange(d_limit_hits, hits) != hits) {
-        d_notify(severity::warning,
-                 fmt::format("the tree search has stopped at its limit of {} nodes on {} "
-                             "codewords so far",
-                             limits::search_nodes,
-                             hits));
+        d_notify(
+            severity::warning,
+            fmt::format("the sphere decoder has stopped at its limit of {} nodes on {} "
+                        "codewords so far",
+                        limits::search_nodes,
+                        hits));
     }
     constexpr int first_checked = 8;
     constexpr int then_every = 64;

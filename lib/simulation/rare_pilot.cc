@@ -45,7 +45,7 @@ public:
             d_walkers.push_back({ d_moves.draw(), 1 });
         }
         rare_ladder ladder;
-        // The tree search is slow at a low Eb/N0, so we go there only if we must.
+        // The sphere decoder is slow at a low Eb/N0, so we go there only if we must.
         rare_ladder::rung rung{
             std::min(top_db, -10.0), 0, 1, { 0.5, 0.3, 0.5, 0.3, 1 }
         };

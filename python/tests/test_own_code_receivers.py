@@ -34,7 +34,7 @@ def test_a_built_in_codebook_counts_the_same_errors(built_in, settings):
     np.testing.assert_array_equal(theirs, ours)
 
 
-def test_trying_every_codeword_decides_as_the_tree_search():
+def test_trying_every_codeword_decides_as_the_sphere_decoder():
     golden = code.real_golden(3, 2)
     settings = dict(waveform=uwbstc.waveform.for_code(golden), burst=70, antennas=2, fingers=3)
     bursts = np.random.default_rng(1).normal(size=(5, 8 + 70, 6, 2, 3))

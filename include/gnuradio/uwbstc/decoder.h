@@ -59,7 +59,7 @@ public:
                      int preamble = 0,
                      double max_wait = 0.1);
 
-    //! Codewords on which the tree search stopped at limits::search_nodes, so that the
+    //! Codewords on which the sphere decoder stopped at limits::search_nodes, so that the
     //! decision may not be the most likely one.
     virtual std::uint64_t search_limit_hits() const = 0;
 };

@@ -28,7 +28,7 @@ struct burst_errors {
     std::vector<std::uint32_t> symbol_errors;
     //! Differing bits between the plain binary numbers of sent and decided symbols.
     std::vector<std::uint32_t> bit_errors;
-    //! Codewords on which the tree search stopped at limits::search_nodes.
+    //! Codewords on which the sphere decoder stopped at limits::search_nodes.
     std::uint64_t search_limit_hits = 0;
     //! The bits in the bytes that burst_deframer makes of the run's symbols.
     std::uint64_t byte_bits = 0;

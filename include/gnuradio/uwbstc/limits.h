@@ -30,7 +30,7 @@ constexpr int channel_samples = 1 << 23;  //!< of all responses, or channel matr
 constexpr int codeword_samples = 1 << 24; //!< samples of a codeword, over all ports
 constexpr int burst_observations = 1 << 25; //!< correlator outputs in a burst
 
-//! Nodes that the tree search visits for one codeword before it settles for its best.
+//! Nodes that the sphere decoder visits for one codeword before it settles for its best.
 constexpr int search_nodes = 1 << 22;
 
 } // namespace gr::uwbstc::limits

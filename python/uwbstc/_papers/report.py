@@ -80,7 +80,7 @@ def _section(section: Section) -> str:
         parts.append(f"<h3>{escape(table.title)}</h3><p>{escape(table.note)}</p>"
                      f"<table><tr>{_row(table.rows[0], 'th')}</tr>{rows}</table>")
     if section.search_limit_hits:
-        parts.append(f"<p>The tree search stopped at its limit on {section.search_limit_hits} "
+        parts.append(f"<p>The sphere decoder stopped at its limit on {section.search_limit_hits} "
                      "codewords, whose decisions may not be the most likely ones.</p>")
     return "\n".join([*parts, "<h3>Claims</h3>", _claims(section.claims)])
 

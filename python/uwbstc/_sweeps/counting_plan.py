@@ -98,7 +98,7 @@ def _bursts_per_batch(link: Link, engine: str) -> int:
                  + link.symbols_per_burst // code.symbols_per_codeword())
     response = _PER_SINGLE_PATH if link.channel in ("flat", "awgn") else _PER_RESPONSE
     usual = response * paths + codewords * codeword
-    # At low Eb/N0 the tree search can visit every candidate, up to its limit.
+    # At low Eb/N0 the sphere decoder can visit every candidate, up to its limit.
     nodes = min(code.alphabet()**code.symbols_per_codeword(), core.limits.search_nodes)
     worst = usual + codewords * nodes * _PER_SEARCH_NODE
     wanted = _ACQUIRED_BURSTS if link.timing else _BATCH_SECONDS[engine] / usual

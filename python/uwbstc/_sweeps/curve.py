@@ -53,7 +53,7 @@ class Curve:
     symbol_errors = _column("symbol_errors", "Information symbols decided wrongly.")
     bursts = _column("bursts", "Bursts sent, each over a channel realisation of its own.")
     independent_errors = _column("independent_errors", "The count that `errors` is a target for.")
-    search_limit_hits = _column("search_limit_hits", "Codewords whose tree search was cut short.")
+    search_limit_hits = _column("search_limit_hits", "Codewords whose search was cut short.")
 
     @property
     def energy(self) -> NDArray[Any]:

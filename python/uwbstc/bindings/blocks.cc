@@ -221,7 +221,7 @@ void bind_receive_blocks(py::module_& module)
              "max_wait"_a = 0.1)
         .def("search_limit_hits",
              &decoder::search_limit_hits,
-             "Codewords on which the tree search stopped at limits.search_nodes.");
+             "Codewords on which the sphere decoder stopped at limits.search_nodes.");
 }
 
 template <class Block>
@@ -280,7 +280,7 @@ void bind_modem(py::module_& module)
              "Data symbols whose samples never came, or whose burst was not detected.")
         .def("search_limit_hits",
              &receiver::search_limit_hits,
-             "Codewords on which the tree search stopped at limits.search_nodes.");
+             "Codewords on which the sphere decoder stopped at limits.search_nodes.");
 }
 
 } // namespace

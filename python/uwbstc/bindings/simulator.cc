@@ -258,7 +258,7 @@ void bind_burst_errors(py::module_& module)
             "Wrong bits in each burst, with symbols as plain binary numbers.")
         .def_readonly("search_limit_hits",
                       &burst_errors::search_limit_hits,
-                      "Codewords on which the tree search stopped at its limit.")
+                      "Codewords on which the sphere decoder stopped at its limit.")
         .def_readonly("byte_bits",
                       &burst_errors::byte_bits,
                       "The bits in the bytes that the run's symbols unpack to.")

@@ -83,7 +83,7 @@ def report(results: Sequence[SweepResult], as_json: bool, at: float | None = Non
     if unfinished := sum(not point["complete"] for point, *_ in points):
         note(f"{unfinished} of {len(points)} points are from a sweep that has not finished.")
     if hits := sum(point["search_limit_hits"] for point, *_ in points):
-        note(f"The tree search stopped at its limit on {hits} codewords, whose decisions may "
+        note(f"The sphere decoder stopped at its limit on {hits} codewords, whose decisions may "
              "not be the most likely ones.")
 
 
