@@ -212,7 +212,7 @@ burst_errors count_errors(const link_setup& setup,
 py::tuple
 receive(const link_setup& setup,
         const py::array_t<float, py::array::c_style | py::array::forcecast>& samples,
-        const std::vector<std::tuple<std::uint64_t, std::string, std::string>>& tags,
+        const std::vector<std::tuple<std::uint64_t, std::string, py::bytes>>& tags,
         bool is_soft)
 {
     if (samples.ndim() != 2 || samples.shape(0) != setup.antennas) {
