@@ -101,8 +101,7 @@ templates:
   make: >-
     uwbstc.decoder(code=${code}, waveform=${waveform}, antennas=${antennas}, window=${window},
     fingers=${fingers}, receiver='${receiver}', csi='${csi}', burst=${burst},
-    clock_ppm=${clock_ppm},
-    preamble=${preamble}, max_wait=${max_wait})
+    clock_ppm=${clock_ppm}, preamble=${preamble}, max_wait=${max_wait})
 
 cpp_templates:
   includes: ['#include <gnuradio/uwbstc/decoder.h>']

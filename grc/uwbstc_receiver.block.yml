@@ -97,23 +97,22 @@ asserts:
 - >-
   ${ uwbstc._companion.accepts(uwbstc.receiver, code=code, waveform=waveform, antennas=antennas,
   window=window, fingers=fingers, receiver=receiver, csi=csi, burst=burst, item=item,
-  clock_ppm=clock_ppm,
-  preamble=preamble, max_wait=max_wait) }
+  clock_ppm=clock_ppm, preamble=preamble, max_wait=max_wait) }
 
 templates:
   imports: from gnuradio import uwbstc
   make: >-
     uwbstc.receiver(code=${code}, waveform=${waveform}, antennas=${antennas}, window=${window},
     fingers=${fingers}, receiver='${receiver}', csi='${csi}', burst=${burst}, item='${item}',
-    clock_ppm=${clock_ppm},
-    preamble=${preamble}, max_wait=${max_wait})
+    clock_ppm=${clock_ppm}, preamble=${preamble}, max_wait=${max_wait})
 
 cpp_templates:
   includes: ['#include <gnuradio/uwbstc/receiver.h>']
   declarations: uwbstc::receiver::sptr ${id};
   make: >-
     this->${id} = uwbstc::receiver::make(${code}, ${waveform}, ${antennas}, ${window},
-    ${fingers}, "${receiver}", "${csi}", ${burst}, "${item}", ${clock_ppm}, ${preamble}, ${max_wait});
+    ${fingers}, "${receiver}", "${csi}", ${burst}, "${item}", ${clock_ppm}, ${preamble},
+    ${max_wait});
   packages: [gnuradio-uwbstc]
   link: ['gnuradio::gnuradio-uwbstc']
 

@@ -35,7 +35,7 @@ parameters:
   label: Preamble (codewords)
   dtype: int
   default: '0'
-  hide: part
+  hide: ${ 'none' if preamble else 'part' }
 
 inputs:
 - domain: stream

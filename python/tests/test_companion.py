@@ -19,7 +19,8 @@ def link(**code):
              drag(graph, "uwbstc_transmitter"), drag(graph, "uwbstc_multipath_channel"),
              drag(graph, "uwbstc_receiver"), drag(graph, "blocks_vector_sink_x", type="byte")]
     for before, after in zip(chain, chain[1:]):
-        for source, sink in zip(before.sources, after.sinks, strict=True):
+        streams = [port for port in before.sources if port.domain == "stream"]
+        for source, sink in zip(streams, after.sinks, strict=True):
             graph.connect(source, sink)
     return graph
 
@@ -142,7 +143,8 @@ def test_only_relevant_fields_show(family, of_code, of_receiver):
     graph = link(family=family)
     assert shown(block(graph, "code")) == {"family", *of_code}
     assert shown(block(graph, "receiver")) == {
-        "code", "waveform", "antennas", "burst", "item", "clock_ppm", *of_receiver}
+        "code", "waveform", "antennas", "burst", "item", "clock_ppm", "preamble", "max_wait",
+        *of_receiver}
 
 
 @pytest.mark.parametrize("edited_in, saved_in", [("out", "."), (".", "out")])

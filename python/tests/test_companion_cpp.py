@@ -16,7 +16,8 @@ def test_the_simple_link_builds_and_carries_its_symbols(tmp_path):
              drag(graph, "uwbstc_multipath_channel", ebn0_db="35"),
              drag(graph, "uwbstc_receiver", item="symbols")]
     for before, after in zip(chain, chain[1:]):
-        for source, sink in zip(before.sources, after.sinks, strict=True):
+        streams = [port for port in before.sources if port.domain == "stream"]
+        for source, sink in zip(streams, after.sinks, strict=True):
             graph.connect(source, sink)
     counter = drag(graph, "uwbstc_error_rate")
     rates = drag(graph, "blocks_file_sink", type="float", file=str(tmp_path / "rates"),
