@@ -101,8 +101,8 @@ std::optional<burst_timing> burst_synchroniser::next_marked(supply more)
     if (static_cast<double>(-slip) > allowed && d_slip_warning.is_due()) {
         d_notify(severity::warning, off_grid_warning(burst.mark.sample, slip));
     }
-    d_grid =
-        mark.is_continuous ? std::nullopt : std::optional(burst.start + burst.length);
+    d_grid = burst.mark.is_continuous ? std::nullopt
+                                      : std::optional(burst.start + burst.length);
     d_tracker.follow(burst);
     return burst;
 }
