@@ -133,22 +133,25 @@ double random_noise_power(const channel_probe& probe,
         patterns(k, 3) = sign * carrier[k]; // conjugated, as it multiplies the steps
     }
     const int used = count - 1;
-    Eigen::MatrixXcf basis = patterns.bottomRows(used) - patterns.topRows(used);
-    Eigen::MatrixXcf rest = steps.leftCols(used);
+    // In double, since Eigen 3.4 reads a complex float factor as a misaligned double.
+    using complex = std::complex<double>;
+    Eigen::MatrixXcd basis =
+        (patterns.bottomRows(used) - patterns.topRows(used)).cast<complex>();
+    Eigen::MatrixXcd rest = steps.leftCols(used).cast<complex>();
     double freedom = 2.0 * used;
     for (int index = 0; index < basis.cols(); ++index) {
         // Without a carrier offset, DC and leak are one.
-        if (basis.col(index).squaredNorm() < 1e-4F) {
+        if (basis.col(index).squaredNorm() < 1e-4) {
             continue;
         }
-        const Eigen::VectorXcf unit = basis.col(index).normalized();
+        const Eigen::VectorXcd unit = basis.col(index).normalized();
         for (int later = index + 1; later < basis.cols(); ++later) {
-            basis.col(later) -= unit * overlap(basis.col(later), unit);
+            basis.col(later) -= unit * unit.dot(basis.col(later));
         }
-        const Eigen::VectorXcf along = rest * unit;
+        const Eigen::VectorXcd along = rest * unit;
         rest.noalias() -= along * unit.adjoint();
         // Successive steps share a marker's noise.
-        freedom -= 2 - 2 * overlap(unit.head(used - 1), unit.tail(used - 1)).real();
+        freedom -= 2 - 2 * unit.tail(used - 1).dot(unit.head(used - 1)).real();
     }
     return rest.cwiseAbs2().mean() * static_cast<double>(used) / freedom;
 }

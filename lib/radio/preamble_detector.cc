@@ -76,7 +76,8 @@ void preamble_detector::centre_blocks(const sample_history& history, std::int64_
         }
         const float gain = is_moderate(energy) ? 1.0F : unit_gain(std::sqrt(energy));
         for (int rx = 0; gain != 1 && rx < history.antennas(); ++rx) {
-            Eigen::ArrayXcf::Map(&d_centred[rx][at], block) *= gain;
+            Eigen::ArrayXf::Map(reinterpret_cast<float*>(&d_centred[rx][at]),
+                                2 * block) *= gain;
         }
         d_levels[at / block] = { energy, gain };
     }
