@@ -2,15 +2,10 @@
 #include "radio_blocks/status_queue.h"
 
 #include "blocks/tag_fields.h"
+#include "blocks/tagged_receiver.h"
 
 namespace gr::uwbstc
 {
-
-pmt::pmt_t sdr_status_port()
-{
-    static const pmt::pmt_t port = pmt::mp("status");
-    return port;
-}
 
 void status_queue::add(const packet_report& report, outcome result)
 {
@@ -45,8 +40,8 @@ void status_queue::publish_decided()
         if (result != outcome::no_signal) {
             ++d_counts[static_cast<std::size_t>(result)];
         }
-        if (!pmt::is_null(d_owner.message_subscribers(sdr_status_port()))) {
-            d_owner.message_port_pub(sdr_status_port(), describe(report));
+        if (has_status_reader(d_owner)) {
+            d_owner.message_port_pub(status_port(), describe(report));
         }
     }
 }

@@ -11,8 +11,6 @@
 namespace gr::uwbstc
 {
 
-pmt::pmt_t sdr_status_port();
-
 /*!
  * \brief Publishes the status of each packet, in the order of the samples.
  *

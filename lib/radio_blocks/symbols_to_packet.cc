@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/guarded.h"
 #include "blocks/ports.h"
+#include "blocks/tagged_receiver.h"
 #include "radio_blocks/packet_tag.h"
 #include "radio_blocks/status_queue.h"
 
@@ -29,7 +30,7 @@ public:
           d_status(*this, d_layout)
     {
         message_port_register_out(pdu_port());
-        message_port_register_out(sdr_status_port());
+        message_port_register_out(status_port());
     }
 
     status_queue& status() { return d_status; }
