@@ -9,8 +9,8 @@ target_link_libraries(uwbstc-internal INTERFACE
 
 # A folder may include only those before it. Each compiles as one unity source, since
 # parsing the headers of GNU Radio and Eigen is most of the build.
-set(layers support kernels dsp codes waveform channel detection estimation modem simulation
-    radio blocks radio_blocks)
+set(layers support kernels dsp codes waveform channel front estimation detection modem
+    simulation radio blocks radio_blocks)
 foreach(layer ${layers})
     file(GLOB sources CONFIGURE_DEPENDS ${layer}/*.cc)
     if(NOT sources)

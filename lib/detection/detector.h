@@ -2,8 +2,8 @@
 #pragma once
 
 #include "channel/channel_state.h"
-#include "detection/front_end.h"
 #include "detection/soft_output.h"
+#include "front/front_end.h"
 
 #include <cmath>
 #include <cstdint>

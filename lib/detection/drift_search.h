@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "detection/front_end.h"
 #include "dsp/fractional_delay.h"
+#include "front/front_end.h"
 
 #include <vector>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "detection/front_end.h"
+#include "front/front_end.h"
 
 #include <cstdint>
 #include <vector>

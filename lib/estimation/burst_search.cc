@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "estimation/burst_search.h"
 
+#include "dsp/quantile.h"
 #include "estimation/burst_profile.h"
 
 namespace gr::uwbstc
@@ -164,20 +165,17 @@ void burst_search::fit_candidates()
     for (const candidate& one : d_candidates) {
         levels.push_back(one.noise);
     }
-    const auto usual =
-        levels.begin() + static_cast<std::ptrdiff_t>(3 * levels.size() / 4);
-    std::nth_element(levels.begin(), usual, levels.end());
+    const double usual = quantile(std::move(levels), 0.75);
     const auto unfitted = d_candidates.begin() + static_cast<std::ptrdiff_t>(d_fitted);
     for (auto one = unfitted; one != d_candidates.end(); ++one) {
         // A head that is partly zeros has fewer dimensions than it was given.
-        one->energy *= one->noise < *usual ? std::sqrt(one->noise / *usual) : 1;
+        one->energy *= one->noise < usual ? std::sqrt(one->noise / usual) : 1;
     }
     if (unfitted != d_candidates.end() && d_clock.is_due()) {
         d_clock.update(d_filter,
                        std::max_element(unfitted, d_candidates.end(), is_weaker)->start);
     }
-    std::for_each(
-        unfitted, d_candidates.end(), [&](candidate& one) { fit(one, *usual); });
+    std::for_each(unfitted, d_candidates.end(), [&](candidate& one) { fit(one, usual); });
     d_fitted = d_candidates.size();
 }
 

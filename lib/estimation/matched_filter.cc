@@ -1,23 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "estimation/matched_filter.h"
 
+#include "dsp/quantile.h"
 #include "estimation/timing_statistic.h"
 
 #include <Eigen/Core>
 
 namespace gr::uwbstc
 {
-namespace
-{
-
-float median_of(std::vector<float>& values)
-{
-    const auto middle = values.begin() + values.size() / 2;
-    std::nth_element(values.begin(), middle, values.end());
-    return *middle;
-}
-
-} // namespace
 
 void matched_filter::measure_offsets(std::int64_t start)
 {
@@ -39,12 +29,12 @@ void matched_filter::measure_offsets(std::int64_t start)
         if (means.size() < most_stretches / 8) {
             return;
         }
-        const float median = median_of(means);
+        const float median = quantile(means, 0.5);
         for (float& mean : means) {
             mean = std::abs(mean - median);
         }
         // A median of n Gaussian values scatters by 1.86 median deviations over sqrt(n).
-        const double error = 1.86 * median_of(means) / std::sqrt(means.size());
+        const double error = 1.86 * quantile(means, 0.5) / std::sqrt(means.size());
         static const double threshold = threshold_for(false_diagnosis);
         d_offsets[antenna] = std::abs(median) > threshold * error ? median : 0;
     }

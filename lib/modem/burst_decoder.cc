@@ -3,9 +3,9 @@
 
 #include "codes/preamble.h"
 #include "detection/burst_estimator.h"
-#include "estimation/channel_fit.h"
 #include "estimation/timing_statistic.h"
 #include "kernels/vector_kernels.h"
+#include "modem/channel_fit.h"
 
 #include <gnuradio/uwbstc/limits.h>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "channel/channel_state.h"
-#include "detection/front_end.h"
+#include "front/front_end.h"
 
 #include <gnuradio/uwbstc/link_setup.h>
 

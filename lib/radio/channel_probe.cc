@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radio/channel_probe.h"
 
+#include "dsp/quantile.h"
 #include "radio/phasors.h"
-#include "radio/quantile.h"
 
 #include <gnuradio/math.h>
 

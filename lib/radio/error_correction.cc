@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radio/error_correction.h"
 
+#include "dsp/quantile.h"
 #include "radio/bits.h"
-#include "radio/quantile.h"
 
 #include <gnuradio/fec/cc_decoder.h>
 #include <gnuradio/fec/cc_encoder.h>

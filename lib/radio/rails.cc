@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radio/rails.h"
 
+#include "dsp/quantile.h"
 #include "kernels/vector_kernels.h"
-#include "radio/quantile.h"
 
 namespace gr::uwbstc
 {

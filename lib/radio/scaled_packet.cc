@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radio/scaled_packet.h"
 
+#include "dsp/quantile.h"
 #include "radio/levels.h"
-#include "radio/quantile.h"
 
 namespace gr::uwbstc
 {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "channel/model_base.h"
-#include "detection/front_end.h"
+#include "front/front_end.h"
 
 #include <functional>
 #include <memory>

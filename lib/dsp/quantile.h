@@ -8,7 +8,8 @@ namespace gr::uwbstc
 {
 
 //! The value that a share of at least one value lies below; `share` is under 1.
-inline float quantile(std::vector<float> values, double share)
+template <class Value>
+Value quantile(std::vector<Value> values, double share)
 {
     const auto place = values.begin() + static_cast<long>(share * values.size());
     std::nth_element(values.begin(), place, values.end());

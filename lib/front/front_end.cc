@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "detection/front_end.h"
+#include "front/front_end.h"
 
 #include "kernels/vector_kernels.h"
 #include "support/checks.h"

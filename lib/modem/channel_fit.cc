@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "estimation/channel_fit.h"
+#include "modem/channel_fit.h"
 
 #include "codes/codeword_encoder.h"
 #include "codes/trained_code.h"
