@@ -162,7 +162,7 @@ void sphere_decoder(benchmark::State& state)
         channels.push_back(channel.state());
     }
 
-    const auto detector = make_detector(front, { front.code(), "ml", "perfect" }, burst);
+    const auto detector = make_detector(front, { front, "ml", "perfect" }, burst);
     auto decided = sent;
     for ([[maybe_unused]] auto iteration : state) {
         for (int i = 0; i < bursts; ++i) {

@@ -109,10 +109,13 @@ burst_sync::sptr burst_sync::make(const code::sptr& code,
                                   int burst,
                                   double clock_ppm,
                                   int preamble,
-                                  double max_wait)
+                                  double max_wait,
+                                  const std::string& rake,
+                                  double finger_spacing)
 {
-    const receiver_settings settings{ code,    waveform, antennas,  window,
-                                      fingers, burst,    clock_ppm, preamble };
+    const receiver_settings settings{ code,      waveform, antennas,
+                                      window,    fingers,  burst,
+                                      clock_ppm, preamble, { rake, finger_spacing } };
     settings.front(); // checks them
     return gnuradio::make_block_sptr<burst_sync_impl>(settings, max_wait);
 }

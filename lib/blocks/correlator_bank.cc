@@ -317,10 +317,13 @@ correlator_bank::sptr correlator_bank::make(const code::sptr& code,
                                             int burst,
                                             double clock_ppm,
                                             int preamble,
-                                            double max_wait)
+                                            double max_wait,
+                                            const std::string& rake,
+                                            double finger_spacing)
 {
-    const receiver_settings settings{ code,    waveform, antennas,  window,
-                                      fingers, burst,    clock_ppm, preamble };
+    const receiver_settings settings{ code,      waveform, antennas,
+                                      window,    fingers,  burst,
+                                      clock_ppm, preamble, { rake, finger_spacing } };
     return gnuradio::make_block_sptr<correlator_bank_impl>(
         settings, settings.front(), max_wait);
 }
@@ -332,10 +335,13 @@ int correlator_bank::output_size(const code::sptr& code,
                                  int fingers,
                                  int burst,
                                  double clock_ppm,
-                                 int preamble)
+                                 int preamble,
+                                 const std::string& rake,
+                                 double finger_spacing)
 {
-    return receiver_settings{ code,    waveform, antennas,  window,
-                              fingers, burst,    clock_ppm, preamble }
+    return receiver_settings{ code,      waveform, antennas,
+                              window,    fingers,  burst,
+                              clock_ppm, preamble, { rake, finger_spacing } }
         .front()
         .size();
 }

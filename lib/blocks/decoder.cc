@@ -295,10 +295,14 @@ decoder::sptr decoder::make(const code::sptr& code,
                             int burst,
                             double clock_ppm,
                             int preamble,
-                            double max_wait)
+                            double max_wait,
+                            const std::string& rake,
+                            double finger_spacing)
 {
-    const receiver_settings settings{ code,  waveform,  antennas, window,   fingers,
-                                      burst, clock_ppm, preamble, receiver, csi };
+    const receiver_settings settings{ code,      waveform, antennas,
+                                      window,    fingers,  burst,
+                                      clock_ppm, preamble, { rake, finger_spacing },
+                                      receiver,  csi };
     return gnuradio::make_block_sptr<decoder_impl>(settings, settings.front(), max_wait);
 }
 

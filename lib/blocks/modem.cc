@@ -156,12 +156,16 @@ receiver::sptr receiver::make(const code::sptr& code,
                               const std::string& item,
                               double clock_ppm,
                               int preamble,
-                              double max_wait)
+                              double max_wait,
+                              const std::string& rake,
+                              double finger_spacing)
 {
     const bool is_soft =
         checked_choice("item", item, { "bytes", "symbols", "llrs" }) == "llrs";
-    const receiver_settings settings{ code,  waveform,  antennas, window,   fingers,
-                                      burst, clock_ppm, preamble, receiver, csi };
+    const receiver_settings settings{ code,      waveform, antennas,
+                                      window,    fingers,  burst,
+                                      clock_ppm, preamble, { rake, finger_spacing },
+                                      receiver,  csi };
     settings.front(); // checks them
     stage_list stages{
         gnuradio::make_block_sptr<receiver_core>(settings, is_soft, max_wait),

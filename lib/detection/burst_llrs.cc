@@ -69,18 +69,9 @@ public:
         return all;
     }
 
-    //! A symbol is the step between two indices.
     void write(int bits, float* llrs)
     {
-        std::vector<float> twice(2 * d_alphabet);
-        std::vector<float> steps(1 << bits);
-        for (int k = 1; k < d_guess.blocks(); ++k, llrs += bits) {
-            std::copy_n(of(k), d_alphabet, std::copy_n(of(k), d_alphabet, twice.begin()));
-            std::fill(steps.begin(), steps.end(), 0.0F);
-            kernels::correlate_add(
-                twice.data(), of(k - 1), d_alphabet, steps.data(), steps.size());
-            write_llrs(steps.data(), bits, llrs);
-        }
+        write_step_llrs(d_odds.data(), d_guess.blocks(), d_alphabet, bits, llrs);
     }
 
 private:

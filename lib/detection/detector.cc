@@ -3,6 +3,7 @@
 
 #include "detection/ambiguity.h"
 #include "detection/clock_compensator.h"
+#include "detection/equaliser.h"
 #include "detection/receiver_table.h"
 #include "support/checks.h"
 
@@ -41,15 +42,22 @@ const receiver_row& row_for(const code_base& code, const std::string& name)
     refuse_choice("receiver for " + code.name(), name, allowed);
 }
 
-std::string
-chosen_csi(const code_base& code, const receiver_row& row, const std::string& wanted)
+std::string chosen_csi(const code_base& code,
+                       const receiver_row& row,
+                       const std::string& wanted,
+                       int preamble,
+                       bool equalises)
 {
     const auto allows = [&](const std::string& csi) {
         return std::find(row.csi.begin(), row.csi.end(), csi) != row.csi.end();
     };
     const bool has_training = code.training_codewords() + code.overlay_slots() > 0;
+    const bool may_use_preamble = equalises && code.relays() == 0;
+    const bool can_learn = has_training || (may_use_preamble && preamble > 0);
     if (wanted == "auto") {
-        return has_training && allows("pilot") ? "pilot" : row.csi.front();
+        return !can_learn || !allows("pilot") ? row.csi.front()
+               : equalises                    ? decision_directed
+                                              : "pilot";
     }
     if (!allows(wanted)) {
         refuse_choice(row.serves.differential ? "csi for the receiver '" + row.name + "'"
@@ -57,8 +65,10 @@ chosen_csi(const code_base& code, const receiver_row& row, const std::string& wa
                       wanted,
                       row.csi);
     }
-    if (wanted == "pilot" && !has_training) {
-        refuse("csi 'pilot' needs pilots of at least 1, but the code is {}",
+    if ((wanted == "pilot" || wanted == decision_directed) && !can_learn) {
+        refuse("csi '{}' needs pilots of at least 1{}, but the code is {}",
+               wanted,
+               may_use_preamble ? " or a preamble" : "",
                code.description());
     }
     return wanted;
@@ -94,15 +104,33 @@ void detector::detect(const burst_view& input, int* symbols, float* llrs)
     }
 }
 
-detector_choice::detector_choice(const code_base& code,
+detector_choice::detector_choice(const front_end& front,
                                  const std::string& wanted_receiver,
-                                 const std::string& wanted_csi)
-    : receiver(wanted_receiver)
+                                 const std::string& wanted_csi,
+                                 int preamble_codewords,
+                                 double clock_range)
+    : receiver(wanted_receiver), preamble(preamble_codewords), clock_ppm(clock_range)
 {
+    const code_base& code = front.code();
     if (receiver == "auto") {
         receiver = code.is_differential() ? "weighted" : "ml";
     }
-    csi = chosen_csi(code, row_for(code, receiver), wanted_csi);
+    const receiver_row& row = row_for(code, receiver);
+    equalises = front.is_whole() || front.placed_fingers() > 0 ||
+                (!code.is_differential() && code.relays() == 0 &&
+                 (wanted_csi == decision_directed || receiver == "notched"));
+    csi = chosen_csi(code, row, wanted_csi, preamble, equalises);
+    if (equalises && (!row.can_equalise || (csi == "none" && !code.is_differential()))) {
+        refuse("{} cannot work with {}: {}",
+               code.is_differential() ? "receiver '" + receiver + "'" : "csi 'none'",
+               front.placed_fingers() > 0
+                   ? "a selective Rake or a finger_spacing"
+                   : "a window that is longer than the slot of " +
+                         front.timing().waveform().duration_of(
+                             front.timing().waveform().slot_samples()),
+               code.is_differential() ? "use 'weighted', or shorten the window"
+                                      : "use 'decision-directed'");
+    }
 }
 
 std::unique_ptr<detector>
@@ -113,6 +141,9 @@ make_detector(const front_end& front, const detector_choice& choice, int burst)
     if (front.margin() > 0) {
         return row.takes_margin ? row.make(front, choice, burst)
                                 : clock_compensator::make(front, choice, burst);
+    }
+    if (choice.equalises) {
+        return std::make_unique<equaliser>(front, burst, choice);
     }
     auto made = row.make(front, choice, burst);
     if (row.serves.differential && !choice.needs_channel() &&

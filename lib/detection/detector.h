@@ -107,16 +107,23 @@ private:
     std::string d_why_framed; //!< empty if a stream need not be
 };
 
-//! A receiver and its channel knowledge, checked against a code, with "auto" resolved.
+constexpr const char* decision_directed = "decision-directed";
+
+//! A receiver and its channel knowledge, checked against a link, with "auto" resolved.
 struct detector_choice {
-    detector_choice(const code_base& code,
+    detector_choice(const front_end& front,
                     const std::string& wanted_receiver,
-                    const std::string& wanted_csi);
+                    const std::string& wanted_csi,
+                    int preamble_codewords = 0,
+                    double clock_range = 0);
 
     bool needs_channel() const { return csi == "perfect"; }
 
     std::string receiver;
     std::string csi;
+    int preamble; //!< the first of the codewords that a detector takes for data
+    double clock_ppm;
+    bool equalises = false; //!< whether the equaliser does the receiver's work
 };
 
 //! The detector for up to `burst` data codewords. `front` must outlive it.

@@ -2,8 +2,7 @@
 #pragma once
 
 #include "detection/detector.h"
-
-#include <gnuradio/fft/fft.h>
+#include "detection/tone_notch.h"
 
 #include <memory>
 #include <vector>
@@ -11,14 +10,8 @@
 namespace gr::uwbstc
 {
 
-/*!
- * The weighted receiver, behind notches that each burst sets for itself.
- *
- * A tone is a peak in the mean spectrum of the windows. That frequency is scaled down to
- * the level around it in every window, and the search repeats, so a strong or wide tone
- * gets several notches. All windows change alike and nothing is removed outright, so a
- * notch on a peak of the signal's own only gives the template another response to learn.
- */
+//! The weighted receiver, behind a tone_notch. A notch on a peak of the signal's own only
+//! gives the template another response to learn.
 class notched_detector final : public detector
 {
 public:
@@ -33,19 +26,11 @@ public:
 private:
     void find_symbols(const burst_view& input, int* symbols) override;
     void compute_llrs(const burst_view& input, const int* symbols, float* llrs) override;
-
-    void measure_spectrum();
-    //! Returns false if no peak stands out.
-    bool notch_highest_peak();
-    //! \param frequency over the sample rate
-    void scale_frequency(double frequency, float gain);
     burst_view notched(const burst_view& input) const;
 
     const std::unique_ptr<detector> d_inner;
-    const int d_size; //!< of the transform
-    gr::fft::fft_real_fwd d_transform;
+    tone_notch d_notch;
     std::vector<float> d_windows;
-    std::vector<float> d_spectrum;
 };
 
 } // namespace gr::uwbstc

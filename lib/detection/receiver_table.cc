@@ -4,6 +4,7 @@
 #include "codes/differential_codes.h"
 #include "codes/user_codebook.h"
 #include "detection/codebook_detector.h"
+#include "detection/equaliser.h"
 #include "detection/notched_detector.h"
 #include "detection/pairwise_detectors.h"
 #include "detection/rake_detector.h"
@@ -33,6 +34,11 @@ bool is_direct_linear(const code_base& code)
     return is_a<linear_code>(code) && code.relays() == 0;
 }
 
+bool is_direct_coherent(const code_base& code)
+{
+    return !code.is_differential() && code.relays() == 0;
+}
+
 //! Only a detector that has something to choose takes the choice.
 template <class Detector>
 std::unique_ptr<detector>
@@ -53,6 +59,9 @@ const std::vector<receiver_row>& receiver_table()
     constexpr auto ml_label = "ML (codes with a Rake)";
     constexpr auto ml_help =
         "the most likely codeword, given the channel or its estimate";
+    static const std::vector<std::string> trained{ "perfect",
+                                                   "pilot",
+                                                   decision_directed };
     // clang-format off
     static const std::vector<receiver_row> rows{
         { "relative", "Relative",
@@ -72,24 +81,26 @@ const std::vector<receiver_row>& receiver_table()
           differential, { "none" }, construct<sequence_detector<true>> },
         { "weighted", "Weighted template",
           "template, with the noise outside the signal's band and echoes removed",
-          differential, { "none" }, construct<weighted_detector> },
+          differential, { "none", decision_directed },
+          construct<weighted_detector>, true },
         { "notched", "Notched",
-          "weighted, behind notches that it sets on narrowband interferers",
-          differential, { "none" }, construct<notched_detector>, true },
+          "weighted or ml, behind notches that it sets on narrowband interferers",
+          differential, { "none", decision_directed },
+          construct<notched_detector>, true, true },
         { "known-channel", "Known channel (a bound)",
           "correlation with the true response: a bound, for simulations",
-          differential, { "perfect" }, construct<known_channel_detector> },
+          differential, { "perfect" }, construct<known_channel_detector>, true },
         { "ml", ml_label, ml_help,
-          { false, is_direct_linear }, { "perfect", "pilot" }, construct<rake_detector> },
+          { false, is_direct_linear }, trained, construct<rake_detector>, true },
         { "ml", ml_label, ml_help,
-          { false, is_a<codebook_code> }, { "perfect", "pilot" },
-          construct<codebook_detector> },
+          { false, is_a<codebook_code> }, trained, construct<codebook_detector>, true },
         { "ml", ml_label, ml_help,
-          { false, is_a<relay_code> }, { "perfect", "pilot" },
-          construct<relay_detector> },
+          { false, is_a<relay_code> }, trained, construct<relay_detector> },
         { "ml", ml_label, ml_help,
-          { false, is_a<stomp_code> }, { "perfect", "pilot", "none" },
-          construct<stomp_detector> },
+          { false, is_a<stomp_code> }, { "perfect", "pilot", decision_directed, "none" },
+          construct<stomp_detector>, true },
+        { "notched", "", "",
+          { false, is_direct_coherent }, trained, construct<equaliser>, true },
     };
     // clang-format on
     return rows;
@@ -100,7 +111,10 @@ std::vector<receiver_info> receivers()
     std::vector<receiver_info> all;
     for (const receiver_row& row : receiver_table()) {
         const auto has_name = [&](const auto& known) { return known.name == row.name; };
-        if (std::none_of(all.begin(), all.end(), has_name)) {
+        if (const auto known = std::find_if(all.begin(), all.end(), has_name);
+            known != all.end()) {
+            known->serves_both = known->differential != row.serves.differential;
+        } else {
             const bool needs_channel = row.csi == std::vector<std::string>{ "perfect" };
             all.push_back({ row.name,
                             row.label,

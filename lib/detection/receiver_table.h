@@ -21,9 +21,11 @@ struct receiver_row {
     std::string label;
     std::string help;
     code_kind serves;
-    //! "auto" is "pilot" if that is listed and there is training, else the first.
+    //! "auto" is the first, unless "pilot" is listed and there is training.
     std::vector<std::string> csi;
     std::unique_ptr<detector> (*make)(const front_end&, const detector_choice&, int);
+    //! Whether the equaliser takes its place where a link needs that.
+    bool can_equalise = false;
     //! Whether it hands a front end with a margin on to a receiver that follows the
     //! drift.
     bool takes_margin = false;

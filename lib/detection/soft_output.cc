@@ -37,6 +37,21 @@ void write_llrs(float* probabilities, int bits, float* llrs)
     }
 }
 
+void write_step_llrs(
+    const float* indices, int codewords, int alphabet, int bits, float* llrs)
+{
+    std::vector<float> twice(2 * alphabet);
+    std::vector<float> steps(1 << bits);
+    for (int k = 1; k < codewords; ++k, indices += alphabet, llrs += bits) {
+        const float* later = indices + alphabet;
+        std::copy_n(later, alphabet, std::copy_n(later, alphabet, twice.begin()));
+        std::fill(steps.begin(), steps.end(), 0.0F);
+        kernels::correlate_add(
+            twice.data(), indices, alphabet, steps.data(), steps.size());
+        write_llrs(steps.data(), bits, llrs);
+    }
+}
+
 double total_energy(const float* values, std::size_t count)
 {
     constexpr std::size_t piece = 4096;

@@ -22,6 +22,11 @@ float to_probabilities(float* scores, int count, float scale);
 //! \param probabilities of the first 2^bits symbols, in proportion; they are overwritten
 void write_llrs(float* probabilities, int bits, float* llrs);
 
+//! The same for the steps of a differential code.
+//! \param indices the probabilities of each codeword's index, as [codeword][alphabet]
+void write_step_llrs(
+    const float* indices, int codewords, int alphabet, int bits, float* llrs);
+
 //! The sum of squares, without the loss of a long sum in single precision.
 double total_energy(const float* values, std::size_t count);
 

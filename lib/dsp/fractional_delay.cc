@@ -83,4 +83,35 @@ void fractional_correlator::add(
     }
 }
 
+// The delay changes by a small part of a sample within a piece.
+drifting_reader::drifting_reader(double most_slope)
+    : d_piece(static_cast<int>(0.04 / most_slope))
+{
+}
+
+void drifting_reader::read(const fetcher& fetch,
+                           double delay,
+                           double slope,
+                           std::int64_t from,
+                           int count,
+                           float* out)
+{
+    static const fractional_correlator interpolator({ 1.0F });
+    constexpr int reach = fractional_correlator::reach;
+    const int piece = slope == 0 ? 1 << 14 : d_piece;
+    for (int done = 0; done < count;) {
+        const auto into = static_cast<int>(((from + done) % piece + piece) % piece);
+        const int part = std::min(piece - into, count - done);
+        const double here =
+            delay + slope * (static_cast<double>(from + done - into) + piece / 2.0);
+        const auto whole = static_cast<std::int64_t>(std::floor(here));
+        d_samples.resize(part + 2 * reach + 2);
+        fetch(from + done + whole - reach, part + 2 * reach + 2, d_samples.data());
+        std::fill_n(out + done, part, 0.0F);
+        interpolator.add(
+            d_samples.data(), reach + here - std::floor(here), 1, out + done, part);
+        done += part;
+    }
+}
+
 } // namespace gr::uwbstc

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <cstdint>
+#include <functional>
 #include <vector>
 
 // Fractional delays by a windowed sinc. GNU Radio's interpolator is flat to only 0.25 of
@@ -44,6 +46,29 @@ public:
 private:
     const int d_length;
     std::vector<float> d_kernels; //!< [fraction of a sample][tap]
+};
+
+//! Reads a signal whose clock is not ours: x(n + delay + slope n) at each n.
+class drifting_reader
+{
+public:
+    //! Writes `count` samples of x from one on.
+    using fetcher = std::function<void(std::int64_t from, int count, float* out)>;
+
+    //! \param most_slope fixes the pieces that share a delay, so that they do not depend
+    //!        on how the reading is cut
+    explicit drifting_reader(double most_slope);
+
+    void read(const fetcher& fetch,
+              double delay,
+              double slope,
+              std::int64_t from,
+              int count,
+              float* out);
+
+private:
+    int d_piece;
+    std::vector<float> d_samples;
 };
 
 } // namespace gr::uwbstc

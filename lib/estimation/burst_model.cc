@@ -12,9 +12,6 @@ namespace gr::uwbstc
 namespace
 {
 
-//! Clocks this far apart are followed even if the receiver is told of less.
-constexpr double least_clock_ppm = 100;
-
 //! The last codeword is left out, since a filter may keep its samples for good.
 int head_codewords(const burst_model& model, int known, int all)
 {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "front/front_end.h"
+#include "front/timeline.h"
 
 #include <cstdint>
 #include <vector>
@@ -9,18 +9,14 @@
 namespace gr::uwbstc
 {
 
+//! Clocks this far apart are followed even if the receiver is told of less.
+constexpr double least_clock_ppm = 100;
+
 //! Samples from the start of a slot that a front end reads.
 int slot_span(const front_end& front);
 
 //! The latest that a codeword's last slot can start, in samples after the codeword's.
 int last_slot_start(const slot_timing& timing);
-
-//! A pulse of the data's shape, in samples after the start of its burst.
-struct sent_pulse {
-    int start;
-    int antenna;
-    float amplitude;
-};
 
 //! The amplitudes of a burst's first codewords, as [codeword][antenna][slot].
 //! \param symbols those after the training, if the burst `is_framed`

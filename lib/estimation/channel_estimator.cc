@@ -1,39 +1,84 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "estimation/channel_estimator.h"
 
+#include "estimation/timing_statistic.h"
+#include "front/timeline.h"
 #include "kernels/vector_kernels.h"
 
 namespace gr::uwbstc
 {
+namespace
+{
+
+int senders_of(const std::vector<sent_pulse>& pulses)
+{
+    int senders = 0;
+    for (const sent_pulse& pulse : pulses) {
+        senders = std::max(senders, pulse.antenna + 1);
+    }
+    return senders;
+}
+
+} // namespace
+
+void add_responses(const std::vector<sent_pulse>& pulses,
+                   const Eigen::MatrixXf& responses,
+                   int row,
+                   float gain,
+                   Eigen::VectorXf& heard)
+{
+    for (const sent_pulse& pulse : pulses) {
+        kernels::scale_add(
+            &responses(0, pulse.antenna),
+            gain * pulse.amplitude,
+            heard.data() + pulse.start,
+            observed_reach(pulse.start, responses.rows(), row, heard.size()));
+    }
+}
 
 channel_estimate::channel_estimate(Eigen::VectorXf heard,
                                    const std::vector<sent_pulse>& pulses,
                                    int length,
                                    int row)
-    : residual(std::move(heard))
+    : channel_estimate(std::move(heard),
+                       pulses,
+                       Eigen::MatrixXf::Zero(length, senders_of(pulses)),
+                       row,
+                       1e-3)
+{
+}
+
+channel_estimate::channel_estimate(Eigen::VectorXf heard,
+                                   const std::vector<sent_pulse>& pulses,
+                                   Eigen::MatrixXf guess,
+                                   int row,
+                                   double tolerance)
+    : responses(std::move(guess)), residual(std::move(heard))
 {
     const auto size = static_cast<int>(residual.size());
+    const auto length = static_cast<int>(responses.rows());
     const auto reach = [&](const sent_pulse& pulse) {
-        const int room = row > 0 ? row - pulse.start % row : size - pulse.start;
-        return std::clamp(room, 0, length);
+        return observed_reach(pulse.start, length, row, size);
     };
-    int senders = 0;
-    for (const sent_pulse& pulse : pulses) {
-        senders = std::max(senders, pulse.antenna + 1);
-    }
-    Eigen::ArrayXXf diagonal = Eigen::ArrayXXf::Zero(length, senders);
+    weights.setZero(length, responses.cols());
     for (const sent_pulse& pulse : pulses) {
         sent += pulse.amplitude * pulse.amplitude;
-        diagonal.col(pulse.antenna).head(reach(pulse)) +=
-            pulse.amplitude * pulse.amplitude;
+        if (reach(pulse) > 0) {
+            weights(reach(pulse) - 1, pulse.antenna) += pulse.amplitude * pulse.amplitude;
+        }
     }
-    diagonal = (diagonal > 0).select(diagonal, 1);
+    for (int delay = length - 1; delay > 0; --delay) {
+        weights.row(delay - 1) += weights.row(delay);
+    }
+    const Eigen::ArrayXXf diagonal = (weights > 0).select(weights, 1);
+    if (!responses.isZero(0)) {
+        add_responses(pulses, responses, row, -1, residual);
+    }
 
-    responses.setZero(length, senders);
-    Eigen::MatrixXf gradient = responses;
-    Eigen::MatrixXf direction = responses;
+    Eigen::MatrixXf gradient = Eigen::MatrixXf::Zero(length, responses.cols());
+    Eigen::MatrixXf direction = gradient;
     Eigen::VectorXf change(size);
-    double left = residual.cast<double>().squaredNorm();
+    double left = energy_of(residual.data(), size);
     double last_slope = INFINITY;
     constexpr int most_steps = 30;
     for (int step = 0; step < most_steps; ++step) {
@@ -45,20 +90,14 @@ channel_estimate::channel_estimate(Eigen::VectorXf heard,
                                reach(pulse));
         }
         const double slope = (gradient.array().square() / diagonal).sum();
-        // What is still to gain is a small part of what the noise puts into the estimate.
-        if (!(slope > 1e-3 * left / size * responses.size() + 1e-7 * explained)) {
+        if (!(slope > tolerance * left / size * responses.size() + 1e-7 * explained)) {
             break;
         }
         direction = (gradient.array() / diagonal).matrix() +
                     static_cast<float>(slope / last_slope) * direction;
         last_slope = slope;
         change.setZero();
-        for (const sent_pulse& pulse : pulses) {
-            kernels::scale_add(&direction(0, pulse.antenna),
-                               pulse.amplitude,
-                               change.data() + pulse.start,
-                               reach(pulse));
-        }
+        add_responses(pulses, direction, row, 1, change);
         const auto share =
             static_cast<float>(slope / kernels::dot(change.data(), change.data(), size));
         responses += share * direction;

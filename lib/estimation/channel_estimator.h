@@ -8,6 +8,14 @@
 namespace gr::uwbstc
 {
 
+//! Adds the pulses, through their antennas' responses and times a gain, to `heard`.
+//! \param row as for channel_estimate
+void add_responses(const std::vector<sent_pulse>& pulses,
+                   const Eigen::MatrixXf& responses,
+                   int row,
+                   float gain,
+                   Eigen::VectorXf& heard);
+
 /*!
  * The least-squares responses from known or decided pulses to one receive antenna.
  *
@@ -26,10 +34,24 @@ struct channel_estimate {
                      int length,
                      int row = 0);
 
+    /*!
+     * Goes on from a guess of the responses.
+     *
+     * \param tolerance it stops when a step gains this share of the energy that the noise
+     *        puts into the estimate
+     */
+    channel_estimate(Eigen::VectorXf heard,
+                     const std::vector<sent_pulse>& pulses,
+                     Eigen::MatrixXf guess,
+                     int row,
+                     double tolerance);
+
     Eigen::MatrixXf responses; //!< with a column for each transmit antenna
     Eigen::VectorXf residual;
-    double explained = 0; //!< energy, with that of the noise which the fit took up
-    double sent = 0;      //!< the energy of the pulses
+    Eigen::ArrayXXf weights; //!< the energy of the pulses that show each of their values
+    //! Energy beyond the guess's, with that of the noise which the fit took up.
+    double explained = 0;
+    double sent = 0; //!< the energy of the pulses
 };
 
 } // namespace gr::uwbstc

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "estimation/link_estimate.h"
 
-#include "codes/relay_code.h"
-#include "codes/stomp_code.h"
 #include "estimation/timing_statistic.h"
 #include "kernels/vector_kernels.h"
 
@@ -13,57 +11,17 @@ link_estimate::link_estimate(const front_end& front,
                              const float* observations,
                              const std::vector<float>& amplitudes)
 {
-    // Each symbol time becomes a row, with its observations in the order of their delays.
+    const timeline line(front);
     const code_base& code = front.code();
-    const int positions = code.positions();
-    const int taps = front.taps();
-    const int row = positions * taps;
-    const bool wraps =
-        front.spacing() == positions * front.timing().waveform().slot_samples();
-    const bool has_leaks =
-        wraps || !(code.is_differential() || dynamic_cast<const stomp_code*>(&code));
-    const int stride = code.antennas() * code.slots();
-    std::vector<const float*> rows;
-    std::vector<sent_pulse> pulses;
-    for (std::size_t k = 0; k < amplitudes.size() / stride; ++k) {
-        for (int time = 0; time < code.symbol_times(); ++time) {
-            // Of a relay code, only the times in which the source speaks alone.
-            if (code.relays() > 0 &&
-                time % relay_code::period >= relay_code::half_period) {
-                continue;
-            }
-            for (int i = 0; i < code.antennas() * positions; ++i) {
-                const auto [antenna, position] = std::div(i, positions);
-                const float sent = amplitudes[k * stride + antenna * code.slots() +
-                                              time * positions + position];
-                if (sent != 0) {
-                    pulses.push_back({ static_cast<int>(rows.size()) * row +
-                                           position * (wraps ? 1 : taps),
-                                       antenna,
-                                       sent });
-                }
-            }
-            rows.push_back(observations + k * front.size() +
-                           time * positions * front.slot_size());
-        }
-    }
+    const auto codewords =
+        static_cast<int>(amplitudes.size() / code.antennas() / code.slots());
+    const std::vector<sent_pulse> pulses = line.pulses(amplitudes.data(), codewords);
     for (int antenna = 0; antenna < front.antennas(); ++antenna) {
-        Eigen::VectorXf heard(rows.size() * row);
-        for (std::size_t i = 0; i < rows.size(); ++i) {
-            const Eigen::Map<const Eigen::MatrixXf, 0, Eigen::OuterStride<>> slots(
-                rows[i] + antenna * taps,
-                taps,
-                positions,
-                Eigen::OuterStride<>(front.slot_size()));
-            if (wraps) {
-                Eigen::MatrixXf::Map(&heard[i * row], positions, taps) =
-                    slots.transpose();
-            } else {
-                Eigen::MatrixXf::Map(&heard[i * row], taps, positions) = slots;
-            }
-        }
-        add_antenna(
-            std::move(heard), pulses, code.antennas(), has_leaks ? row : taps, row);
+        add_antenna(line.gather(observations, codewords, antenna),
+                    pulses,
+                    code.antennas(),
+                    line.length(),
+                    line.row());
     }
     d_noise_density = variance();
 }

@@ -13,13 +13,18 @@
 namespace gr::uwbstc
 {
 
-front_end::front_end(
-    slot_timing timing, int antennas, double window, int fingers, int margin)
+front_end::front_end(slot_timing timing,
+                     int antennas,
+                     double window,
+                     int fingers,
+                     int margin,
+                     finger_rule rule)
     : d_timing(std::move(timing)),
       d_antennas(checked_count("receive antennas", antennas, 1, limits::antennas)),
       d_window(window),
       d_fingers(fingers),
-      d_margin(margin)
+      d_margin(margin),
+      d_rule(std::move(rule))
 {
     const std::int64_t samples = std::int64_t{ antennas } * d_timing.codeword_samples();
     if (samples > limits::codeword_samples) {
@@ -30,12 +35,16 @@ front_end::front_end(
     }
     const bool needs_rake = code().relays() > 0 || code().overlay_slots() > 0;
     checked_count("fingers", fingers, needs_rake ? 1 : 0, limits::fingers);
-    if (code().is_differential() || fingers == 0) {
+    checked_choice("rake", d_rule.rake, { "partial", "selective" });
+    if (d_rule.rake == "selective" || d_rule.spacing != 0) {
+        choose_finger_window();
+    } else if (code().is_differential() || fingers == 0) {
         choose_window(window);
     } else {
         choose_fingers(fingers);
     }
-    if (margin > 0) {
+    d_margin = d_is_whole ? 0 : margin;
+    if (d_margin > 0) {
         add_margin();
     }
     d_data_kernel = correlated_pulse(0, 0);
@@ -46,15 +55,55 @@ void front_end::choose_window(double window)
 {
     const waveform_impl& waveform = d_timing.waveform();
     const double samples = std::round(window * waveform.sample_rate());
-    if (std::isnan(samples) || samples < 1 || samples > waveform.slot_samples()) {
-        refuse("window is {}, but must be from one sample ({}) to one slot ({})",
+    const int most = std::max(waveform.slot_samples(), limits::window_samples);
+    if (std::isnan(samples) || samples < 1 || samples > most) {
+        refuse("window is {}, but must be from one sample ({}) to {}",
                with_unit(window, "s"),
                waveform.duration_of(1),
-               waveform.duration_of(waveform.slot_samples()));
+               waveform.duration_of(most));
     }
     d_taps = static_cast<int>(samples);
-    d_references = { { 1.0F } };
+    d_references.assign(1, { 1.0F });
     d_is_excerpt = waveform.frames() == 1;
+    d_is_whole = d_taps > waveform.slot_samples();
+}
+
+void front_end::choose_finger_window()
+{
+    const bool is_selective = d_rule.rake == "selective";
+    const char* given = is_selective ? "rake is 'selective'" : "finger_spacing is set";
+    if (code().is_differential() || d_fingers == 0) {
+        refuse("{}, but {}",
+               given,
+               code().is_differential() ? "a differential code has no Rake"
+                                        : "with fingers = 0 every sample has a finger");
+    }
+    if (code().relays() > 0 || code().overlay_slots() > 0) {
+        refuse("{}, but relays and overlaid training have only the papers' Rake", given);
+    }
+    const waveform_impl& waveform = d_timing.waveform();
+    const double rate = waveform.sample_rate();
+    const auto pulse = static_cast<int>(d_timing.pulse(0).size());
+    const int most = std::max(waveform.slot_samples(), limits::window_samples);
+    const double step = d_rule.spacing == 0 ? 1 : std::round(d_rule.spacing * rate);
+    const double span = (d_fingers - 1) * step + pulse;
+    if (!(step >= 1 && step <= most && span <= most)) {
+        refuse(
+            "finger_spacing is {}, but must be 0, or at least one sample ({}) with all "
+            "{} fingers within {}",
+            with_unit(d_rule.spacing, "s"),
+            waveform.duration_of(1),
+            d_fingers,
+            waveform.duration_of(most));
+    }
+    d_finger_step = static_cast<int>(step);
+    choose_window(is_selective ? d_window : span / rate);
+    if (d_taps < span) {
+        refuse("window is {}, but must be at least {} to hold {} fingers",
+               with_unit(d_window, "s"),
+               waveform.duration_of(span),
+               d_fingers);
+    }
 }
 
 void front_end::choose_fingers(int fingers)
@@ -136,6 +185,11 @@ void front_end::observe(const float* samples,
                         std::uint64_t codeword_in_burst,
                         float* observations) const
 {
+    if (d_is_whole) {
+        const int length = d_timing.codeword_samples();
+        std::copy_n(samples, length, observations + antenna * length);
+        return;
+    }
     const float gain = d_timing.frame_gain();
     float* out = observations + antenna * d_taps;
     if (d_is_excerpt) {
@@ -187,7 +241,7 @@ void front_end::respond(const channel_state& channel,
     }
 }
 
-int drift_margin(const slot_timing& timing, int burst, double clock_ppm)
+int drift_margin(const slot_timing& timing, int burst, double clock_ppm, bool is_whole)
 {
     // The search for the drift takes time in proportion to its square.
     constexpr int most_drift = 1024;
@@ -205,7 +259,7 @@ int drift_margin(const slot_timing& timing, int burst, double clock_ppm)
     const double drift = per_codeword * (burst + code.training_codewords());
     // A differential receiver first decides without knowing the drift.
     const int most =
-        code.is_differential()
+        code.is_differential() && !is_whole
             ? std::min(most_drift, std::max(timing.waveform().slot_samples() / 2, 1))
             : most_drift;
     if (drift > most) {

@@ -5,10 +5,17 @@
 #include "waveform/slot_timing.h"
 
 #include <cstdint>
+#include <string>
 #include <vector>
 
 namespace gr::uwbstc
 {
+
+//! Where a Rake's fingers lie. The default is the papers' rule.
+struct finger_rule {
+    std::string rake = "partial";
+    double spacing = 0; //!< in seconds
+};
 
 /*!
  * Reduces the samples of a codeword to observations, as [slot][antenna][tap].
@@ -20,18 +27,25 @@ namespace gr::uwbstc
  *
  * With a margin, a slot keeps every sample from margin() before its first tap to margin()
  * after its last. The detector then places the taps where a drifting clock has put them.
+ *
+ * A window that is longer than a slot makes it whole: it keeps all samples of a codeword,
+ * as [antenna][sample], and taps() is the length of the window.
  */
 class front_end
 {
 public:
     //! See correlator_bank for the settings.
-    //! \param margin from drift_margin()
-    front_end(
-        slot_timing timing, int antennas, double window, int fingers, int margin = 0);
+    //! \param margin from drift_margin(); a whole front end takes none
+    front_end(slot_timing timing,
+              int antennas,
+              double window,
+              int fingers,
+              int margin = 0,
+              finger_rule rule = {});
 
     front_end without_margin() const
     {
-        return { d_timing, d_antennas, d_window, d_fingers };
+        return { d_timing, d_antennas, d_window, d_fingers, 0, d_rule };
     }
 
     const slot_timing& timing() const { return d_timing; }
@@ -41,7 +55,18 @@ public:
     int margin() const { return d_margin; }
     int spacing() const { return d_spacing; }
     int slot_size() const { return d_antennas * d_taps; }
-    int size() const { return code().slots() * slot_size(); }
+    int size() const
+    {
+        return d_is_whole ? d_antennas * d_timing.codeword_samples()
+                          : code().slots() * slot_size();
+    }
+    bool is_whole() const { return d_is_whole; }
+
+    //! With any rule but the papers' it keeps a window, and the detector places so many
+    //! fingers in that. Otherwise 0.
+    int placed_fingers() const { return d_finger_step > 0 ? d_fingers : 0; }
+    //! The samples between the delays that those can have.
+    int finger_step() const { return d_finger_step; }
 
     const std::vector<float>& reference(int shape) const { return d_references[shape]; }
 
@@ -66,6 +91,7 @@ public:
 private:
     void choose_window(double window);
     void choose_fingers(int fingers);
+    void choose_finger_window();
     void add_margin();
     void
     copy_windows(const float* samples, std::uint64_t codeword_in_burst, float* out) const;
@@ -75,7 +101,10 @@ private:
     double d_window;
     int d_fingers;
     int d_margin;
+    finger_rule d_rule;
     int d_taps = 0;
+    int d_finger_step = 0;
+    bool d_is_whole = false;
     int d_spacing = 1;
     bool d_is_excerpt = false; //!< whether observations are just copies of samples
     std::vector<std::vector<float>> d_references;
@@ -86,6 +115,9 @@ private:
 constexpr int drift_guard = 6;
 
 //! The margin that follows clocks up to `clock_ppm` apart through a burst; 0 for 0.
-int drift_margin(const slot_timing& timing, int burst, double clock_ppm);
+int drift_margin(const slot_timing& timing,
+                 int burst,
+                 double clock_ppm,
+                 bool is_whole = false);
 
 } // namespace gr::uwbstc

@@ -2,6 +2,7 @@
 #include "kernels/vector_kernels.h"
 
 #include <algorithm>
+#include <cstdint>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/vector_kernels.cc"
@@ -97,9 +98,15 @@ void scale_add(const float* in, float scale, float* out, std::size_t count)
     };
     // Read before any store: a load that straddles a recent store has to wait for it.
     const auto last = sum_at(count - lanes);
-    for (std::size_t j = 0; j + lanes < count; j += lanes) {
+    const auto first = sum_at(0);
+    // A store that straddles two cache lines takes twice as long.
+    const std::size_t ahead =
+        reinterpret_cast<std::uintptr_t>(out) / sizeof(float) % lanes;
+    for (std::size_t j = lanes - (count >= 8 * lanes ? ahead : 0); j + lanes < count;
+         j += lanes) {
         hn::StoreU(sum_at(j), f, out + j);
     }
+    hn::StoreU(first, f, out);
     hn::StoreU(last, f, out + count - lanes);
 }
 
@@ -126,16 +133,26 @@ float dot(const float* left, const float* right, std::size_t count)
     return sum;
 }
 
-void separate_products(const float* left,
-                       std::size_t left_rows,
-                       const float* right,
-                       std::size_t right_rows,
-                       std::size_t length,
-                       float* out)
+//! Acts as an array of pointers to rows.
+struct spaced_rows {
+    const float* operator[](std::size_t row) const { return first + row * stride; }
+    spaced_rows operator+(std::size_t rows) const { return { (*this)[rows], stride }; }
+
+    const float* first;
+    std::size_t stride;
+};
+
+template <class Rows>
+HWY_INLINE void separate_products(spaced_rows left,
+                                  std::size_t left_rows,
+                                  Rows right,
+                                  std::size_t right_rows,
+                                  std::size_t length,
+                                  float* out)
 {
     for (std::size_t i = 0; i < left_rows; ++i) {
         for (std::size_t j = 0; j < right_rows; ++j) {
-            *out++ = dot(left + i * length, right + j * length, length);
+            *out++ = dot(left[i], right[j], length);
         }
     }
 }
@@ -143,7 +160,11 @@ void separate_products(const float* left,
 // Tiles are arrays of vectors, which SVE forbids even where it fixes their length.
 #if HWY_HAVE_SCALABLE || (HWY_TARGET & (HWY_SCALAR | HWY_SVE_256 | HWY_SVE2_128))
 
-constexpr auto& cross_products = separate_products;
+template <class... Arguments>
+HWY_INLINE void row_products(Arguments... arguments)
+{
+    separate_products(arguments...);
+}
 
 #else
 
@@ -174,10 +195,10 @@ HWY_INLINE hn::Vec128<float> four_totals(Tag tag, const hn::Vec<Tag>* sums)
 constexpr std::size_t tile_columns = 4;
 
 //! Needs rows of at least one vector. `left` and `right` are whole tiles.
-template <std::size_t tile_rows, class Tag>
+template <std::size_t tile_rows, class Tag, class Rows>
 HWY_INLINE void product_tile(Tag tag,
-                             const float* left,
-                             const float* right,
+                             spaced_rows left,
+                             Rows right,
                              std::size_t length,
                              float* out,
                              std::size_t out_stride)
@@ -189,21 +210,20 @@ HWY_INLINE void product_tile(Tag tag,
     // The overlapping vector comes first here, and starts the sums.
     const std::size_t head = (length - 1) % lanes + 1;
     for (std::size_t i = 0; i < tile_rows; ++i) {
-        rows[i] =
-            hn::IfThenElseZero(hn::FirstN(tag, head), hn::LoadU(tag, left + i * length));
+        rows[i] = hn::IfThenElseZero(hn::FirstN(tag, head), hn::LoadU(tag, left[i]));
     }
     for (std::size_t j = 0; j < tile_columns; ++j) {
-        const auto column = hn::LoadU(tag, right + j * length);
+        const auto column = hn::LoadU(tag, right[j]);
         for (std::size_t i = 0; i < tile_rows; ++i) {
             sums[i][j] = hn::Mul(rows[i], column);
         }
     }
     for (std::size_t at = head; at < length; at += lanes) {
         for (std::size_t i = 0; i < tile_rows; ++i) {
-            rows[i] = hn::LoadU(tag, left + i * length + at);
+            rows[i] = hn::LoadU(tag, left[i] + at);
         }
         for (std::size_t j = 0; j < tile_columns; ++j) {
-            const auto column = hn::LoadU(tag, right + j * length + at);
+            const auto column = hn::LoadU(tag, right[j] + at);
             for (std::size_t i = 0; i < tile_rows; ++i) {
                 sums[i][j] = hn::MulAdd(rows[i], column, sums[i][j]);
             }
@@ -215,11 +235,11 @@ HWY_INLINE void product_tile(Tag tag,
 }
 
 //! Covers the product with tiles; the last in each direction overlaps the one before.
-template <std::size_t tile_rows, class Tag>
+template <std::size_t tile_rows, class Tag, class Rows>
 HWY_INLINE void tiled_products(Tag tag,
-                               const float* left,
+                               spaced_rows left,
                                std::size_t left_rows,
-                               const float* right,
+                               Rows right,
                                std::size_t right_rows,
                                std::size_t length,
                                float* out)
@@ -228,22 +248,19 @@ HWY_INLINE void tiled_products(Tag tag,
         const std::size_t i = std::min(top, left_rows - tile_rows);
         for (std::size_t side = 0; side < right_rows; side += tile_columns) {
             const std::size_t j = std::min(side, right_rows - tile_columns);
-            product_tile<tile_rows>(tag,
-                                    left + i * length,
-                                    right + j * length,
-                                    length,
-                                    out + i * right_rows + j,
-                                    right_rows);
+            product_tile<tile_rows>(
+                tag, left + i, right + j, length, out + i * right_rows + j, right_rows);
         }
     }
 }
 
-void cross_products(const float* left,
-                    std::size_t left_rows,
-                    const float* right,
-                    std::size_t right_rows,
-                    std::size_t length,
-                    float* out)
+template <class Rows>
+HWY_INLINE void row_products(spaced_rows left,
+                             std::size_t left_rows,
+                             Rows right,
+                             std::size_t right_rows,
+                             std::size_t length,
+                             float* out)
 {
     const floats f;
     // Sixteen sums fit only the 32 registers that come with 512-bit vectors.
@@ -261,6 +278,32 @@ void cross_products(const float* left,
 }
 
 #endif
+
+void cross_products(const float* left,
+                    std::size_t left_rows,
+                    const float* right,
+                    std::size_t right_rows,
+                    std::size_t length,
+                    float* out)
+{
+    row_products(spaced_rows{ left, length },
+                 left_rows,
+                 spaced_rows{ right, length },
+                 right_rows,
+                 length,
+                 out);
+}
+
+void products_at(const float* left,
+                 std::size_t left_rows,
+                 std::size_t stride,
+                 const float* const* right,
+                 std::size_t right_rows,
+                 std::size_t length,
+                 float* out)
+{
+    row_products(spaced_rows{ left, stride }, left_rows, right, right_rows, length, out);
+}
 
 std::size_t skip_zeros(const float* in, std::size_t count)
 {
@@ -294,6 +337,7 @@ HWY_EXPORT(correlate_add);
 HWY_EXPORT(scale_add);
 HWY_EXPORT(dot);
 HWY_EXPORT(cross_products);
+HWY_EXPORT(products_at);
 HWY_EXPORT(skip_zeros);
 HWY_EXPORT(instruction_set);
 
@@ -324,6 +368,18 @@ void cross_products(const float* left,
                     float* out)
 {
     HWY_DYNAMIC_DISPATCH(cross_products)(left, left_rows, right, right_rows, length, out);
+}
+
+void products_at(const float* left,
+                 std::size_t left_rows,
+                 std::size_t stride,
+                 const float* const* right,
+                 std::size_t right_rows,
+                 std::size_t length,
+                 float* out)
+{
+    HWY_DYNAMIC_DISPATCH(products_at)(
+        left, left_rows, stride, right, right_rows, length, out);
 }
 
 std::size_t skip_zeros(const float* in, std::size_t count)

@@ -27,6 +27,15 @@ void cross_products(const float* left,
                     std::size_t length,
                     float* out);
 
+//! The same for rows of `left` that start `stride` apart, and others that lie anywhere.
+void products_at(const float* left,
+                 std::size_t left_rows,
+                 std::size_t stride,
+                 const float* const* right,
+                 std::size_t right_rows,
+                 std::size_t length,
+                 float* out);
+
 //! The index of the first value that is not zero, or `count`.
 std::size_t skip_zeros(const float* in, std::size_t count);
 

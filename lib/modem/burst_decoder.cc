@@ -17,7 +17,7 @@ namespace gr::uwbstc
 burst_decoder::burst_decoder(const receiver_settings& settings, notifier notify)
     : d_front(settings.front()),
       d_plain_front(d_front.without_margin()),
-      d_choice(d_front.code(), settings.receiver, settings.csi),
+      d_choice(settings.choice(d_front)),
       d_burst(settings.burst),
       d_preamble(settings.preamble),
       d_notify(std::move(notify)),
@@ -34,7 +34,8 @@ void burst_decoder::restart()
 bool burst_decoder::needs_channel(bool is_framed) const
 {
     return d_choice.needs_channel() ||
-           (!is_framed && d_choice.csi == "pilot" && d_front.code().overlay_slots() == 0);
+           (!is_framed && d_choice.csi == "pilot" && !d_choice.equalises &&
+            d_front.code().overlay_slots() == 0);
 }
 
 //! The detectors multiply floats, so this takes out NaN and any extreme scale.
@@ -141,7 +142,7 @@ void burst_decoder::decide_continuous(const float* observations,
     }
     if (needs_channel(false) && !d_choice.needs_channel() && !d_untrained) {
         d_untrained =
-            make_detector(d_front, { code, d_choice.receiver, "perfect" }, d_burst);
+            make_detector(d_front, { d_front, d_choice.receiver, "perfect" }, d_burst);
     }
     if (const int data = codewords - code.is_differential(); data > 0) {
         detect(d_untrained ? *d_untrained : *d_detector,

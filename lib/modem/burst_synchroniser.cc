@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/burst_synchroniser.h"
 
-#include "dsp/fractional_delay.h"
 #include "support/checks.h"
 
 namespace gr::uwbstc
@@ -32,7 +31,8 @@ burst_synchroniser::burst_synchroniser(const receiver_settings& settings,
               settings.clock_ppm),
       d_stream_model(stream_model(settings.front().without_margin(), settings.burst)),
       d_tracker(d_model, source, d_notify),
-      d_lag(d_tracker, d_stream_model, source)
+      d_lag(d_tracker, d_stream_model, source),
+      d_reader(d_model.most_slope)
 {
 }
 
@@ -143,28 +143,11 @@ void burst_synchroniser::read(
     }
     if (burst.is_on_samples()) {
         d_source.read(antenna, burst.start + from, count, out);
-    }
-    // The delay changes by a small part of a sample within a piece.
-    static const fractional_correlator interpolator({ 1.0F });
-    constexpr int reach = fractional_correlator::reach;
-    const int piece =
-        burst.slope == 0 ? 1 << 14 : static_cast<int>(0.04 / d_model.most_slope);
-    for (int done = 0; !burst.is_on_samples() && done < count;) {
-        const auto into = static_cast<int>(((from + done) % piece + piece) % piece);
-        const int part = std::min(piece - into, count - done);
-        const double delay =
-            burst.delay +
-            burst.slope * (static_cast<double>(from + done - into) + piece / 2.0);
-        const auto whole = static_cast<std::int64_t>(std::floor(delay));
-        d_samples.resize(part + 2 * reach + 2);
-        d_source.read(antenna,
-                      burst.start + from + done + whole - reach,
-                      part + 2 * reach + 2,
-                      d_samples.data());
-        std::fill_n(out + done, part, 0.0F);
-        interpolator.add(
-            d_samples.data(), reach + delay - std::floor(delay), 1, out + done, part);
-        done += part;
+    } else {
+        const auto fetch = [&](std::int64_t first, int length, float* samples) {
+            d_source.read(antenna, burst.start + first, length, samples);
+        };
+        d_reader.read(fetch, burst.delay, burst.slope, from, count, out);
     }
     if (!burst.offsets.empty() && burst.offsets[antenna] != 0) {
         const std::int64_t at = burst.start + from;

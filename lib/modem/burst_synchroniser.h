@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/fractional_delay.h"
 #include "modem/lag_estimator.h"
 
 namespace gr::uwbstc
@@ -64,7 +65,7 @@ private:
     std::optional<std::int64_t> d_grid; //!< where the latest burst ends, if it was marked
     std::uint64_t d_bursts = 0;
     repeated_warning d_slip_warning;
-    std::vector<float> d_samples;
+    drifting_reader d_reader;
 };
 
 } // namespace gr::uwbstc

@@ -10,9 +10,14 @@ front_end receiver_settings::front() const
 {
     const slot_timing timing(code, waveform);
     const int codewords = burst_with_preamble(burst, preamble);
-    return {
-        timing, antennas, window, fingers, drift_margin(timing, codewords, clock_ppm)
-    };
+    const bool is_whole =
+        front_end(timing, antennas, window, fingers, 0, rule).is_whole();
+    return { timing,
+             antennas,
+             window,
+             fingers,
+             drift_margin(timing, codewords, clock_ppm, is_whole),
+             rule };
 }
 
 std::string off_grid_warning(std::int64_t sample, std::int64_t slip)

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "channel/channel_state.h"
-#include "front/front_end.h"
+#include "detection/detector.h"
 
 #include <gnuradio/uwbstc/link_setup.h>
 
@@ -21,6 +21,10 @@ namespace gr::uwbstc
 struct receiver_settings {
     //! With the margin that `clock_ppm` needs. Refuses settings that do not fit together.
     front_end front() const;
+    detector_choice choice(const front_end& front) const
+    {
+        return { front, receiver, csi, preamble, clock_ppm };
+    }
 
     uwbstc::code::sptr code;
     uwbstc::waveform::sptr waveform;
@@ -30,6 +34,7 @@ struct receiver_settings {
     int burst = 64;
     double clock_ppm = 0;
     int preamble = 0;
+    finger_rule rule = {}; // NOLINT(readability-redundant-member-init): for brace lists
     std::string receiver = "auto";
     std::string csi = "auto";
 };
@@ -37,8 +42,10 @@ struct receiver_settings {
 //! Those of a link.
 inline receiver_settings receiver_of(const link_setup& link)
 {
-    return { link.code,  link.waveform,  link.antennas, link.window,   link.fingers,
-             link.burst, link.clock_ppm, link.preamble, link.receiver, link.csi };
+    return { link.code,      link.waveform, link.antennas,
+             link.window,    link.fingers,  link.burst,
+             link.clock_ppm, link.preamble, { link.rake, link.finger_spacing },
+             link.receiver,  link.csi };
 }
 
 //! What is to come after the samples so far. A pause is the caller's to declare.

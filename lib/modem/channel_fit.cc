@@ -60,6 +60,7 @@ bool can_judge(const front_end& front, const detector_choice& choice)
     const auto* trained = dynamic_cast<const trained_code*>(&code);
     const std::int64_t columns = std::int64_t{ code.antennas() } * code.positions();
     return !code.is_differential() && code.relays() == 0 && front.margin() == 0 &&
+           !choice.equalises &&
            columns * code.positions() * front.slot_size() <= most_entries &&
            (choice.needs_channel() || (trained && trained->pilots() > 1));
 }

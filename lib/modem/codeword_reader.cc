@@ -18,6 +18,9 @@ codeword_reader::codeword_reader(const front_end& front)
 int codeword_reader::enough(const front_end& front)
 {
     const int length = front.timing().codeword_samples();
+    if (front.is_whole()) {
+        return length;
+    }
     return std::clamp(last_slot_start(front.timing()) + slot_span(front) - front.margin(),
                       length / 2 + 1,
                       length);
@@ -45,8 +48,8 @@ void codeword_reader::observe(const fetcher& fetch, int codeword, float* observa
         }
     }
     d_spans.emplace_back(length, margin + length);
-    if (codeword == 0) {
-        d_spans.emplace_back(0, margin);
+    if (codeword == 0 || d_front.is_whole()) {
+        d_spans.emplace_back(0, d_front.is_whole() ? length : margin);
     }
     std::sort(d_spans.begin(), d_spans.end());
 

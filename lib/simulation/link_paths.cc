@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/sender_clock.h"
+#include "modem/burst_timing.h"
 #include "support/families.h"
 #include "waveform/slot_timing.h"
 
@@ -126,6 +127,13 @@ std::vector<link_path> link_setup::paths() const
         all.push_back(other_user(*this, slots, user));
     }
     return all;
+}
+
+std::array<int, 3> link_setup::observation_shape() const
+{
+    const front_end front = receiver_of(*this).front();
+    const int slots = front.is_whole() ? 1 : front.code().slots();
+    return { slots, antennas, front.size() / slots / antennas };
 }
 
 } // namespace gr::uwbstc

@@ -28,7 +28,7 @@ front_end destination_front(const link_setup& setup)
 
 link_scene::link_scene(const link_setup& setup)
     : d_front(destination_front(setup)),
-      d_choice(d_front.code(), setup.receiver, setup.csi),
+      d_choice(receiver_of(setup).choice(d_front)),
       d_detector(make_detector(d_front, d_choice, detected_codewords(setup))),
       d_codewords(d_front.code().training_codewords() + detected_codewords(setup)),
       d_observations(d_codewords * d_front.size()),

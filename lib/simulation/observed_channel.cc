@@ -78,7 +78,8 @@ void observed_channel::add_pulses(const float* amplitudes, float* observations)
 {
     const int frames = d_timing.waveform().frames();
     // The frames of a symbol time share an amplitude when sent, and again when summed.
-    const float frame_share = d_timing.frame_gain() * d_timing.frame_gain();
+    const float frame_share =
+        d_timing.frame_gain() * (d_front.is_whole() ? 1 : d_timing.frame_gain());
     for (int codeword = 0; codeword < d_codewords; ++codeword) {
         for (int antenna = 0; antenna < state().tx; ++antenna) {
             for (const slot_timing::slot& slot : d_timing.slots()) {
@@ -94,11 +95,41 @@ void observed_channel::add_pulses(const float* amplitudes, float* observations)
     }
 }
 
+float* observed_channel::codeword_at(int codeword, float* observations)
+{
+    return codeword < d_codewords ? observations + codeword * d_front.size()
+                                  : &d_echoes[(codeword - d_codewords) * d_front.size()];
+}
+
+void observed_channel::add_samples(const emission& pulse,
+                                   frame_index frame,
+                                   int offset,
+                                   float* observations)
+{
+    const int length = d_timing.codeword_samples();
+    int at =
+        offset + d_timing.frame_start(frame.codeword, frame.symbol_time, frame.repeat);
+    for (int lag = 0; lag < d_length; at = 0) {
+        const int count = std::min(d_length - lag, length - at);
+        float* out = codeword_at(frame.codeword++, observations) + at;
+        for (int to = 0; to < state().rx; ++to, out += length) {
+            filtered_response& response = d_responses[to * state().tx + pulse.antenna];
+            kernels::scale_add(
+                response.samples(lag, lag + count), pulse.amplitude, out, count);
+        }
+        lag += count;
+    }
+}
+
 void observed_channel::spread(const emission& pulse,
                               frame_index frame,
                               int offset,
                               float* observations)
 {
+    if (d_front.is_whole()) {
+        add_samples(pulse, frame, offset, observations);
+        return;
+    }
     const int frames = d_timing.waveform().frames();
     // Both count from the start of the codeword that `frame` is in.
     int sent_at =
@@ -109,8 +140,7 @@ void observed_channel::spread(const emission& pulse,
         // Past the end of the burst, hopping has restarted and the observations wait.
         const int overrun = frame.codeword - d_codewords;
         const int in_burst = overrun < 0 ? frame.codeword : overrun % d_codewords;
-        float* codeword = overrun < 0 ? observations + frame.codeword * d_front.size()
-                                      : &d_echoes[overrun * d_front.size()];
+        float* codeword = codeword_at(frame.codeword, observations);
         const int start = d_timing.frame_start(in_burst, frame.symbol_time, frame.repeat);
         add_to_frame(pulse, start - sent_at, frame.symbol_time, codeword);
 

@@ -75,6 +75,13 @@ private:
     //! Adds a pulse, sent `offset` samples into a frame, to all frames that it reaches.
     void
     spread(const emission& pulse, frame_index frame, int offset, float* observations);
+    //! The same for a whole front end.
+    void add_samples(const emission& pulse,
+                     frame_index frame,
+                     int offset,
+                     float* observations);
+    //! Its observations, which past the end of the burst are in d_echoes.
+    float* codeword_at(int codeword, float* observations);
     //! Adds a pulse to one frame, which starts `delay` samples after it.
     void add_to_frame(const emission& pulse, int delay, int symbol_time, float* codeword);
     void

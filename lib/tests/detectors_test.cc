@@ -24,7 +24,7 @@ TEST(Detectors, DecideAnyPieceOfADifferentialStream)
                 continue;
             }
             const auto detector =
-                make_detector(front, { front.code(), receiver.name, "auto" }, burst);
+                make_detector(front, { front, receiver.name, "auto" }, burst);
             for (const int codewords : { burst, 1, 4, 2, burst }) {
                 std::vector<int> decided(burst, -1);
                 detector->detect(source.next(codewords, false), decided.data());
@@ -39,7 +39,7 @@ TEST(Detectors, DecideACoherentStreamWithoutItsTraining)
 {
     for (const auto& code : { code::real_golden(3, 2), code::stomp(4, 2, 3) }) {
         const front_end front({ code, waveform::for_code(code) }, 2, 0, 4);
-        const auto detector = make_detector(front, { front.code(), "ml", "perfect" }, 8);
+        const auto detector = make_detector(front, { front, "ml", "perfect" }, 8);
         random_bursts source(code, front, "cm1", no_noise, code->alphabet());
         std::vector<int> decided(5 * code->symbols_per_codeword());
         detector->detect(source.next(5, false), decided.data());
@@ -84,7 +84,7 @@ TEST(Detectors, NeedNoDriftToFollow)
                               code::stomp(4, 2, 0) }) {
         const slot_timing timing(code, waveform::for_code(code));
         const front_end front(timing, 2, 10e-9, 3, drift_margin(timing, 20, 100));
-        const auto detector = make_detector(front, { front.code(), "auto", "auto" }, 20);
+        const auto detector = make_detector(front, { front, "auto", "auto" }, 20);
         random_bursts source(code, front, "cm1", no_noise, code->alphabet());
         for (const int codewords : { 20, 1, 7 }) {
             burst_view burst = source.next(codewords);

@@ -156,6 +156,15 @@ TEST_P(Kernels, DotAndCrossProducts)
             left.data(), rows, right.data(), columns, length, products.data());
         EXPECT_LT(relative_error(dots, expected), 1e-5) << length;
         EXPECT_LT(relative_error(products, expected), 1e-5) << length;
+
+        std::vector<const float*> starts(columns);
+        for (std::size_t column = 0; column < columns; ++column) {
+            starts[column] = &right[column * length];
+        }
+        std::vector<float> scattered(expected.size());
+        kernels::products_at(
+            left.data(), rows, length, starts.data(), columns, length, scattered.data());
+        EXPECT_EQ(scattered, products) << length;
     }
 }
 

@@ -47,7 +47,7 @@ std::vector<float> signed_llrs(const soft_link& link, double ebn0_db, int codewo
 {
     const front_end front({ link.code, waveform::for_code(link.code) }, 1, 10e-9, 5);
     const auto detector =
-        make_detector(front, { front.code(), link.receiver, link.csi }, link.burst);
+        make_detector(front, { front, link.receiver, link.csi }, link.burst);
     const int bits = soft_bits(front.code());
     random_bursts source(link.code, front, "cm2", ebn0_db, 1 << bits);
     std::vector<int> symbols(link.burst * link.code->symbols_per_codeword());
@@ -102,7 +102,7 @@ TEST(SoftOutputs, AreZeroForSilenceAndNaN)
 {
     for (const soft_link& link : soft_links()) {
         const front_end front({ link.code, waveform::for_code(link.code) }, 1, 10e-9, 5);
-        const detector_choice choice(front.code(), link.receiver, link.csi);
+        const detector_choice choice(front, link.receiver, link.csi);
         const auto detector = make_detector(front, choice, 2);
         const channel_state silent{ link.code->antennas(), 1, 0, { { 0 }, { 0 } } };
         std::vector<int> symbols(2 * link.code->symbols_per_codeword());

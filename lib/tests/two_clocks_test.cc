@@ -29,7 +29,7 @@ decided_bursts decide_bursts(const link_setup& setup, double ebn0_db)
                           setup.fingers,
                           drift_margin(timing, setup.burst, setup.clock_ppm));
     const auto made =
-        make_detector(front, { front.code(), setup.receiver, setup.csi }, setup.burst);
+        make_detector(front, { front, setup.receiver, setup.csi }, setup.burst);
     EXPECT_TRUE(std::isnan(made->clock_offset()));
     const int bits = soft_bits(front.code());
     decided_bursts all;

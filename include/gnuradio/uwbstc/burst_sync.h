@@ -6,6 +6,8 @@
 #include <gnuradio/uwbstc/fallible.h>
 #include <gnuradio/uwbstc/waveform.h>
 
+#include <string>
+
 namespace gr::uwbstc
 {
 
@@ -37,7 +39,9 @@ public:
                      int burst = 64,
                      double clock_ppm = 0.0,
                      int preamble = 0,
-                     double max_wait = 1.0);
+                     double max_wait = 1.0,
+                     const std::string& rake = "partial",
+                     double finger_spacing = 0.0);
 };
 
 } // namespace gr::uwbstc

@@ -5,6 +5,8 @@
 #include <gnuradio/uwbstc/code.h>
 #include <gnuradio/uwbstc/waveform.h>
 
+#include <string>
+
 namespace gr::uwbstc
 {
 
@@ -54,7 +56,9 @@ public:
                      int burst = 64,
                      double clock_ppm = 0.0,
                      int preamble = 0,
-                     double max_wait = 1.0);
+                     double max_wait = 1.0,
+                     const std::string& rake = "partial",
+                     double finger_spacing = 0.0);
 
     //! The length of the output vector for the arguments of make().
     static int output_size(const code::sptr& code,
@@ -64,7 +68,9 @@ public:
                            int fingers = 5,
                            int burst = 64,
                            double clock_ppm = 0.0,
-                           int preamble = 0);
+                           int preamble = 0,
+                           const std::string& rake = "partial",
+                           double finger_spacing = 0.0);
 };
 
 } // namespace gr::uwbstc

@@ -57,7 +57,9 @@ public:
                      int burst = 64,
                      double clock_ppm = 0.0,
                      int preamble = 0,
-                     double max_wait = 0.1);
+                     double max_wait = 0.1,
+                     const std::string& rake = "partial",
+                     double finger_spacing = 0.0);
 
     //! Codewords on which the sphere decoder stopped at limits::search_nodes, so that the
     //! decision may not be the most likely one.

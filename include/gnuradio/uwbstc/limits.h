@@ -26,9 +26,13 @@ constexpr int basis_size = 2048; //!< amplitudes in a codeword; twice a basis's 
 
 constexpr int pulse_samples = 4096;       //!< samples of one pulse
 constexpr int response_samples = 1 << 17; //!< samples of one channel response
+constexpr int window_samples = 1 << 14;   //!< of a window that is longer than a slot
 constexpr int channel_samples = 1 << 23;  //!< of all responses, or channel matrix entries
 constexpr int codeword_samples = 1 << 24; //!< samples of a codeword, over all ports
 constexpr int burst_observations = 1 << 25; //!< correlator outputs in a burst
+
+//! For the equaliser: amplitudes in a codeword, and fingers over all positions.
+constexpr int equalised_slots = 1024;
 
 //! Nodes that the sphere decoder visits for one codeword before it settles for its best.
 constexpr int search_nodes = 1 << 22;

@@ -7,6 +7,7 @@
 #include <gnuradio/uwbstc/limits.h>
 #include <gnuradio/uwbstc/waveform.h>
 
+#include <array>
 #include <string>
 #include <variant>
 #include <vector>
@@ -61,10 +62,15 @@ struct UWBSTC_API link_setup {
     double correlation = 0;
     std::string eb = "nominal";
     int preamble = 0;
+    std::string rake = "partial";
+    double finger_spacing = 0;
 
     //! What both engines run. The direct path is first, and a relay's follows the one
     //! into it. Throws std::invalid_argument for a gain or an option that is not allowed.
     std::vector<link_path> paths() const;
+
+    //! Of the output of correlator_bank for a codeword: slots, antennas and taps.
+    std::array<int, 3> observation_shape() const;
 };
 // NOLINTEND(readability-redundant-member-init)
 
@@ -110,6 +116,12 @@ inline std::vector<link_option> link_options()
         { &link::preamble, "burst", { "preamble", "Preamble",
           "known codewords in front of each burst's data; Eb leaves them out",
           0, 0, limits::preamble } },
+        { &link::rake, "receiver", { "rake", "Rake",
+          "whether the fingers are the first ones, or the strongest within the window",
+          text("partial"), 0, 0, "", { text("partial"), text("selective") } } },
+        { &link::finger_spacing, "receiver", { "finger_spacing", "Finger Spacing",
+          "between the delays that fingers can have; 0 for the papers' in a partial Rake, "
+          "and one sample in a selective one", 0.0, 0, 0, "s" } },
     };
     // clang-format on
 }

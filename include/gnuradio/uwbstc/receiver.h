@@ -41,7 +41,9 @@ public:
                      const std::string& item = "bytes",
                      double clock_ppm = 0.0,
                      int preamble = 0,
-                     double max_wait = 1.0);
+                     double max_wait = 1.0,
+                     const std::string& rake = "partial",
+                     double finger_spacing = 0.0);
 
     //! Items written to the output so far.
     virtual std::uint64_t delivered() const = 0;

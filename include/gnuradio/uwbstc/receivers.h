@@ -11,11 +11,12 @@ namespace gr::uwbstc
 
 //! One of the values that the decoder's `receiver` takes besides "auto".
 struct receiver_info {
-    std::string name;   //!< the value
-    std::string label;  //!< for a menu
-    std::string help;   //!< one line
-    bool differential;  //!< whether it serves the differential codes, or the others
-    bool needs_channel; //!< whether it works only with the true channel
+    std::string name;         //!< the value
+    std::string label;        //!< for a menu
+    std::string help;         //!< one line
+    bool differential;        //!< whether it serves the differential codes, or the others
+    bool needs_channel;       //!< whether it works only with the true channel
+    bool serves_both = false; //!< whether it serves the other kind of code too
 };
 
 /*!

@@ -134,7 +134,8 @@ def _outputs(block: Any) -> list[Any]:
 def front_end_of(setup: core.link_setup) -> dict[str, Any]:
     """The arguments of burst_sync and of correlator_bank."""
     return {name: getattr(setup, name) for name in (
-        "code", "waveform", "antennas", "window", "fingers", "burst", "clock_ppm", "preamble")}
+        "code", "waveform", "antennas", "window", "fingers", "burst", "clock_ppm", "preamble",
+        "rake", "finger_spacing")}
 
 
 def decoding_of(setup: core.link_setup) -> dict[str, Any]:

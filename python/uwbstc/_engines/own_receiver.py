@@ -11,7 +11,7 @@ from gnuradio import blocks
 from numpy.typing import NDArray
 
 from .. import uwbstc_python as core
-from .graphs import Graph, front_end_of
+from .graphs import Graph
 
 #: A batch of this many values stays in the cache, and still makes NumPy's calls worth while.
 _BATCH_VALUES = 1 << 20
@@ -27,7 +27,8 @@ class BurstBatch:
     Attributes:
         samples: the front end's output, as [burst][codeword][slot][antenna][sample or finger].
             The reference or training comes first, then the preamble, then the data.
-            A slot is symbol time * positions + position.
+            A slot is symbol time * positions + position. With a window that is longer than a
+            slot, a codeword is one slot with all its samples.
         code, waveform: those of the link.
     """
 
@@ -91,9 +92,7 @@ def symbols_per_burst(setup: core.link_setup) -> int:
 
 def burst_shape(setup: core.link_setup) -> tuple[int, int, int, int]:
     """Of one burst's observations: codewords, slots, antennas and taps."""
-    slots, size = setup.code.slots(), core.correlator_bank.output_size(**front_end_of(setup))
-    return (known_codewords(setup) + setup.burst, slots, setup.antennas,
-            size // slots // setup.antennas)
+    return (known_codewords(setup) + setup.burst, *setup.observation_shape())
 
 
 def decide(setup: core.link_setup, receiver: Receiver, samples: Any,

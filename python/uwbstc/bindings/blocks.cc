@@ -169,7 +169,9 @@ void bind_receive_blocks(py::module_& module)
              "burst"_a = 64,
              "clock_ppm"_a = 0.0,
              "preamble"_a = 0,
-             "max_wait"_a = 1.0);
+             "max_wait"_a = 1.0,
+             "rake"_a = "partial",
+             "finger_spacing"_a = 0.0);
 
     block_class<correlator_bank, gr::sync_decimator, gr::sync_block>(
         module,
@@ -187,7 +189,9 @@ void bind_receive_blocks(py::module_& module)
              "burst"_a = 64,
              "clock_ppm"_a = 0.0,
              "preamble"_a = 0,
-             "max_wait"_a = 1.0)
+             "max_wait"_a = 1.0,
+             "rake"_a = "partial",
+             "finger_spacing"_a = 0.0)
         .def_static("output_size",
                     &correlator_bank::output_size,
                     "code"_a,
@@ -198,6 +202,8 @@ void bind_receive_blocks(py::module_& module)
                     "burst"_a = 64,
                     "clock_ppm"_a = 0.0,
                     "preamble"_a = 0,
+                    "rake"_a = "partial",
+                    "finger_spacing"_a = 0.0,
                     "The length of the output vector for these settings.");
 
     block_class<decoder, gr::sync_interpolator, gr::sync_block>(
@@ -218,7 +224,9 @@ void bind_receive_blocks(py::module_& module)
              "burst"_a = 64,
              "clock_ppm"_a = 0.0,
              "preamble"_a = 0,
-             "max_wait"_a = 0.1)
+             "max_wait"_a = 0.1,
+             "rake"_a = "partial",
+             "finger_spacing"_a = 0.0)
         .def("search_limit_hits",
              &decoder::search_limit_hits,
              "Codewords on which the sphere decoder stopped at limits.search_nodes.");
@@ -273,7 +281,9 @@ void bind_modem(py::module_& module)
              "item"_a = "bytes",
              "clock_ppm"_a = 0.0,
              "preamble"_a = 0,
-             "max_wait"_a = 1.0)
+             "max_wait"_a = 1.0,
+             "rake"_a = "partial",
+             "finger_spacing"_a = 0.0)
         .def("delivered", &receiver::delivered, "Items written to the output so far.")
         .def("lost",
              &receiver::lost,

@@ -32,6 +32,8 @@ void bind_limits(py::module_& module)
     table.attr("basis_size") = limits::basis_size;
     table.attr("pulse_samples") = limits::pulse_samples;
     table.attr("response_samples") = limits::response_samples;
+    table.attr("window_samples") = limits::window_samples;
+    table.attr("equalised_slots") = limits::equalised_slots;
     table.attr("channel_samples") = limits::channel_samples;
     table.attr("codeword_samples") = limits::codeword_samples;
     table.attr("burst_observations") = limits::burst_observations;

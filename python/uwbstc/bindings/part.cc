@@ -289,6 +289,7 @@ void bind_declarations(py::module_& module)
         .def_readonly("label", &receiver_info::label)
         .def_readonly("help", &receiver_info::help)
         .def_readonly("differential", &receiver_info::differential)
+        .def_readonly("serves_both", &receiver_info::serves_both)
         .def_readonly("needs_channel", &receiver_info::needs_channel);
     module.def("_receivers", &receivers);
 }

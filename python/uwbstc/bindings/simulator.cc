@@ -184,6 +184,13 @@ void bind_link_setup(py::module_& module)
         .def("paths",
              &link_setup::paths,
              "What both engines run. Path i draws its channels from seed + i.")
+        .def(
+            "observation_shape",
+            [](const link_setup& self) {
+                const auto [slots, antennas, taps] = self.observation_shape();
+                return std::tuple(slots, antennas, taps);
+            },
+            "Of the output of correlator_bank for a codeword: slots, antennas and taps.")
         .def("__repr__", [](const link_setup& self) {
             return py::str("<link_setup {!r} over {!r}, antennas={}, burst={}>")
                 .format(self.code, self.channel, self.antennas, self.burst);

@@ -18,7 +18,8 @@ def resolve(given: Mapping[str, Any]) -> dict[str, Any]:
     """Every setting that applies to the link of which `given` names some."""
     settings = part_settings("code", given)
     is_object = not isinstance(given.get("code", ""), str)
-    if given.get("csi") == "auto":  # as in the decoder block
+    is_auto = given.get("csi") == "auto"  # as in the decoder block
+    if is_auto:
         given = {name: value for name, value in given.items() if name != "csi"}
         if (settings if is_object else given).get("pilots"):
             given["csi"] = "pilot"
@@ -32,8 +33,10 @@ def resolve(given: Mapping[str, Any]) -> dict[str, Any]:
     settings.update(burst=given.get("burst", 8 if code.relays() else 64))
     settings.update(_relay_gains(given, code))
     settings.update(_waveform(given, code, single_path))
-    settings.update(_receiver(given, code, single_path, settings["slot"]))
+    settings.update(_receiver(given, code, single_path, settings))
     settings.update(_options(given, code, settings))
+    if is_auto and "csi" in settings:
+        settings["csi"] = "auto"
     return settings
 
 
@@ -71,13 +74,15 @@ def _training(given: Mapping[str, Any], code: Mapping[str, Any],
               may_overlay: bool) -> dict[str, Any]:
     if "pilots" not in code:
         return {}
-    if given.get("csi") != "pilot":
+    if given.get("csi") not in ("pilot", "decision-directed"):
         unused = {name: value for name, value in given.items() if (name, value) != ("pilots", 0)}
-        _refuse(unused, "only csi pilot uses training", "pilots", "pilot_energy", "training")
+        _refuse(unused, "only csi pilot and decision-directed use training",
+                "pilots", "pilot_energy", "training")
         # Stored results of relay codes without training have no such setting.
         return {"pilots": None if "relays" in code else 0, "pilot_energy": None, "training": None}
     if code["pilots"] == 0 and "pilots" not in given and isinstance(given.get("code"), str):
         return {"pilots": 8}  # a relay code has none unless asked
+    may_overlay = may_overlay and given["csi"] == "pilot" and given.get("receiver") != "notched"
     if "training" in code and "training" not in given and may_overlay and code["pilots"] == 1:
         return {"training": "overlay"}
     return {}
@@ -120,11 +125,11 @@ def _waveform(given: Mapping[str, Any], code: Any, single_path: bool) -> dict[st
 
 
 def _receiver(given: Mapping[str, Any], code: Any, single_path: bool,
-              slot: float) -> dict[str, Any]:
+              link: Mapping[str, Any]) -> dict[str, Any]:
     receiver = given.get("receiver", "auto")
-    window = given.get("window", min(_WINDOW, slot))
+    window = given.get("window", min(_WINDOW, link["slot"]))
     fitting = [name for name, row in RECEIVERS.items()
-               if row.differential == code.is_differential()]
+               if row.serves_both or row.differential == code.is_differential()]
     known = RECEIVERS.get(receiver) if isinstance(receiver, str) else None
     if known and receiver not in fitting:
         remedy = ", which needs a codebook with differential=True" * (
@@ -132,18 +137,42 @@ def _receiver(given: Mapping[str, Any], code: Any, single_path: bool,
         _refuse(given, f"the code {code.name()} has {', '.join(fitting)}, but not {receiver}"
                 + remedy, "receiver")
     if code.is_differential():
-        _refuse(given, f"the code {code.name()} has a window, not a Rake", "fingers")
+        _refuse(given, f"the code {code.name()} has a window, not a Rake",
+                "fingers", "rake", "finger_spacing")
         if known and known.needs_channel:
             if given.get("csi", "perfect") != "perfect":
                 _refuse(given, f"the receiver {receiver} has perfect channel knowledge", "csi")
-        elif given.get("csi", "none") != "none":
+        elif given.get("csi", "none") not in ("none", "decision-directed" * (
+                receiver in ("auto", "weighted", "notched"))):
             _refuse(given, f"the code {code.name()} needs no channel knowledge", "csi")
         return {"receiver": receiver, "window": window}
 
     settings = {"receiver": receiver, "csi": given.get("csi", "perfect"),
                 "fingers": given.get("fingers", 1 if single_path else 5)}
     if settings["fingers"] == 0:
+        _refuse(given, "with 0 fingers every sample has one", "rake", "finger_spacing")
+    if settings["fingers"] == 0 or given.get("rake") == "selective":
+        can_equalise = not (single_path or callable(receiver) or settings["csi"] == "none")
+        if can_equalise and "window" not in given:
+            window = max(window, _free_window(code, make_part("waveform", link)))
         return {**settings, "window": window}
-    _refuse(given, f"the Rake of the code {code.name()} has a window only with 0 fingers",
-            "window")
+    if receiver == "notched" and not code.relays() and not given.get("finger_spacing"):
+        settings["finger_spacing"] = _papers_spacing(code, make_part("waveform", link),
+                                                     settings["fingers"])
+    _refuse(given, f"the Rake of the code {code.name()} has a window only with 0 fingers, "
+            "or if it is selective", "window")
     return settings
+
+
+def _free_window(code: Any, waveform: Any) -> float:
+    """The default window, as far as it ends before the next frame begins."""
+    if code.antennas() * code.slots() > core.limits.equalised_slots:
+        return 0.0
+    free = (waveform.frame_samples(code) - (code.positions() - 1) * waveform.slot_samples()
+            - (waveform.hops() - 1) * waveform.chip_samples())
+    return min(_WINDOW, free / waveform.sample_rate())
+
+
+def _papers_spacing(code: Any, waveform: Any, fingers: int) -> float:
+    pulse, slot = len(waveform.pulse()), waveform.slot_samples()
+    return (pulse if fingers * pulse <= slot else code.positions() * slot) / waveform.sample_rate()

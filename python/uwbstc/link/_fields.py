@@ -60,14 +60,16 @@ class LinkFields:
     """Receive antennas (default: 1)."""
     receiver: str | Callable[[Any], Any] | None = None
     """Differential codes: relative, pair, glrt, viterbi, template, weighted, notched, known-channel
-    (default: weighted); the others: ml."""
+    (default: weighted); the others: ml, notched."""
     window: float | str | None = None
-    """Part of a slot that a differential receiver integrates (default: 10ns)."""
+    """How much of the response a differential receiver, a selective Rake or one with 0 fingers
+    uses; beyond a slot they equalise (default: 10ns, for differential codes at most a slot)."""
     fingers: int | None = None
     """Rake fingers; 0 for one on every sample of the window (default: 1 on flat and awgn, else
     5)."""
     csi: str | None = None
-    """The Rake's channel knowledge: perfect, pilot or, for stomp, none (default: perfect)."""
+    """The Rake's channel knowledge: perfect, pilot, decision-directed or, for stomp, none (default:
+    perfect)."""
     burst: int | None = None
     """Data codewords per channel realisation (default: 64; relay codes: 8)."""
     waveform: str | core.waveform | None = None
@@ -123,6 +125,12 @@ class LinkFields:
     preamble: int | None = None
     """Known codewords in front of each burst's data; Eb leaves them out (from 0 to 1024; default:
     0)."""
+    rake: str | None = None
+    """Whether the fingers are the first ones, or the strongest within the window (partial,
+    selective; default: partial)."""
+    finger_spacing: float | str | None = None
+    """Between the delays that fingers can have; 0 for the papers' in a partial Rake, and one sample
+    in a selective one (default: 0)."""
 
     def __post_init__(self) -> None:
         """Link fills in the defaults."""

@@ -32,7 +32,7 @@ class Link(LinkFields):
     does not need it.
 
     - `code`: a code object, or the path of a .npz or .mat file. Its pilots are sent only with
-      ``csi="pilot"``.
+      ``csi="pilot"`` or "decision-directed".
     - `waveform`: a waveform object.
     - `channel`: a channel_model, a ResponseSet, the path of a channel file, or a function as
       for channel_model.from_function().
@@ -54,6 +54,8 @@ class Link(LinkFields):
         # The simulator makes the blocks' own checks, and knows which receiver "auto" is.
         chosen = core.fast_simulator(self.make_setup())
         vars(self)["receiver"] = self.receiver if callable(self.receiver) else chosen.receiver()
+        if self.csi == "auto":
+            vars(self)["csi"] = chosen.csi()
         vars(self)["_needs_channel"] = chosen.csi() == "perfect"
         vars(self)["_identity"] = tuple(self.settings().items())
 
@@ -117,7 +119,10 @@ class Link(LinkFields):
         return arrays.propagate(self.make_setup(), samples, ebn0_db, seed)
 
     def correlate(self, samples: ArrayLike) -> NDArray[Any]:
-        """The front end's output, as [burst][codeword][slot][antenna][sample or finger]."""
+        """The front end's output, as [burst][codeword][slot][antenna][sample or finger].
+
+        With a window that is longer than a slot, a codeword is one slot with all its samples.
+        """
         return arrays.correlate(self.make_setup(), samples)
 
     def decode(self, observations: ArrayLike) -> NDArray[Any]:

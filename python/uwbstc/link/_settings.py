@@ -30,7 +30,7 @@ class LinkSetting(NamedTuple):
 
 
 CODE, CHANNEL, RECEIVER, RELAYS = "code", "channel", "receiver", "relays"
-TRAINING = "training, for --csi pilot"
+TRAINING = "training, for --csi pilot or decision-directed"
 WAVEFORM = "waveform (default: that of the code's paper)"
 
 
@@ -129,6 +129,8 @@ def _code_rows() -> dict[str, LinkSetting]:
 _CHOSEN = {"clock_ppm": "the clock offset, but 0 for relative, pair, glrt and viterbi"}
 _GAINS = "float | Sequence[float]"
 _DIFFERENTIAL = [name for name, receiver in RECEIVERS.items() if receiver.differential]
+_COHERENT = sorted(name for name, receiver in RECEIVERS.items()
+                   if receiver.serves_both or not receiver.differential)
 
 SETTINGS = {
     "code": LinkSetting(CODE, _parse_code, "NAME|FILE", f"{', '.join(CODES)}, or a .npz or .mat "
@@ -146,15 +148,17 @@ SETTINGS = {
     "rx": LinkSetting(CHANNEL, parse_count, "N", "receive antennas (default: 1)", "int"),
     "receiver": LinkSetting(RECEIVER, _parse_receiver, "NAME", "differential codes: "
                             f"{', '.join(_DIFFERENTIAL)} (default: weighted); the others: "
-                            + ", ".join(sorted({*RECEIVERS} - {*_DIFFERENTIAL})),
+                            + ", ".join(_COHERENT),
                             "str | Callable[[Any], Any]"),
-    "window": LinkSetting(RECEIVER, parse_time, "TIME", "part of a slot that a differential "
-                          "receiver integrates (default: 10ns)", "float | str", "s"),
+    "window": LinkSetting(RECEIVER, parse_time, "TIME", "how much of the response a differential "
+                          "receiver, a selective Rake or one with 0 fingers uses; beyond a slot "
+                          "they equalise (default: 10ns, for differential codes at most a slot)",
+                          "float | str", "s"),
     "fingers": LinkSetting(RECEIVER, parse_count, "L", "Rake fingers; 0 for one on every sample "
                            "of the window (default: 1 on flat and awgn, else 5)", "int"),
-    "csi": LinkSetting(RECEIVER, one_of("auto", "perfect", "pilot", "none"), "KIND", "the Rake's "
-                       "channel knowledge: perfect, pilot or, for stomp, none (default: perfect)",
-                       "str"),
+    "csi": LinkSetting(RECEIVER, one_of("auto", "perfect", "pilot", "decision-directed", "none"),
+                       "KIND", "the Rake's channel knowledge: perfect, pilot, decision-directed "
+                       "or, for stomp, none (default: perfect)", "str"),
     "burst": LinkSetting("burst", parse_count, "N", "data codewords per channel realisation "
                          "(default: 64; relay codes: 8)", "int"),
     "waveform": LinkSetting(WAVEFORM, _parse_waveform, "NAME", f"the pulse: {', '.join(WAVEFORMS)}",
