@@ -13,6 +13,8 @@ namespace gr::uwbstc
 namespace
 {
 
+constexpr int most_repeats = 6;
+
 const front_end& checked_for_equaliser(const front_end& front,
                                        const detector_choice& choice)
 {
@@ -130,7 +132,7 @@ void equaliser::undo_delay(int count)
     }
 }
 
-void equaliser::search_slope()
+bool equaliser::search_slope()
 {
     constexpr double step = 0.5;      // samples over the known codewords
     constexpr double most_steps = 32; // the work grows with their square
@@ -139,29 +141,29 @@ void equaliser::search_slope()
         std::min<double>(d_canceller.known_codewords(), most_steps / per_codeword));
     const auto steps = static_cast<int>(codewords * per_codeword);
     if (steps < 2 || codewords < 2) {
-        return;
+        return false;
     }
     const int count = codewords * d_line.span();
-    const std::vector<sent_pulse> pulses =
-        d_line.pulses(d_canceller.amplitudes(), codewords);
     double most = 0;
     double best = 0;
     for (int tried = -steps; tried <= steps; ++tried) {
-        d_delay = { 1e-9, d_most_slope * tried / steps };
+        d_delay = { 0, d_most_slope * tried / steps };
         undo_delay(count);
         double explained = 0;
-        for (const Eigen::VectorXf& heard : d_heard) {
-            explained +=
-                channel_estimate(heard.head(count), pulses, d_line.length()).explained;
+        for (const Eigen::MatrixXf& responses :
+             d_learner.learn(d_heard, d_canceller.amplitudes(), codewords).responses) {
+            explained += responses.squaredNorm();
         }
+        d_learner.restart();
         best = explained > most ? d_delay[1] : best;
         most = std::max(explained, most);
     }
     d_delay = { 0, best };
-    undo_delay(static_cast<int>(d_heard[0].size()));
+    d_notch ? notch(false) : undo_delay(static_cast<int>(d_heard[0].size()));
+    return true;
 }
 
-bool equaliser::follow_clock(int codewords)
+double equaliser::follow_clock(int codewords)
 {
     const int count = codewords * d_line.span();
     delay_fit fit;
@@ -171,7 +173,7 @@ bool equaliser::follow_clock(int codewords)
     d_is_drifting =
         d_is_drifting || fit.is_significant(d_belief.noise_variance, false_diagnosis);
     if (!d_is_drifting) {
-        return false;
+        return 0;
     }
     // A start is known to about a sample, and the slope is uniform within its range.
     Eigen::Vector2d line =
@@ -179,13 +181,16 @@ bool equaliser::follow_clock(int codewords)
     const double bounded = std::clamp(line[1], -1.25 * d_most_slope, 1.25 * d_most_slope);
     line = { std::clamp(line[0] + (line[1] - bounded) * count / 2, -8.0, 8.0), bounded };
     const Eigen::Vector2d step = line - d_delay;
+    const auto most_until = [&](Eigen::Index end) {
+        return std::max(std::abs(step[0]),
+                        std::abs(step[0] + step[1] * static_cast<double>(end)));
+    };
     constexpr double harmless = 0.05; // samples
-    const auto size = static_cast<int>(d_heard[0].size());
-    if (std::max(std::abs(step[0]), std::abs(step[0] + step[1] * size)) < harmless) {
-        return false;
+    if (most_until(d_heard[0].size()) < harmless) {
+        return 0;
     }
     d_delay = line;
-    return true;
+    return most_until(count);
 }
 
 void equaliser::notch(bool has_model)
@@ -208,16 +213,13 @@ void equaliser::notch(bool has_model)
     }
 }
 
-void equaliser::find_symbols(const burst_view& input, int* symbols)
+void equaliser::start_burst(const burst_view& input, int codewords)
 {
-    const int known = d_canceller.known_codewords();
-    const int all = d_front.code().training_codewords() + input.codewords;
-    const int observed = all * d_line.span();
     d_observed.clear();
     for (int to = 0; to < d_front.antennas(); ++to) {
-        d_heard[to] = d_line.gather(input.observations, all, to);
+        d_heard[to] = d_line.gather(input.observations, codewords, to);
     }
-    d_canceller.restart(all);
+    d_canceller.restart(codewords);
     d_learner.restart();
     d_delay.setZero();
     d_is_drifting = d_front.is_whole() && d_choice.clock_ppm > 0;
@@ -225,41 +227,52 @@ void equaliser::find_symbols(const burst_view& input, int* symbols)
         d_belief = { d_line.responses(*input.channels.direct),
                      {},
                      input.channels.noise_variance };
-    } else if (d_is_drifting) {
-        search_slope();
     }
     if (d_notch) {
         notch(false);
     }
+}
 
-    constexpr int most_rounds = 6; // after all codewords are decided
+void equaliser::update_channel(int decided, bool has_new_samples)
+{
+    if (!has_new_samples && !d_uses_decisions) {
+        return;
+    }
+    int fitted = 0;
+    if (!d_choice.needs_channel()) {
+        fitted = d_uses_decisions ? decided : d_canceller.known_codewords();
+        d_belief = d_learner.learn(d_heard, d_canceller.amplitudes(), fitted);
+    }
+    d_canceller.set_channel(d_heard, d_belief, fitted);
+}
+
+void equaliser::find_symbols(const burst_view& input, int* symbols)
+{
+    // A step of the clock that is this long, in samples, is only roughly right.
+    constexpr double rough_step = 0.25;
+    const int all = d_front.code().training_codewords() + input.codewords;
+    start_burst(input, all);
+    int decided = d_canceller.known_codewords();
     bool has_new_samples = true;
-    for (int decided = known, round = 0; round <= most_rounds; round += decided == all) {
-        const bool learns =
-            !d_choice.needs_channel() && (d_uses_decisions || has_new_samples);
-        const int fitted = !learns ? 0 : d_uses_decisions ? decided : known;
-        if (learns) {
-            d_belief = d_learner.learn(d_heard, d_canceller.amplitudes(), fitted);
-        }
-        if (learns || has_new_samples) {
-            d_canceller.set_channel(d_heard, d_belief, fitted);
-        }
-        const bool grows = decided < all;
-        decided = next_stage(decided, all);
+    bool is_rough = d_is_drifting && !d_choice.needs_channel() && search_slope();
+    int repeats = 0; // of a round on the same codewords
+    while (true) {
+        update_channel(decided, has_new_samples);
+        const int before = decided;
+        decided = is_rough && repeats < most_repeats ? decided : next_stage(decided, all);
+        repeats = decided == before ? repeats + 1 : 0;
         const bool has_new_decisions = d_canceller.decide(decided);
-        if (round == most_rounds) {
+        if (decided == all && repeats == most_repeats) {
             break;
         }
-        has_new_samples =
-            d_front.is_whole() && (grows || d_is_drifting) && follow_clock(decided);
-        if (d_notch && (has_new_samples || has_new_decisions)) {
-            notch(true);
-            has_new_samples = true;
-        } else if (has_new_samples) {
-            undo_delay(observed);
-        }
-        if (decided == all && !has_new_samples &&
-            !(has_new_decisions && d_uses_decisions)) {
+        const double step = d_front.is_whole() && (repeats == 0 || d_is_drifting)
+                                ? follow_clock(decided)
+                                : 0;
+        is_rough = step > rough_step;
+        has_new_samples = step > 0 || (d_notch && has_new_decisions);
+        if (has_new_samples) {
+            d_notch ? notch(true) : undo_delay(all * d_line.span());
+        } else if (decided == all && !(has_new_decisions && d_uses_decisions)) {
             break;
         }
     }

@@ -32,12 +32,17 @@ private:
     void find_symbols(const burst_view& input, int* symbols) override;
     void compute_llrs(const burst_view& input, const int* symbols, float* llrs) override;
 
+    void start_burst(const burst_view& input, int codewords);
+    //! Learns from the first codewords, unless that would bring nothing new.
+    void update_channel(int decided, bool has_new_samples);
+
     //! Sets the first `count` of d_heard from d_observed.
     void undo_delay(int count);
-    //! Tries every slope on the known codewords, where those may drift too far to follow.
-    void search_slope();
-    //! Returns whether d_heard has changed by enough to matter.
-    bool follow_clock(int codewords);
+    //! Tries every slope on the known codewords. False if they cannot drift by enough to
+    //! need that.
+    bool search_slope();
+    //! Steps d_delay, and returns by how many samples at most within these codewords.
+    double follow_clock(int codewords);
     //! Takes the tones out of what a model of the signal leaves of d_heard.
     void notch(bool has_model);
 

@@ -12,6 +12,9 @@ namespace gr::uwbstc
 //! Clocks this far apart are followed even if the receiver is told of less.
 constexpr double least_clock_ppm = 100;
 
+//! The windows on either side of a dense burst's that are compared with it.
+constexpr int dense_rivals = 3;
+
 //! Samples from the start of a slot that a front end reads.
 int slot_span(const front_end& front);
 
@@ -37,6 +40,9 @@ std::vector<sent_pulse> pulses_of(const slot_timing& timing,
  * Its energy arrives in cells. A cell is a slot, or a frame where the slots lie so close
  * that their echoes mix. Only the head of a burst is looked at: the known codewords, and
  * up to 64 of data.
+ *
+ * A dense burst has a window that reaches over most of a frame or further, so it has no
+ * quiet stretches. Only its known codewords are looked at, and its period is that window.
  */
 struct burst_model {
     //! \param front without a margin
@@ -47,6 +53,7 @@ struct burst_model {
                 double clock_ppm,
                 bool is_framed = true);
 
+    bool is_dense() const { return !contrast.empty(); }
     int head_cells() const { return static_cast<int>(cells.size()); }
     int senders() const { return static_cast<int>(known_energy.size()); }
     //! Whether the known pulses can be told from data by their likeness to each other.
@@ -70,6 +77,7 @@ struct burst_model {
     int known_span; //!< of the known codewords
     int span;       //!< from a burst's start to the last sample that its timing reads
     int period;     //!< from a cell to the next, without hopping
+    int gap;        //!< in front of a cell, in which the signal has no mean
     int extent;     //!< of a cell that the receiver reads
     int window;     //!< in which a cell's energy is measured
 
@@ -78,6 +86,7 @@ struct burst_model {
     std::vector<int> taps;      //!< the delays at which the receiver sees every pulse
     bool has_fingers;           //!< rather than a window of samples
     bool has_fixed_cells;       //!< false with time hopping
+    bool lacks_preamble; //!< whether the known codewords are too few for its window
     int codeword_cells;
     int known_cells;    //!< the first of `cells`
     double cell_energy; //!< the mean that the data send in one
@@ -85,6 +94,9 @@ struct burst_model {
     std::vector<sent_pulse> known;    //!< of reference or training, then of the preamble
     int training_pulses = 0;          //!< the first of `known`
     std::vector<double> known_energy; //!< by transmit antenna
+    //! Of a dense burst: `known` less the mean of the data, with unit energy for each
+    //! antenna.
+    std::vector<sent_pulse> contrast;
 };
 
 } // namespace gr::uwbstc

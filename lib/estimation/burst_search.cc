@@ -2,7 +2,7 @@
 #include "estimation/burst_search.h"
 
 #include "dsp/quantile.h"
-#include "estimation/burst_profile.h"
+#include "estimation/dense_profile.h"
 
 namespace gr::uwbstc
 {
@@ -104,26 +104,76 @@ void burst_search::filter_until(std::int64_t end)
     }
 }
 
-void burst_search::add_candidates(std::int64_t last)
+Eigen::ArrayXf
+burst_search::head_energies(std::int64_t first, int count, double& scale) const
 {
-    const burst_model& model = *d_model;
-    const auto bins_in = [this](int samples) { return (samples + d_bin / 2) / d_bin; };
-    const int radius = std::max(model.period / 2 / d_bin, 1);
-    const int width = bins_in(model.window);
-    const int count = d_stride + 2 * radius;
-    const int size = count + bins_in(model.cells.back());
-    const auto bins = Eigen::ArrayXd::Map(d_bins.at(0, d_next - radius), size + width);
+    const int width = bins_in(d_model->window);
+    const int size = count + bins_in(d_model->cells.back());
+    const auto bins = Eigen::ArrayXd::Map(d_bins.at(0, first), size + width);
     Eigen::ArrayXd exact = Eigen::ArrayXd::Zero(size);
     for (int i = 0; i < width; ++i) {
         exact += bins.segment(i, size);
     }
-    const double scale = exact.maxCoeff() + 1e-300;
+    scale = exact.maxCoeff() + 1e-300;
     const Eigen::ArrayXf windows = (exact / scale).cast<float>();
     Eigen::ArrayXf heads = Eigen::ArrayXf::Zero(count);
-    for (const int cell : model.cells) {
+    for (const int cell : d_model->cells) {
         kernels::scale_add(&windows[bins_in(cell)], 1, heads.data(), count);
     }
+    return heads;
+}
 
+Eigen::ArrayXf burst_search::known_fits(std::int64_t first, int count) const
+{
+    const int width = bins_in(d_model->window);
+    Eigen::ArrayXd power = Eigen::ArrayXd::Zero((count + width) * d_bin);
+    for (int antenna = 0; antenna < d_model->antennas; ++antenna) {
+        add_known_power(
+            *d_model, d_filtered.at(antenna, d_origin + first * d_bin), power);
+    }
+    const Eigen::ArrayXd bins = power.reshaped(d_bin, count + width).colwise().sum();
+    // The taper gives a short response one peak, and not a plateau.
+    const Eigen::ArrayXd taper = Eigen::ArrayXd::LinSpaced(width, 1.1, 0.9);
+    const int heard = bins_in(d_model->known_span) + width;
+    Eigen::ArrayXf fits(count);
+    for (int bin = 0; bin < count; ++bin) {
+        fits[bin] = static_cast<float>(
+            dense_deviate(*d_model,
+                          (bins.segment(bin, width) * taper).mean() / d_model->senders(),
+                          Eigen::ArrayXd::Map(d_bins.at(0, first + bin), heard).mean()));
+    }
+    return fits;
+}
+
+burst_search::candidate burst_search::by_energy(std::int64_t start,
+                                                const Eigen::ArrayXd& around) const
+{
+    const burst_model& model = *d_model;
+    const auto radius = static_cast<int>(around.size() / 2);
+    const int width = bins_in(model.window);
+    const int inner = std::min(radius, width);
+    const double rest = (around.sum() - around.segment(radius - inner / 2, inner).sum()) /
+                        static_cast<double>(around.size() - inner);
+    const auto cells = static_cast<double>(
+        std::upper_bound(model.cells.begin(), model.cells.end(), d_filter.end() - start) -
+        model.cells.begin());
+    const double dimensions = cells * model.dimensions(model.window);
+    return { start,
+             deviate({ around[radius], dimensions },
+                     { rest, dimensions * std::max(2.0 * radius / width - 1, 1.0) }),
+             around[radius] / std::max(cells, 1.0),
+             rest / std::max(cells, 1.0) };
+}
+
+void burst_search::add_candidates(std::int64_t last)
+{
+    const burst_model& model = *d_model;
+    const int radius = std::max(model.period / 2 / d_bin, 1);
+    const int count = d_stride + 2 * radius;
+    double scale = 1;
+    const Eigen::ArrayXf heads = model.is_dense()
+                                     ? known_fits(d_next - radius, count)
+                                     : head_energies(d_next - radius, count, scale);
     for (int bin = radius; bin < radius + d_stride; ++bin) {
         const std::int64_t start = d_origin + (d_next + bin - radius) * d_bin;
         const auto around = heads.segment(bin - radius, 2 * radius + 1);
@@ -131,24 +181,10 @@ void burst_search::add_candidates(std::int64_t last)
             heads[bin] < around.maxCoeff() || start > last) {
             continue;
         }
-        const int inner = std::min(radius, width);
-        const double rest =
-            (around.cast<double>().sum() -
-             around.segment(radius - inner / 2, inner).cast<double>().sum()) /
-            static_cast<double>(around.size() - inner);
-        const auto cells = std::upper_bound(model.cells.begin(),
-                                            model.cells.end(),
-                                            d_filter.end() - start) -
-                           model.cells.begin();
-        const double dimensions =
-            static_cast<double>(cells) * model.dimensions(model.window);
-        const double energy =
-            deviate({ heads[bin], dimensions },
-                    { rest, dimensions * std::max(2.0 * radius / width - 1, 1.0) });
-        const double unit =
-            scale / static_cast<double>(std::max<std::ptrdiff_t>(cells, 1));
-        d_candidates.push_back({ start, energy, unit * heads[bin], unit * rest });
-        if (!d_onset && energy > d_gate) {
+        d_candidates.push_back(model.is_dense()
+                                   ? candidate{ start, heads[bin], 0, 0, heads[bin] }
+                                   : by_energy(start, scale * around.cast<double>()));
+        if (!d_onset && d_candidates.back().energy > d_gate) {
             d_onset = start;
             d_due = start + std::min<std::int64_t>(model.length, 2 * model.head) +
                     model.known_span;
@@ -160,6 +196,10 @@ void burst_search::add_candidates(std::int64_t last)
 
 void burst_search::fit_candidates()
 {
+    if (d_model->is_dense()) {
+        d_fitted = d_candidates.size();
+        return;
+    }
     std::vector<double> levels;
     levels.reserve(d_candidates.size());
     for (const candidate& one : d_candidates) {
@@ -332,15 +372,15 @@ std::vector<std::int64_t> burst_search::judge(std::int64_t onset, bool is_last)
     const grid& best = all.front();
     d_is_confirmed =
         d_is_confirmed ||
-        burst_profile(
+        burst_profile::measure(
             d_filter, best.strongest->start, slope(), model.known_cells, model.window)
-            .is_present(false_alarm_anywhere / model.head_cells()) ||
-        burst_profile(d_filter,
-                      best.strongest->start,
-                      slope(),
-                      model.head_cells(),
-                      model.period / 2)
-            .is_present(false_alarm_anywhere / model.head_cells());
+            ->is_present(false_alarm_anywhere / model.head_cells()) ||
+        burst_profile::measure(d_filter,
+                               best.strongest->start,
+                               slope(),
+                               model.head_cells(),
+                               model.period / 2)
+            ->is_present(false_alarm_anywhere / model.head_cells());
     if (!d_is_confirmed) {
         return {};
     }

@@ -14,10 +14,10 @@ namespace gr::uwbstc
  * Finds the grid of the bursts in a stream, by the timing statistic.
  *
  * The energy of a head peaks once in each cell, and every peak is a candidate for a
- * start. A grid is one candidate in each burst's length, and scores the sum of their z
- * for the known codewords. Silence before a burst is known too, so it counts for the
- * first. The search ends when one grid leads all others by more than chance, or after
- * look_ahead().
+ * start; in a dense burst, every peak of the known codewords' z is. A grid is one
+ * candidate in each burst's length, and scores the sum of their z for the known
+ * codewords. Silence before a burst is known too, so it counts for the first. The search
+ * ends when one grid leads all others by more than chance, or after look_ahead().
  *
  * It moves in fixed strides, so how the samples arrive makes no difference.
  */
@@ -75,6 +75,12 @@ private:
     }
 
     void filter_until(std::int64_t end);
+    int bins_in(int samples) const { return (samples + d_bin / 2) / d_bin; }
+    //! Each is for `count` starts, a bin apart. The energies come in units of `scale`.
+    Eigen::ArrayXf head_energies(std::int64_t first, int count, double& scale) const;
+    Eigen::ArrayXf known_fits(std::int64_t first, int count) const;
+    //! \param around the energies of the heads within a cell, with its own in the middle
+    candidate by_energy(std::int64_t start, const Eigen::ArrayXd& around) const;
     void add_candidates(std::int64_t last);
     void fit_candidates();
     void fit(candidate& tried, double noise);

@@ -21,6 +21,26 @@ int senders_of(const std::vector<sent_pulse>& pulses)
 
 } // namespace
 
+double
+in_band_variance(const Eigen::VectorXf& values, const std::vector<float>& shape, int most)
+{
+    constexpr int piece = 128;
+    const auto starts = static_cast<int>(values.size() + 1 - shape.size());
+    if (starts < 1) {
+        return values.squaredNorm() / static_cast<double>(values.size());
+    }
+    const int count = std::min(starts, most);
+    Eigen::VectorXf matched = Eigen::VectorXf::Zero(count);
+    for (int done = 0; done < count; done += piece) {
+        kernels::correlate_add(&values[std::int64_t{ done } * starts / count],
+                               shape.data(),
+                               shape.size(),
+                               &matched[done],
+                               std::min(piece, count - done));
+    }
+    return energy_of(matched.data(), count) / count;
+}
+
 void add_responses(const std::vector<sent_pulse>& pulses,
                    const Eigen::MatrixXf& responses,
                    int row,
@@ -52,7 +72,8 @@ channel_estimate::channel_estimate(Eigen::VectorXf heard,
                                    const std::vector<sent_pulse>& pulses,
                                    Eigen::MatrixXf guess,
                                    int row,
-                                   double tolerance)
+                                   double tolerance,
+                                   int skipped)
     : responses(std::move(guess)), residual(std::move(heard))
 {
     const auto size = static_cast<int>(residual.size());
@@ -74,6 +95,7 @@ channel_estimate::channel_estimate(Eigen::VectorXf heard,
     if (!responses.isZero(0)) {
         add_responses(pulses, responses, row, -1, residual);
     }
+    residual.head(skipped).setZero();
 
     Eigen::MatrixXf gradient = Eigen::MatrixXf::Zero(length, responses.cols());
     Eigen::MatrixXf direction = gradient;
@@ -98,6 +120,7 @@ channel_estimate::channel_estimate(Eigen::VectorXf heard,
         last_slope = slope;
         change.setZero();
         add_responses(pulses, direction, row, 1, change);
+        change.head(skipped).setZero();
         const auto share =
             static_cast<float>(slope / kernels::dot(change.data(), change.data(), size));
         responses += share * direction;

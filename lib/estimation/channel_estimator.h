@@ -8,6 +8,13 @@
 namespace gr::uwbstc
 {
 
+//! The variance that white noise would need to give the matched filter as much as these
+//! values do. A filter in front takes noise out of band, and echoes add some within it.
+//! \param most outputs to use, from all over the values
+double in_band_variance(const Eigen::VectorXf& values,
+                        const std::vector<float>& shape,
+                        int most);
+
 //! Adds the pulses, through their antennas' responses and times a gain, to `heard`.
 //! \param row as for channel_estimate
 void add_responses(const std::vector<sent_pulse>& pulses,
@@ -39,12 +46,14 @@ struct channel_estimate {
      *
      * \param tolerance it stops when a step gains this share of the energy that the noise
      *        puts into the estimate
+     * \param skipped the first values, which hold something else and are left out
      */
     channel_estimate(Eigen::VectorXf heard,
                      const std::vector<sent_pulse>& pulses,
                      Eigen::MatrixXf guess,
                      int row,
-                     double tolerance);
+                     double tolerance,
+                     int skipped = 0);
 
     Eigen::MatrixXf responses; //!< with a column for each transmit antenna
     Eigen::VectorXf residual;

@@ -13,6 +13,8 @@ namespace
 
 //! What is left of the fit then costs under 0.1 dB of the estimate's error.
 constexpr double fit_tolerance = 0.02;
+//! They give the noise to about 4%.
+constexpr int noise_samples = 4096;
 
 Eigen::MatrixXf white_noise(Eigen::Index rows, Eigen::Index columns)
 {
@@ -22,26 +24,6 @@ Eigen::MatrixXf white_noise(Eigen::Index rows, Eigen::Index columns)
 }
 
 } // namespace
-
-double in_band_variance(const Eigen::VectorXf& values, const std::vector<float>& shape)
-{
-    constexpr int pieces = 32;
-    constexpr int most = 128; // outputs of each
-    const auto starts = static_cast<int>(values.size() + 1 - shape.size());
-    if (starts < 1) {
-        return values.squaredNorm() / static_cast<double>(values.size());
-    }
-    const int count = std::min(starts, pieces * most);
-    Eigen::VectorXf matched = Eigen::VectorXf::Zero(count);
-    for (int done = 0; done < count; done += most) {
-        kernels::correlate_add(&values[std::int64_t{ done } * starts / count],
-                               shape.data(),
-                               shape.size(),
-                               &matched[done],
-                               std::min(most, count - done));
-    }
-    return energy_of(matched.data(), count) / count;
-}
 
 channel_learner::channel_learner(const timeline& line, int preamble)
     : d_line(line),
@@ -122,7 +104,8 @@ channel_belief channel_learner::learn(const std::vector<Eigen::VectorXf>& heard,
                              std::move(d_fitted[to]),
                              d_line.row(),
                              fit_tolerance);
-        belief.noise_variance += in_band_variance(fit.residual, d_line.shape());
+        belief.noise_variance +=
+            in_band_variance(fit.residual, d_line.shape(), noise_samples);
         d_fitted[to] = std::move(fit.responses);
         weights = std::move(fit.weights);
     }

@@ -19,10 +19,6 @@ struct channel_belief {
     double noise_variance = 0; //!< within the pulse's band
 };
 
-//! The variance that white noise would need to give the matched filter as much as these
-//! values do. A filter in front takes noise out of band, and echoes add some within it.
-double in_band_variance(const Eigen::VectorXf& values, const std::vector<float>& shape);
-
 //! Fits the responses to a burst's first codewords by least squares, and denoises them.
 class channel_learner
 {

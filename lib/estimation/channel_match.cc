@@ -77,7 +77,10 @@ channel_match::channel_match(const matched_filter& filter,
     std::vector<int> places;
     Eigen::ArrayXd sums = Eigen::ArrayXd::Zero(starts);
     double expected = 0;
-    for (int i = 0; i < std::min(model.training_pulses, most_places); ++i) {
+    // Among overlapping echoes, a reference alone looks like any data.
+    const int known =
+        model.is_dense() ? static_cast<int>(model.known.size()) : model.training_pulses;
+    for (int i = 0; i < std::min(known, most_places); ++i) {
         const sent_pulse& pulse = model.known[i];
         read(first + places.emplace_back(pulse.start));
         sums += pulse.amplitude * correlate(arriving, pulse.antenna).head(starts);
@@ -123,7 +126,10 @@ channel_match::channel_match(const matched_filter& filter,
         gain_error = std::sqrt(noise / expected);
     }
     const double threshold = threshold_for(false_preference, starts);
-    const double least_signal = seen / noise - size - 2 * std::sqrt(2 * size);
+    const double overlap =
+        model.is_dense() ? std::max(size / model.antennas / (places.back() + length), 1.0)
+                         : 1;
+    const double least_signal = (seen / noise - size - 2 * std::sqrt(2 * size)) / overlap;
     is_found =
         explained > threshold * (deviation + threshold) && explained > least_signal / 2;
 }

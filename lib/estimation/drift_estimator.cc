@@ -8,7 +8,8 @@ namespace gr::uwbstc
 
 drift_estimator::drift_estimator(const burst_model& model)
 {
-    constexpr double most_drift = 128; // samples; the work grows with its square
+    // In samples; the work grows with its square. A dense burst has no profile to align.
+    const double most_drift = model.is_dense() ? 0 : 128;
     const auto beyond = std::upper_bound(
         model.cells.begin(), model.cells.end(), most_drift / model.most_slope);
     d_cells = static_cast<int>(beyond - model.cells.begin());

@@ -4,6 +4,8 @@
 #include "estimation/timing_statistic.h"
 #include "kernels/vector_kernels.h"
 
+#include <climits>
+
 namespace gr::uwbstc
 {
 
@@ -17,13 +19,20 @@ link_estimate::link_estimate(const front_end& front,
         static_cast<int>(amplitudes.size() / code.antennas() / code.slots());
     const std::vector<sent_pulse> pulses = line.pulses(amplitudes.data(), codewords);
     for (int antenna = 0; antenna < front.antennas(); ++antenna) {
-        add_antenna(line.gather(observations, codewords, antenna),
-                    pulses,
-                    code.antennas(),
-                    line.length(),
-                    line.row());
+        const Eigen::VectorXf residual =
+            add_antenna(line.gather(observations, codewords, antenna),
+                        pulses,
+                        code.antennas(),
+                        line.length(),
+                        line.row());
+        d_noise_density += front.is_whole()
+                               ? in_band_variance(residual, line.shape(), INT_MAX) *
+                                     static_cast<double>(residual.size())
+                               : 0;
     }
-    d_noise_density = variance();
+    d_noise_density = front.is_whole()
+                          ? d_noise_density / std::max(d_values - d_unknowns, 1.0)
+                          : variance();
 }
 
 link_estimate::link_estimate(const slot_timing& timing,
@@ -41,12 +50,7 @@ link_estimate::link_estimate(const slot_timing& timing,
     for (Eigen::VectorXf& heard : samples) {
         const Eigen::VectorXf residual =
             add_antenna(std::move(heard), pulses, senders, lead + length, 0);
-        // A filter in front may have taken the noise outside the pulse's band.
-        const auto count = static_cast<int>(residual.size() + 1 - pulse.size());
-        Eigen::VectorXf filtered = Eigen::VectorXf::Zero(count);
-        kernels::correlate_add(
-            residual.data(), pulse.data(), pulse.size(), filtered.data(), count);
-        d_noise_density += energy_of(filtered.data(), count) / count *
+        d_noise_density += in_band_variance(residual, pulse, INT_MAX) *
                            static_cast<double>(residual.size());
 
         for (int antenna = 0; antenna < senders; ++antenna) {

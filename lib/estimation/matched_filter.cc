@@ -13,7 +13,7 @@ void matched_filter::measure_offsets(std::int64_t start)
 {
     constexpr std::size_t most_stretches = 64;
     const auto pulse = static_cast<int>(model().pulse.size());
-    const int gap = model().period - model().positions.back() - pulse;
+    const int gap = model().gap;
     const int count = std::min(gap / 2, 128);
     std::fill(d_offsets.begin(), d_offsets.end(), 0.0F);
     d_samples.resize(std::max(count, 0));

@@ -29,7 +29,7 @@ public:
      * Estimates each antenna's DC offset from the stretches in front of a burst's cells.
      *
      * It is the median of their means, and 0 unless that stands out of their scatter.
-     * Slots without a gap have no such stretch, and their own mean must stay.
+     * Slots without a gap have no such stretch, and the mean of their pulses must stay.
      */
     void measure_offsets(std::int64_t start);
     const std::vector<float>& offsets() const { return d_offsets; }

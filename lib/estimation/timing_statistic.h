@@ -29,7 +29,8 @@
  *   It shows that there is a signal, and where within a cell.
  * - Known codewords (coherent). The pulses of an antenna share one response, and the
  *   residual is all else in the windows of those codewords. That shows which cell is the
- *   first.
+ *   first. Where echoes leave no quiet stretch it stands alone, and is set against all
+ *   the energy of those codewords.
  */
 namespace gr::uwbstc
 {

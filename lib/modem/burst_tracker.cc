@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/burst_tracker.h"
 
+#include "estimation/cell_profile.h"
+
 #include <fmt/format.h>
 
 #include <utility>
@@ -113,34 +115,36 @@ void burst_tracker::follow(const burst_timing& marked)
     d_loop.advance(static_cast<double>(marked.length));
 }
 
-burst_profile burst_tracker::examine(std::int64_t start,
-                                     timing_reach reach,
-                                     std::optional<timing_reach> widest)
+burst_profile::pointer burst_tracker::examine(std::int64_t start,
+                                              timing_reach reach,
+                                              std::optional<timing_reach> widest)
 {
     d_filter.measure_offsets(start);
     const auto look = [&] {
         // The data need not be read where the known codewords are beyond all doubt.
         if (static_cast<int>(d_model.known.size()) >= 4 * d_model.senders()) {
-            burst_profile known(d_filter, start, slope(), d_model.known_cells, reach);
-            if (known.is_present(false_diagnosis) &&
-                (!widest || known.is_within_reach()) &&
-                known.fit() >
-                    std::max(known.expected_fit() / 2, threshold_for(false_diagnosis))) {
+            auto known = burst_profile::measure(
+                d_filter, start, slope(), d_model.known_cells, reach);
+            if (known->is_present(false_diagnosis) &&
+                (!widest || known->is_within_reach()) &&
+                known->fit() >
+                    std::max(known->least_fit(), threshold_for(false_diagnosis))) {
                 return known;
             }
         }
-        burst_profile whole(d_filter, start, slope(), d_model.head_cells(), reach);
-        return !widest || (whole.is_present(false_alarm_in_place) &&
-                           whole.is_within_reach() &&
-                           whole.fit() > whole.expected_fit() / 2 - tolerable_misfit)
-                   ? whole
-                   : burst_profile(
+        auto whole =
+            burst_profile::measure(d_filter, start, slope(), d_model.head_cells(), reach);
+        return !widest || (whole->is_present(false_alarm_in_place) &&
+                           whole->is_within_reach() &&
+                           whole->fit() > whole->least_fit() - tolerable_misfit)
+                   ? std::move(whole)
+                   : burst_profile::measure(
                          d_filter, start, slope(), d_model.head_cells(), *widest);
     };
-    burst_profile profile = look();
-    if (profile.is_present(false_alarm_in_place) && d_clock.is_due()) {
+    burst_profile::pointer profile = look();
+    if (profile->is_present(false_alarm_in_place) && d_clock.is_due()) {
         const double before = slope();
-        d_clock.update(d_filter, start + profile.window());
+        d_clock.update(d_filter, start + profile->window());
         if (std::abs(slope() - before) * d_model.head > 1) {
             profile = look();
         }
@@ -187,8 +191,9 @@ bool burst_tracker::search(burst_search& current, std::int64_t end, supply more)
     }
     const auto is_cut_short = [&](std::int64_t start) {
         return start + d_model.head - d_model.period > end &&
-               burst_profile(d_filter, start, 0, d_model.head_cells(), d_model.period / 2)
-                   .is_present(false_alarm_anywhere);
+               burst_profile::measure(
+                   d_filter, start, 0, d_model.head_cells(), d_model.period / 2)
+                   ->is_present(false_alarm_anywhere);
     };
     if (trial && is_cut_short(starts.back())) {
         return false;
@@ -215,13 +220,13 @@ burst_tracker::first_burst(const std::vector<std::int64_t>& starts, std::int64_t
         if (start + d_model.known_span / 2 > d_filter.end()) {
             break;
         }
-        const burst_profile profile = examine(start, d_model.period / 2);
+        const burst_profile::pointer profile = examine(start, d_model.period / 2);
         // One that does not fit may be the end of a signal that began inside a burst.
-        const bool fits = profile.is_present(false_alarm_in_place) &&
-                          profile.has_known_codewords() &&
-                          misfit(profile, start) < tolerable_misfit;
+        const bool fits = profile->is_present(false_alarm_in_place) &&
+                          profile->has_known_codewords() &&
+                          misfit(*profile, start) < tolerable_misfit;
         first = fits ? std::optional(first.value_or(start)) : std::nullopt;
-        if (profile.is_present(false_alarm_anywhere)) {
+        if (profile->is_present(false_alarm_anywhere)) {
             if (fits) {
                 return strong ? earlier_burst(*first, earliest).value_or(*first) : first;
             }
@@ -271,6 +276,12 @@ void burst_tracker::lock(std::int64_t start, std::int64_t earliest)
                  "front shows where the bursts start, and the symbols may be wrong: send "
                  "more pilots, or a preamble");
     }
+    if (d_model.lacks_preamble && !std::exchange(d_has_warned, true)) {
+        d_notify(severity::warning,
+                 "the known codewords are too few to place so long a window among the "
+                 "echoes, so the symbols may be wrong: send a preamble that lasts three "
+                 "windows for each transmit antenna");
+    }
     const std::optional<std::int64_t> faded = bursts_until(start);
     for (std::int64_t left = faded.value_or(0); left > 0; --left) {
         burst_timing& burst = d_ready.emplace_back(
@@ -315,17 +326,16 @@ void burst_tracker::unlock()
 
 double burst_tracker::misfit(const burst_profile& profile, std::int64_t start) const
 {
-    double rival = profile.expected_fit() / 2;
+    double rival = profile.least_fit();
     // Pilots repeat, so they nearly fit a symbol time early or late too.
     if (d_model.training_pulses > 2 * d_model.senders() &&
         d_model.training_pulses == static_cast<int>(d_model.known.size()) &&
-        d_model.has_fixed_cells) {
+        d_model.has_fixed_cells && !d_model.is_dense()) {
         for (const int shift : { -d_model.symbol_time, d_model.symbol_time }) {
             const std::int64_t other = start + profile.window() + shift;
-            rival =
-                std::max(rival,
-                         burst_profile(d_filter, other, slope(), d_model.known_cells, 0)
-                             .fit_at(0));
+            rival = std::max(
+                rival,
+                cell_profile(d_filter, other, slope(), d_model.known_cells, 0).fit_at(0));
         }
     }
     return rival - profile.fit();
@@ -369,33 +379,33 @@ bool burst_tracker::track(std::int64_t end, supply more)
         static_cast<int>(std::min<double>(usual + d_spread, widest.early)),
         static_cast<int>(std::min<double>(usual + 3 * d_spread, widest.late)));
     d_filter.set_limit(std::min(end, expected + d_model.span + d_model.symbol_time / 4));
-    const burst_profile profile = d_is_fresh || reach.late == widest.late
-                                      ? examine(expected, widest)
-                                      : examine(expected, reach, widest);
+    const burst_profile::pointer profile = d_is_fresh || reach.late == widest.late
+                                               ? examine(expected, widest)
+                                               : examine(expected, reach, widest);
     const bool is_adjacent = d_held.empty() || d_held.back().is_detected;
     // Even Rayleigh fading leaves a share of the gain only with about that probability.
-    const double share = !is_adjacent ? 0 : d_gain > 0 ? profile.gain() / d_gain : 1;
+    const double share = !is_adjacent ? 0 : d_gain > 0 ? profile->gain() / d_gain : 1;
     const bool is_present =
         d_is_fresh ||
-        profile.is_present(std::clamp(
+        profile->is_present(std::clamp(
             share * false_alarm_in_place, false_alarm_anywhere, false_alarm_in_place));
-    d_gain = is_present ? profile.gain() : d_gain;
+    d_gain = is_present ? profile->gain() : d_gain;
     const double shift =
-        is_present ? profile.best_shift(d_is_fresh ? half : d_spread + drift) : 0;
+        is_present ? profile->best_shift(d_is_fresh ? half : d_spread + drift) : 0;
     burst_timing& burst = d_held.emplace_back(timing_at(expected + std::lround(shift)));
     burst.delay = shift - std::round(shift);
     burst.is_detected = is_present;
     burst.follows_last = !d_is_fresh;
-    burst.noise_variance = profile.noise_variance();
+    burst.noise_variance = profile->noise_variance();
 
-    const auto onset = static_cast<double>(expected + profile.onset());
+    const auto onset = static_cast<double>(expected + profile->onset());
     if (std::exchange(d_is_fresh, false)) {
-        d_spread = std::max(d_spread, std::abs(shift - profile.onset()));
+        d_spread = std::max(d_spread, std::abs(shift - profile->onset()));
         d_loop.restart(onset, d_loop.rate(), loop_memory / 4);
     } else if (is_present) {
         // One burst alone may be jammed, or lie in the echoes of a far stronger one.
         d_suspicion = std::max(
-            d_suspicion + std::min(misfit(profile, expected), 0.6 * alarming_misfit),
+            d_suspicion + std::min(misfit(*profile, expected), 0.6 * alarming_misfit),
             0.0);
         d_spread = std::sqrt(d_spread * d_spread +
                              (shift * shift + 1 - d_spread * d_spread) / 8);
@@ -431,10 +441,7 @@ void burst_tracker::report_opening(std::int64_t start)
         d_model.known_cells == 0) {
         return;
     }
-    d_filter.set_limit(start - d_model.period / 2);
-    if (burst_profile(
-            d_filter, start - d_model.head, 0, d_model.head_cells(), d_model.period / 2)
-            .is_present(false_alarm_anywhere)) {
+    if (burst_profile::follows_signal(d_filter, start)) {
         ++d_missed;
         d_notify(severity::warning,
                  "the signal begins inside a burst, whose data are lost");
@@ -447,7 +454,6 @@ void burst_tracker::report_opening(std::int64_t start)
                 start,
                 start / d_model.length));
     }
-    d_filter.set_limit(INT64_MAX);
 }
 
 void burst_tracker::report_end(std::int64_t end)

@@ -43,9 +43,9 @@ public:
 
     //! The profile of the burst near a start. It also updates offsets and clock.
     //! \param widest the reach to try if the burst is not within the first
-    burst_profile examine(std::int64_t start,
-                          timing_reach reach,
-                          std::optional<timing_reach> widest = std::nullopt);
+    burst_profile::pointer examine(std::int64_t start,
+                                   timing_reach reach,
+                                   std::optional<timing_reach> widest = std::nullopt);
     //! The same updates alone, for a burst whose start is known.
     void observe_known(std::int64_t start, bool needs_clock);
     //! A burst with the latest offsets and clock.

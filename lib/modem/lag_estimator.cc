@@ -145,14 +145,15 @@ bool lag_estimator::place_by_profile(const matched_filter& filter,
 {
     const burst_model& model = filter.model();
     const int reach = model.period / 2;
-    const burst_profile profile(filter, near, 0, model.head_cells(), reach);
-    if (!profile.is_present(false_alarm_anywhere)) {
+    const auto profile =
+        burst_profile::measure(filter, near, 0, model.head_cells(), reach);
+    if (!profile->is_present(false_alarm_anywhere)) {
         return false;
     }
-    const auto shift = static_cast<int>(std::lround(profile.best_shift(reach)));
+    const auto shift = static_cast<int>(std::lround(profile->best_shift(reach)));
     const std::int64_t marked = mark.sample - near;
     if (std::abs(marked) > reach ||
-        profile.is_clearly_better(shift, static_cast<int>(marked))) {
+        profile->is_clearly_better(shift, static_cast<int>(marked))) {
         d_lag = near + shift - mark.sample;
         d_is_exact = model.known_cells == 0;
     }
@@ -179,15 +180,15 @@ std::int64_t lag_estimator::start_of(const start_mark& mark,
     }
     const std::int64_t centre =
         may_be_rounded && d_is_exact ? (start + on_grid) / 2 : start;
-    const burst_profile profile = d_tracker.examine(centre, d_model.period / 2);
-    if (!profile.is_present(false_alarm_in_place)) {
+    const burst_profile::pointer profile = d_tracker.examine(centre, d_model.period / 2);
+    if (!profile->is_present(false_alarm_in_place)) {
         return start;
     }
     if (!d_is_exact) {
-        return start + std::lround(profile.best_shift(d_model.window));
+        return start + std::lround(profile->best_shift(d_model.window));
     }
-    return profile.is_clearly_better(static_cast<int>(on_grid - centre),
-                                     static_cast<int>(start - centre))
+    return profile->is_clearly_better(static_cast<int>(on_grid - centre),
+                                      static_cast<int>(start - centre))
                ? on_grid
                : start;
 }

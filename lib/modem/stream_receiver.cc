@@ -49,10 +49,11 @@ const received_burst* stream_receiver::pull(const channel_lookup& channels)
 
 void stream_receiver::enable_status()
 {
-    // The relays' pulses are unknown, so their code has the decoder's estimate.
+    // The relays' pulses are unknown, so their code has the decoder's estimate. So has a
+    // dense burst, of which the decoder sees all samples.
     const burst_model& model = synchroniser().model();
     d_keeps_samples = model.length <= burst_search::look_ahead(model) &&
-                      d_decoder.front().code().relays() == 0;
+                      d_decoder.front().code().relays() == 0 && !model.is_dense();
     if (d_keeps_samples) {
         d_observer.keep_samples(2 * model.period);
     }
@@ -91,9 +92,9 @@ void stream_receiver::measure(link_status& status)
         matched_filter filter(model, d_samples);
         filter.set_limit(timing.start + codewords * model.codeword);
         filter.measure_offsets(timing.start);
-        if (!burst_profile(
+        if (!burst_profile::measure(
                  filter, timing.start, timing.slope, model.head_cells(), model.period / 2)
-                 .is_present(false_alarm_in_place)) {
+                 ->is_present(false_alarm_in_place)) {
             return;
         }
     }

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Each estimator of the receive core, and the plain receiver, against the truth.
+#include "estimation/cell_profile.h"
 #include "estimation/channel_match.h"
 #include "modem/stream_receiver.h"
 #include "simulation/sampled_paths.h"
@@ -130,11 +131,11 @@ TEST(TimingStatistic, NoisePassesForABurstNoMoreOftenThanStated)
         const matched_filter filter(model, samples);
         int alarms = 0;
         for (int trial = 1; trial < trials; ++trial) {
-            alarms += burst_profile(filter,
-                                    997 * trial,
-                                    0,
-                                    model.known_cells + model.codeword_cells,
-                                    model.period / 2)
+            alarms += cell_profile(filter,
+                                   997 * trial,
+                                   0,
+                                   model.known_cells + model.codeword_cells,
+                                   model.period / 2)
                           .is_present(false_alarm);
         }
         EXPECT_LE(alarms, false_alarm * trials + 3 * std::sqrt(false_alarm * trials))
