@@ -261,30 +261,47 @@ void echo_canceller::write_symbols(int* symbols) const
     }
 }
 
-// Echoes that the responses lack are no white noise, so it is measured behind them too.
-double echo_canceller::soft_variance()
+// Responses from a few noisy pulses promise more than arrives, and the echoes that they
+// lack are no white noise. So both are measured behind them.
+echo_canceller::soft_model echo_canceller::measure_soft_model()
 {
     double seen = 0;
-    double gain = 0;
+    double white = 0;
+    double promised = 0;
+    double missing = 0;
     for (int k = d_known; k < d_codewords; ++k) {
         match_residual(k);
+        const Eigen::VectorXd sent =
+            Eigen::VectorXf::Map(&d_amplitudes[k * d_size], d_size).cast<double>();
         seen += d_matched.squaredNorm();
-        gain += d_gram.trace();
+        white += d_gram.trace();
+        promised += sent.dot(d_gram * sent);
+        missing -= sent.dot(d_matched);
     }
-    const double rounding = 1e-6 * gain / d_size / d_codewords + 1e-30;
-    return std::max({ d_belief.noise_variance, gain > 0 ? seen / gain : 0, rounding });
+    constexpr double least_gain = 0.1;
+    const double rounding = 1e-6 * white / d_size / d_codewords + 1e-30;
+    return { d_fitted.empty() || !(promised > 0)
+                 ? 1
+                 : std::clamp(1 - missing / promised, least_gain, 1.0),
+             std::max(
+                 { d_belief.noise_variance, white > 0 ? seen / white : 0, rounding }) };
 }
 
 void echo_canceller::write_llrs(float* llrs)
 {
-    const double variance = soft_variance();
+    const soft_model model = measure_soft_model();
+    const auto decide_softly = [&](int codeword, float* out) {
+        match(codeword);
+        d_matched /= model.gain;
+        d_search->decide_softly(
+            d_matched, model.variance / (model.gain * model.gain), out);
+    };
     const int bits = soft_bits(d_code);
     const int step = bits * d_code.symbols_per_codeword();
     llrs = std::fill_n(llrs, d_preamble.size() * bits, 0.0F);
     if (!d_code.is_differential()) {
         for (int k = d_known; k < d_codewords; ++k, llrs += step) {
-            match(k);
-            d_search->decide_softly(d_matched, variance, llrs);
+            decide_softly(k, llrs);
         }
         return;
     }
@@ -292,8 +309,7 @@ void echo_canceller::write_llrs(float* llrs)
     std::vector<float> odds((1 + d_codewords - d_known) * alphabet);
     odds[d_preamble.empty() ? 0 : d_symbols[d_preamble.size() - 1]] = 1;
     for (int k = d_known; k < d_codewords; ++k) {
-        match(k);
-        d_search->decide_softly(d_matched, variance, &odds[(1 + k - d_known) * alphabet]);
+        decide_softly(k, &odds[(1 + k - d_known) * alphabet]);
     }
     write_step_llrs(odds.data(), 1 + d_codewords - d_known, alphabet, bits, llrs);
 }

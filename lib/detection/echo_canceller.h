@@ -54,6 +54,12 @@ private:
         int column; //!< of the first transmit antenna
     };
 
+    //! z is taken to be gain * H'H s, in noise of the covariance variance * H'H.
+    struct soft_model {
+        double gain;
+        double variance;
+    };
+
     //! Sets d_footprints.
     void visit(int codeword);
     void add_pulses(int codeword, const float* amplitudes, float gain);
@@ -65,7 +71,7 @@ private:
     //! Sets d_matched to z.
     void match(int codeword);
     bool decide_codeword(int codeword);
-    double soft_variance();
+    soft_model measure_soft_model();
 
     const timeline& d_line;
     const code_base& d_code;

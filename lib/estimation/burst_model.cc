@@ -6,7 +6,6 @@
 #include "kernels/vector_kernels.h"
 
 #include <cmath>
-#include <numeric>
 
 namespace gr::uwbstc
 {
@@ -92,10 +91,8 @@ void set_dense_cell(const front_end& front, burst_model& model)
     model.has_fingers = false;
     model.period = model.extent = model.window = front.taps();
     model.codeword_cells = front.timing().codeword_frames();
-    const auto pulse = static_cast<int>(model.pulse.size());
-    const bool has_mean =
-        std::abs(std::accumulate(model.pulse.begin(), model.pulse.end(), 0.0)) > 0.05;
-    model.gap = has_mean ? 0 : std::max(256, 2 * pulse);
+    // The pulses' own mean goes with a DC offset, but it is nearly the same for all data.
+    model.gap = std::max(256, 2 * static_cast<int>(model.pulse.size()));
 }
 
 void set_cell(const front_end& front, burst_model& model)

@@ -77,7 +77,7 @@ struct burst_model {
     int known_span; //!< of the known codewords
     int span;       //!< from a burst's start to the last sample that its timing reads
     int period;     //!< from a cell to the next, without hopping
-    int gap;        //!< in front of a cell, in which the signal has no mean
+    int gap;        //!< in front of a cell, where a DC offset shows
     int extent;     //!< of a cell that the receiver reads
     int window;     //!< in which a cell's energy is measured
 

@@ -114,13 +114,16 @@ channel_belief channel_learner::learn(const std::vector<Eigen::VectorXf>& heard,
     belief.noise_variance *=
         values / std::max(freedom, 1.0) / static_cast<double>(heard.size());
     belief.responses = d_fitted;
-    const auto error = static_cast<float>(belief.noise_variance * noise_gain(codewords));
+    const double gain = noise_gain(codewords);
+    const auto error = static_cast<float>(belief.noise_variance * gain);
     for (int from = 0; from < senders; ++from) {
         const auto weight = weights.col(from);
         const Eigen::ArrayXf errors =
             (error / (weight > 0).select(weight, 1)).max(1e-35F);
         for (Eigen::MatrixXf& responses : belief.responses) {
-            belief.own_noise[from] += d_denoiser.apply(responses.col(from), errors);
+            // Pulses that overlap raise the error, but not each one's share in the fit.
+            belief.own_noise[from] +=
+                d_denoiser.apply(responses.col(from), errors) / gain;
         }
     }
     return belief;

@@ -54,11 +54,56 @@ dense_profile::dense_profile(const matched_filter& filter,
       d_is_whole(start + d_model.window / 2 >= 0 &&
                  start + d_model.known_span <= filter.end())
 {
-    place_window(filter, start);
-    test_known(filter, start + d_window);
+    const int width = d_model.window;
+    const int shifts = reach.early + reach.late + 1;
+    const int rivals =
+        std::clamp(d_model.known_span / width / 2, 1, dense_rivals); // on either side
+    const int lead = reach.early + rivals * width;
+    Eigen::ArrayXd power = Eigen::ArrayXd::Zero(shifts + (2 * rivals + 1) * width);
+    Eigen::ArrayXf filtered(power.size() + d_model.known_span);
+    Eigen::ArrayXd energy = Eigen::ArrayXd::Zero(filtered.size());
+    for (int antenna = 0; antenna < d_model.antennas; ++antenna) {
+        filter.apply(
+            antenna, start - lead, static_cast<int>(filtered.size()), filtered.data());
+        add_known_power(d_model, filtered.data(), power);
+        energy += filtered.cast<double>().square();
+    }
+    power /= d_model.senders();
+    const auto level_at = [&](int shift) {
+        return energy.segment(lead + shift, d_model.known_span + width).mean();
+    };
+
+    // Pilots that repeat let least squares move a weak response by their period. The
+    // correlation is blunter, but shows where it cannot be.
+    constexpr double plausible = 0.8;
+    const Eigen::ArrayXd sums =
+        running_sums(power.segment(rivals * width, shifts + width - 1) - level_at(0));
+    const Eigen::ArrayXd seen = sums.tail(shifts) - sums.head(shifts);
+    const Eigen::ArrayXd inside = fit_responses(filter, start);
+    d_caught *= (seen / (plausible * std::max(seen.maxCoeff(), 1e-300))).min(1).max(0);
+    d_caught.maxCoeff(&d_window);
+    d_gain = std::max(inside[d_window], 0.0);
+    d_window -= reach.early;
+
+    for (int index = -rivals; index <= rivals; ++index) {
+        const int shift = d_window + index * width;
+        const double z = dense_deviate(
+            d_model, power.segment(lead + shift, width).mean(), level_at(shift));
+        d_fit = index == 0 ? z : d_fit;
+        d_rival = index == 0 ? d_rival : std::max(d_rival, z);
+    }
+    const int end = d_window - width / 4;
+    if (const auto before =
+            static_cast<int>(std::clamp<std::int64_t>(start, -lead, lead)) + end;
+        before > 0) {
+        d_before = { energy.segment(lead + end - before, before).mean() /
+                         d_model.antennas,
+                     d_model.dimensions(before) };
+    }
 }
 
-void dense_profile::place_window(const matched_filter& filter, std::int64_t start)
+Eigen::ArrayXd dense_profile::fit_responses(const matched_filter& filter,
+                                            std::int64_t start)
 {
     const int shifts = d_reach.early + d_reach.late + 1;
     const int rays =
@@ -103,44 +148,7 @@ void dense_profile::place_window(const matched_filter& filter, std::int64_t star
         inside * Eigen::ArrayXd::LinSpaced(shifts, 0, shifts - 1);
     d_caught = (inside - taper / rays * lateness) /
                (d_noise + 1e-9 * inside.maxCoeff() / rays + 1e-300);
-    d_caught.maxCoeff(&d_window);
-    d_gain = std::max(inside[d_window], 0.0) /
-             (weight * d_model.senders() * d_model.correlation);
-    d_window -= d_reach.early;
-}
-
-void dense_profile::test_known(const matched_filter& filter, std::int64_t start)
-{
-    const int width = d_model.window;
-    const int rivals =
-        std::clamp(d_model.known_span / width / 2, 1, dense_rivals); // on either side
-    const int delays = (2 * rivals + 1) * width;
-    Eigen::ArrayXf filtered(delays + d_model.known_span);
-    Eigen::ArrayXd power = Eigen::ArrayXd::Zero(delays);
-    Eigen::ArrayXd energy = Eigen::ArrayXd::Zero(filtered.size());
-    for (int antenna = 0; antenna < d_model.antennas; ++antenna) {
-        filter.apply(antenna,
-                     start - rivals * width,
-                     static_cast<int>(filtered.size()),
-                     filtered.data());
-        add_known_power(d_model, filtered.data(), power);
-        energy += filtered.cast<double>().square();
-    }
-    for (int window = 0; window <= 2 * rivals; ++window) {
-        const double z = dense_deviate(
-            d_model,
-            power.segment(window * width, width).mean() / d_model.senders(),
-            energy.segment(window * width, d_model.known_span + width).mean());
-        (window == rivals ? d_fit : d_rival) =
-            window == rivals ? z : std::max(d_rival, z);
-    }
-    const auto before =
-        static_cast<int>(std::clamp<std::int64_t>(start, 0, rivals * width)) - width / 4;
-    if (before > 0) {
-        d_before = { energy.segment(rivals * width - width / 4 - before, before).mean() /
-                         d_model.antennas,
-                     d_model.dimensions(before) };
-    }
+    return inside / (weight * d_model.senders() * d_model.correlation);
 }
 
 bool dense_profile::is_present(double false_alarm) const

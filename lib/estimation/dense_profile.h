@@ -48,8 +48,8 @@ public:
     bool is_louder_before(double false_alarm) const;
 
 private:
-    void place_window(const matched_filter& filter, std::int64_t start);
-    void test_known(const matched_filter& filter, std::int64_t start);
+    //! Sets d_noise and d_caught, and returns the gain in the window at each shift.
+    Eigen::ArrayXd fit_responses(const matched_filter& filter, std::int64_t start);
 
     const burst_model& d_model;
     const timing_reach d_reach;

@@ -65,8 +65,9 @@ response_denoiser::response_denoiser(const std::vector<float>& shape)
     }
 }
 
-Eigen::ArrayXf response_denoiser::ray_snrs(const Eigen::ArrayXf& padded,
-                                           const Eigen::ArrayXf& errors) const
+response_denoiser::local_power
+response_denoiser::measure(const Eigen::ArrayXf& padded,
+                           const Eigen::ArrayXf& errors) const
 {
     const Eigen::Index count = errors.size();
     const Eigen::Index blocks = (count + block - 1) / block;
@@ -92,7 +93,7 @@ Eigen::ArrayXf response_denoiser::ray_snrs(const Eigen::ArrayXf& padded,
         sums.segment(to, shared) += weight * powers.segment(to + lag, shared);
         weights.segment(to, shared) += weight * sizes.segment(to + lag, shared);
     }
-    return sums / weights - 1;
+    return { sums / weights, static_cast<float>(furthest + 1) * powers / weights };
 }
 
 double response_denoiser::apply(Eigen::Ref<Eigen::VectorXf> response,
@@ -101,12 +102,12 @@ double response_denoiser::apply(Eigen::Ref<Eigen::VectorXf> response,
     const Eigen::Index count = response.size();
     Eigen::ArrayXf padded = Eigen::ArrayXf::Zero(count + 2 * d_padding);
     padded.segment(d_padding, count) = response;
-    const Eigen::ArrayXf snrs = ray_snrs(padded, errors);
+    const local_power power = measure(padded, errors);
     double own = 0;
     for (Eigen::Index first = 0; first < count; first += block) {
         const Eigen::Index size = std::min<Eigen::Index>(block, count - first);
-        const float level =
-            levels_per_octave * std::log2(snrs[first / block]) - lowest_level;
+        const float mean = power.mean[first / block];
+        const float level = levels_per_octave * std::log2(mean - 1) - lowest_level;
         value_block sum = value_block::Zero();
         if (level > -0.5F) {
             const float* filter =
@@ -115,7 +116,10 @@ double response_denoiser::apply(Eigen::Ref<Eigen::VectorXf> response,
                 sum +=
                     filter[tap] * padded.segment<block>(d_padding + first + tap - d_half);
             }
-            own += filter[d_half] * errors.segment(first, size).sum();
+            // By Stein's lemma. The error also raises the gain 1 - 1 / mean that it
+            // meets.
+            own += filter[d_half] * errors.segment(first, size).sum() +
+                   2 * power.own[first / block] / (mean * mean) * errors[first];
         }
         response.segment(first, size) = sum.head(size);
     }

@@ -28,9 +28,13 @@ public:
                  const Eigen::ArrayXf& errors) const;
 
 private:
-    //! p / e for each block of values.
-    Eigen::ArrayXf ray_snrs(const Eigen::ArrayXf& padded,
-                            const Eigen::ArrayXf& errors) const;
+    //! Of the matched filter's output over that of the error, for each block of values.
+    struct local_power {
+        Eigen::ArrayXf mean; //!< with the blocks around it
+        Eigen::ArrayXf own;  //!< the block's own part of that
+    };
+
+    local_power measure(const Eigen::ArrayXf& padded, const Eigen::ArrayXf& errors) const;
 
     std::vector<float> d_shape;
     int d_half;             //!< taps on either side of a filter's middle
