@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detection/relay_detector.h"
 
+#include "codes/preamble.h"
+#include "estimation/burst_model.h"
 #include "support/checks.h"
 
 #include <Eigen/Eigenvalues>
@@ -29,6 +31,8 @@ relay_detector::relay_detector(const front_end& front,
     : detector(front, burst),
       d_code(dynamic_cast<const relay_code&>(front.code())),
       d_knows_channels(choice.needs_channel()),
+      d_preamble(preamble_symbols(d_code, choice.preamble)),
+      d_amplification(d_code.relays()),
       d_relay_front(front.timing(), 1, 0, front.taps()),
       d_amplifier(d_relay_front),
       d_direct(front),
@@ -42,6 +46,10 @@ relay_detector::relay_detector(const front_end& front,
         refuse("csi is 'perfect', but the relays of {} work from pilots: use csi "
                "'pilot', or pilots = 0",
                d_code.description());
+    }
+    if (choice.csi == decision_directed) {
+        require_framing("csi is 'decision-directed', but the stream has no training");
+        d_fit.emplace(front);
     }
 }
 
@@ -60,6 +68,15 @@ void relay_detector::read_channels(const channel_knowledge& channels)
     }
 }
 
+const float* relay_detector::heard_at(const float* observations,
+                                      int codeword,
+                                      int index,
+                                      int time) const
+{
+    return observations + codeword * d_front.size() +
+           (index * relay_code::period + time) * d_direct.rows();
+}
+
 void relay_detector::estimate_channels(const float* training)
 {
     const int rows = d_direct.rows();
@@ -67,8 +84,7 @@ void relay_detector::estimate_channels(const float* training)
     const double amplitude = d_code.training_amplitude();
     const double energy = d_code.beta2() * d_code.bits_per_symbol_time();
     const auto half = [&](int codeword, int index, int second) {
-        const int time = index * relay_code::period + second * relay_code::half_period;
-        return training + codeword * d_front.size() + time * rows;
+        return heard_at(training, codeword, index, second * relay_code::half_period);
     };
     pilot_average direct(rows, amplitude);
     std::vector downlinks(d_code.relays(), direct);
@@ -89,29 +105,88 @@ void relay_detector::estimate_channels(const float* training)
 
     for (int index = 0; index < d_code.relays(); ++index) {
         d_downlink.set_antenna(0, downlinks[index].response().data());
-        const Eigen::MatrixXd& relayed = d_downlink.matrix();
-        // The MMSE estimate of a report whose entries have a mean square of 1/4.
-        Eigen::Matrix2d power = amplitude * relayed.transpose().lazyProduct(relayed);
-        const double least_noise =
-            1e-9 * power.trace() + std::numeric_limits<float>::min();
-        power.diagonal().array() +=
-            std::max(4 * d_noise_variance / amplitude, least_noise);
-        const auto heard =
-            Eigen::MatrixXf::Map(half(last, index, 1), rows, 2).cast<double>();
-        const Eigen::Matrix2d report =
-            power.inverse() * Eigen::Matrix2d(relayed.transpose().lazyProduct(heard));
+        read_report(training, index);
+    }
+}
 
-        Eigen::SelfAdjointEigenSolver<Eigen::Matrix2d> modes;
-        modes.computeDirect((report + report.transpose()) / 2);
-        const Eigen::Array2d shares = modes.eigenvalues().array().max(0).min(1).square();
-        const auto with_values = [&](const Eigen::Array2d& values) -> Eigen::Matrix2d {
-            return modes.eigenvectors() * values.matrix().asDiagonal() *
-                   modes.eigenvectors().transpose();
-        };
-        set_period(
-            index,
-            with_values((d_code.beta2() / d_code.beta1() * (1 - shares)).sqrt()),
-            with_values(energy / std::max(d_noise_variance, least_noise) * shares));
+void relay_detector::read_report(const float* training, int index)
+{
+    const double amplitude = d_code.training_amplitude();
+    const double energy = d_code.beta2() * d_code.bits_per_symbol_time();
+    const Eigen::MatrixXd& relayed = d_downlink.matrix();
+    // The MMSE estimate of a report whose entries have a mean square of 1/4.
+    Eigen::Matrix2d power = amplitude * relayed.transpose().lazyProduct(relayed);
+    const double least_noise = 1e-9 * power.trace() + std::numeric_limits<float>::min();
+    power.diagonal().array() += std::max(4 * d_noise_variance / amplitude, least_noise);
+    const auto heard = Eigen::MatrixXf::Map(heard_at(training,
+                                                     d_code.training_codewords() - 1,
+                                                     index,
+                                                     relay_code::half_period),
+                                            d_direct.rows(),
+                                            2)
+                           .cast<double>();
+    const Eigen::Matrix2d report =
+        power.inverse() * Eigen::Matrix2d(relayed.transpose().lazyProduct(heard));
+
+    Eigen::SelfAdjointEigenSolver<Eigen::Matrix2d> modes;
+    modes.computeDirect((report + report.transpose()) / 2);
+    const Eigen::Array2d shares = modes.eigenvalues().array().max(0).min(1).square();
+    const auto with_values = [&](const Eigen::Array2d& values) -> Eigen::Matrix2d {
+        return modes.eigenvectors() * values.matrix().asDiagonal() *
+               modes.eigenvectors().transpose();
+    };
+    d_amplification[index] =
+        with_values((d_code.beta2() / d_code.beta1() * (1 - shares)).sqrt());
+    set_period(index,
+               d_amplification[index],
+               with_values(energy / std::max(d_noise_variance, least_noise) * shares));
+}
+
+void relay_detector::refit_channels(const burst_view& input,
+                                    const int* symbols,
+                                    path_fit& fit)
+{
+    const int training = d_code.training_codewords();
+    const int codewords = training + input.codewords;
+    const std::vector<float> amplitudes = burst_amplitudes(d_code, symbols, codewords);
+    const auto sent_at = [&](int codeword, int index, int time) -> Eigen::Vector2d {
+        return Eigen::Vector2f::Map(&amplitudes[codeword * d_code.slots() +
+                                                2 * (index * relay_code::period + time)])
+            .cast<double>();
+    };
+    for (int k = 0; k < codewords; ++k) {
+        for (int index = 0; index < d_code.relays(); ++index) {
+            for (int time = 0; time < relay_code::half_period; ++time) {
+                fit.add(heard_at(input.observations, k, index, time),
+                        sent_at(k, index, time));
+            }
+        }
+    }
+    const path_fit::result direct = fit.solve();
+    d_direct.set_antenna(0, direct.first_column.data());
+    // As after the training, with a downlink that is known about as well as this path.
+    d_noise_variance = direct.noise_variance + 1.5 * d_code.beta2() *
+                                                   d_code.bits_per_symbol_time() *
+                                                   direct.error_variance;
+
+    Eigen::VectorXf relayed(d_direct.rows());
+    for (int index = 0; index < d_code.relays(); ++index) {
+        for (int k = 0; k < codewords; ++k) {
+            // The last training codeword holds the relay's report.
+            for (int time = 0; k != training - 1 && time < relay_code::half_period;
+                 ++time) {
+                const int later = time + relay_code::half_period;
+                relayed =
+                    Eigen::VectorXf::Map(heard_at(input.observations, k, index, later),
+                                         relayed.size()) -
+                    (d_direct.matrix() * sent_at(k, index, later)).cast<float>();
+                fit.add(relayed.data(),
+                        k < training ? Eigen::Vector2d(d_code.training_amplitude(), 0)
+                                     : d_amplification[index] * sent_at(k, index, time));
+            }
+        }
+        d_downlink.set_antenna(0, fit.solve().first_column.data());
+        read_report(input.observations, index);
     }
 }
 
@@ -172,6 +247,16 @@ void relay_detector::find_symbols(const burst_view& input, int* symbols)
     } else {
         estimate_channels(input.observations);
     }
+    decide_all(input, symbols);
+    if (d_fit) {
+        std::copy(d_preamble.begin(), d_preamble.end(), symbols);
+        refit_channels(input, symbols, *d_fit);
+        decide_all(input, symbols);
+    }
+}
+
+void relay_detector::decide_all(const burst_view& input, int* symbols)
+{
     d_search.set_channel(d_gram, d_noise_variance, d_burst);
     for (int k = 0; k < input.codewords; ++k) {
         match(input.data(d_front) + k * d_code.symbol_times() * d_direct.rows());

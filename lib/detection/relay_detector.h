@@ -6,7 +6,9 @@
 #include "detection/rake_matrix.h"
 #include "detection/relay_amplifier.h"
 #include "detection/sphere_decoder.h"
+#include "estimation/path_fit.h"
 
+#include <optional>
 #include <vector>
 
 namespace gr::uwbstc
@@ -25,6 +27,14 @@ private:
     void compute_llrs(const burst_view& input, const int* symbols, float* llrs) override;
     void read_channels(const channel_knowledge& channels);
     void estimate_channels(const float* training);
+    //! Sets d_amplification, and the period, from the report that ends the training.
+    void read_report(const float* training, int index);
+    //! From the training and the decided data together.
+    void refit_channels(const burst_view& input, const int* symbols, path_fit& fit);
+    void decide_all(const burst_view& input, int* symbols);
+    //! The observations of a symbol time in a relay's period.
+    const float*
+    heard_at(const float* observations, int codeword, int index, int time) const;
 
     //! For d_direct and d_downlink.
     //! \param noise the covariance of the relay's amplitudes, over d_noise_variance
@@ -33,7 +43,11 @@ private:
 
     const relay_code& d_code;
     const bool d_knows_channels;
+    const std::vector<int> d_preamble;
+    std::optional<path_fit> d_fit; //!< if the decisions refine the channels
     double d_noise_variance = 0;
+    //! By relay: from the source's amplitudes to its own.
+    std::vector<Eigen::Matrix2d> d_amplification;
     const front_end d_relay_front;
     relay_amplifier d_amplifier;
     rake_matrix d_direct;

@@ -21,6 +21,7 @@ auto view_of(Value* values, int rows, int columns, int stride)
 }
 
 const auto to_values = [](const auto& observed, auto values) { values = observed; };
+const auto to_observed = [](auto observed, const auto& values) { observed = values; };
 
 } // namespace
 
@@ -141,7 +142,17 @@ void timeline::scatter(const Eigen::VectorXf& values,
           static_cast<int>(values.size() / d_span),
           antenna,
           values.data(),
-          [](auto observed, const auto& part) { observed = part; });
+          to_observed);
+}
+
+void timeline::gather_row(const float* slots, int antenna, float* values) const
+{
+    match_row(slots + antenna * d_front.taps(), values, to_values);
+}
+
+void timeline::scatter_row(const float* values, int antenna, float* slots) const
+{
+    match_row(slots + antenna * d_front.taps(), values, to_observed);
 }
 
 std::vector<Eigen::MatrixXf> timeline::responses(const channel_state& channel) const
@@ -155,11 +166,10 @@ std::vector<Eigen::MatrixXf> timeline::responses(const channel_state& channel) c
             d_front.respond(channel, from, lag, &slots[lag * d_front.slot_size()]);
         }
         for (int to = 0; to < d_front.antennas(); ++to) {
-            const float* first = &slots[to * d_front.taps()];
             if (lags > 1) {
-                match_row(first, &all[to](0, from), to_values);
+                gather_row(slots.data(), to, &all[to](0, from));
             } else {
-                std::copy_n(first, d_length, &all[to](0, from));
+                std::copy_n(&slots[to * d_front.taps()], d_length, &all[to](0, from));
             }
         }
     }

@@ -66,6 +66,10 @@ public:
     //! Undoes gather().
     void scatter(const Eigen::VectorXf& values, int antenna, float* observations) const;
 
+    //! The same for the observations of one symbol time, if that makes a row.
+    void gather_row(const float* slots, int antenna, float* values) const;
+    void scatter_row(const float* values, int antenna, float* slots) const;
+
     //! By receive antenna, with a column for each transmit antenna.
     std::vector<Eigen::MatrixXf> responses(const channel_state& channel) const;
 
