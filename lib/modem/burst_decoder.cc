@@ -3,6 +3,7 @@
 
 #include "codes/preamble.h"
 #include "detection/burst_estimator.h"
+#include "estimation/echo_estimate.h"
 #include "estimation/timing_statistic.h"
 #include "kernels/vector_kernels.h"
 #include "modem/channel_fit.h"
@@ -29,6 +30,7 @@ void burst_decoder::restart()
 {
     forget_codewords();
     d_pieces = d_misfits = 0;
+    d_knows_of_echoes = false;
 }
 
 bool burst_decoder::needs_channel(bool is_framed) const
@@ -84,6 +86,10 @@ void burst_decoder::detect(detector& chosen,
     ++d_pieces;
     if (d_pieces <= first_checked || d_pieces % then_every == 0 || d_misfits > 0) {
         check_fit(noise_variance * d_scale * d_scale);
+    }
+    constexpr int echoes_every = 1024; // this takes the time of several bursts
+    if (d_pieces <= first_checked || d_pieces % echoes_every == 0) {
+        check_echoes();
     }
 }
 
@@ -209,6 +215,32 @@ link_status burst_decoder::status() const
         }
     }
     return status;
+}
+
+void burst_decoder::check_echoes()
+{
+    const code_base& code = d_front.code();
+    if (code.relays() > 0 || d_knows_of_echoes) {
+        return;
+    }
+    const std::optional<double> share =
+        find_long_echoes(d_plain_front, d_detector->compensated(*d_input), amplitudes());
+    if (!share) {
+        return;
+    }
+    d_knows_of_echoes = true;
+    d_notify(severity::warning,
+             fmt::format(
+                 "echoes with {:.0f}% of the signal's energy outlast what the receiver "
+                 "models, so errors will stay however strong the signal is: {}",
+                 100 * *share,
+                 d_front.is_whole() && d_front.placed_fingers() == 0
+                     ? "lengthen window, and preamble with it"
+                 : code.is_differential()
+                     ? "lengthen the slot, or equalise with receiver 'weighted', a "
+                       "preamble and a window as long as the echoes"
+                     : "lengthen the frame, or equalise with fingers = 0, a preamble and "
+                       "a window as long as the echoes"));
 }
 
 void burst_decoder::check_fit(double noise_variance)

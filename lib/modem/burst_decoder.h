@@ -80,6 +80,7 @@ private:
     const float* in_range(const float* observations, int codewords, bool needs_channel);
     link_estimate estimate() const;
     void check_fit(double noise_variance);
+    void check_echoes();
 
     const front_end d_front;
     const front_end d_plain_front;
@@ -99,6 +100,7 @@ private:
     std::uint64_t d_pieces = 0;
     std::uint64_t d_limit_hits = 0;
     int d_misfits = 0; //!< in a row
+    bool d_knows_of_echoes = false;
     repeated_warning d_warning;
 };
 

@@ -156,6 +156,8 @@ def _faded_stomp(link: Link) -> dict | None:
     """The arguments that STOMP's formulas share, if those hold for this link."""
     if link.code != "stomp" or link.channel != "flat" or link.fingers != 1 or not _is_plain(link):
         return None
+    if link.csi == "decision-directed":
+        return None
     return {"tx": link.tx, "rx": link.rx, "csi": link.csi,
             "pilot_energy": (link.pilots or 0) * (link.pilot_energy or 0)}
 

@@ -41,7 +41,7 @@ class CountingPlan(Plan[Tally]):
 
     def __init__(self, link: Link, engine: str, seed: int, errors: int | None,
                  symbols: int | None) -> None:
-        self.batch = _bursts_per_batch(link, engine)
+        self.batch = bursts_per_batch(link, engine)
         super().__init__(link, engine, seed, errors, symbols, DEFAULT_MAX_SYMBOLS[engine],
                          batch=self.batch)
         self.most_bursts = -(-self.symbols // self.symbols_per_burst)
@@ -78,11 +78,15 @@ class CountingPlan(Plan[Tally]):
                         byte_bits=errors.byte_bits, byte_bit_errors=errors.byte_bit_errors)
 
 
-def _bursts_per_batch(link: Link, engine: str) -> int:
+def bursts_per_batch(link: Link, engine: str) -> int:
+    """As many as take a short while, by a model that is the same on every machine."""
     code, waveform = link.make_code(), link.make_waveform()
     rx = link.rx or 1
     paths = rx * (code.antennas() + code.relays()) + code.relays()
     per_slot = link.fingers or float(link.window or 0) * waveform.sample_rate()
+    slots, _, taps = link.make_setup().observation_shape()
+    if slots < code.slots():  # a whole front end
+        per_slot = taps / code.slots()
     codeword = _PER_CODEWORD + _PER_OBSERVATION * code.slots() * rx * per_slot
     if code.is_differential():
         codeword += _PER_CODEWORD_PAIR * code.alphabet()**2

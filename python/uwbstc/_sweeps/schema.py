@@ -5,6 +5,7 @@ A record is a point's dictionary, with its curve's settings under "settings". JS
 two spellings of a list of records.
 """
 
+import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
@@ -67,8 +68,17 @@ FOREIGN = f"it is not a result of uwbstc ser, whose formats are {FORMATS[0]} to 
 
 def format_of(results: Sequence[Curve]) -> str:
     """The format in which to write these. A reader passes over settings that it does not know."""
+    if any(_needs_equaliser(result.settings) for result in results):
+        return FORMATS[2]
     keys = {key for result in results for key in result.settings}
     return FORMATS[sum(not keys <= known for known in (_KEYS_OF_FORMAT_1, _KEYS_OF_FORMAT_2))]
+
+
+def _needs_equaliser(settings: Mapping[str, Any]) -> bool:
+    """Whether a key that older releases know has a value that they refuse."""
+    return (settings.get("csi") == "decision-directed"
+            or settings.get("window", 0) > settings.get("slot", math.inf) * (1 + 1e-9)
+            or settings.get("receiver") == "notched" and "fingers" in settings)
 
 
 def check_format(found: object) -> None:

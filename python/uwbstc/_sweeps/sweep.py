@@ -15,6 +15,7 @@ from ..link import Link
 from .checkpoint import CachedCheckpoint, Checkpoint, results_of
 from .counting_plan import ENGINES, CountingPlan
 from .ebn0 import parse_ebn0_list
+from .echoes import echo_floor, remedy
 from .files import result_path
 from .labels import labels_of, settings_of
 from .plan import Plan
@@ -114,6 +115,7 @@ def compare(links: Iterable[Link], ebn0_db: float | Iterable[float] | str, *,
             _show(bar, points)
     results = dict(zip(plans, results_of(curves)))
     warn_of_doubts([*results.values()])
+    _warn_of_echoes([plan.link for plan in plans.values()], [*results.values()])
     return [results[key] for key in keys]
 
 
@@ -124,6 +126,14 @@ def warn_of_doubts(results: Sequence[SweepResult]) -> None:
             if point.get("doubt"):
                 _log.warning("No number at %g dB%s: %s.", point["ebn0_db"],
                              label and f" ({label})", point["doubt"])
+
+
+def _warn_of_echoes(links: Sequence[Link], results: Sequence[SweepResult]) -> None:
+    for link, label in zip(links, labels_of(settings_of(results))):
+        if floor := echo_floor(link):
+            _log.warning("Echoes outlast what the receiver models%s, and leave an SER of about "
+                         "%.0e without any noise: %s.", label and f" ({label})", floor,
+                         remedy(link))
 
 
 def _progress_bar(enabled: bool) -> Any:
