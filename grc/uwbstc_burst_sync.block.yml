@@ -21,12 +21,24 @@ parameters:
   label: Window (s)
   dtype: real
   default: '10e-9'
-  hide: ${ 'none' if not code or code.is_differential() or fingers == 0 else 'all' }
+  hide: ${ 'none' if not code or code.is_differential() or fingers == 0 or rake == 'selective' else 'all' }
 - id: fingers
   label: Rake Fingers
   dtype: int
   default: '5'
   hide: ${ 'none' if not code or not code.is_differential() else 'all' }
+- id: rake
+  label: Rake
+  dtype: enum
+  default: partial
+  options: [partial, selective]
+  option_labels: [Partial (the first), Selective (the strongest)]
+  hide: ${ 'none' if rake != 'partial' else 'all' if code and code.is_differential() else 'part' }
+- id: finger_spacing
+  label: Finger Spacing (s)
+  dtype: real
+  default: '0.0'
+  hide: ${ 'none' if finger_spacing else 'all' if code and code.is_differential() else 'part' }
 - id: burst
   label: Burst (codewords)
   dtype: int
@@ -62,21 +74,24 @@ asserts:
 - >-
   ${ uwbstc._companion.accepts(uwbstc.burst_sync, code=code, waveform=waveform,
   antennas=antennas, window=window, fingers=fingers, burst=burst, clock_ppm=clock_ppm,
-  preamble=preamble, max_wait=max_wait) }
+  preamble=preamble, max_wait=max_wait,
+  rake=rake, finger_spacing=finger_spacing) }
 
 templates:
   imports: from gnuradio import uwbstc
   make: >-
     uwbstc.burst_sync(code=${code}, waveform=${waveform}, antennas=${antennas}, window=${window},
     fingers=${fingers}, burst=${burst}, clock_ppm=${clock_ppm},
-    preamble=${preamble}, max_wait=${max_wait})
+    preamble=${preamble}, max_wait=${max_wait},
+    rake='${rake}', finger_spacing=${finger_spacing})
 
 cpp_templates:
   includes: ['#include <gnuradio/uwbstc/burst_sync.h>']
   declarations: uwbstc::burst_sync::sptr ${id};
   make: >-
     this->${id} = uwbstc::burst_sync::make(${code}, ${waveform}, ${antennas}, ${window},
-    ${fingers}, ${burst}, ${clock_ppm}, ${preamble}, ${max_wait});
+    ${fingers}, ${burst}, ${clock_ppm}, ${preamble}, ${max_wait},
+    "${rake}", ${finger_spacing});
   packages: [gnuradio-uwbstc]
   link: ['gnuradio::gnuradio-uwbstc']
 

@@ -21,12 +21,24 @@ parameters:
   label: Window (s)
   dtype: real
   default: '10e-9'
-  hide: ${ 'none' if not code or code.is_differential() or fingers == 0 else 'all' }
+  hide: ${ 'none' if not code or code.is_differential() or fingers == 0 or rake == 'selective' else 'all' }
 - id: fingers
   label: Rake Fingers
   dtype: int
   default: '5'
   hide: ${ 'none' if not code or not code.is_differential() else 'all' }
+- id: rake
+  label: Rake
+  dtype: enum
+  default: partial
+  options: [partial, selective]
+  option_labels: [Partial (the first), Selective (the strongest)]
+  hide: ${ 'none' if rake != 'partial' else 'all' if code and code.is_differential() else 'part' }
+- id: finger_spacing
+  label: Finger Spacing (s)
+  dtype: real
+  default: '0.0'
+  hide: ${ 'none' if finger_spacing else 'all' if code and code.is_differential() else 'part' }
 - id: receiver
   label: Receiver
   dtype: enum
@@ -43,13 +55,13 @@ parameters:
   - Notched
   - Known channel (a bound)
   - ML (codes with a Rake)
-  hide: ${ 'none' if not code or code.is_differential() or receiver != 'auto' else 'all' }
+  hide: ${ 'none' if not code or code.is_differential() or receiver != 'auto' else 'part' }
 - id: csi
   label: Channel Knowledge
   dtype: enum
   default: auto
-  options: [auto, perfect, pilot, none]
-  option_labels: [Auto, Perfect (from tags), From pilots, None (STOMP)]
+  options: [auto, perfect, pilot, decision-directed, none]
+  option_labels: [Auto, Perfect (from tags), From pilots, Decision-directed, None (STOMP)]
   hide: ${ 'none' if not code or not code.is_differential() or csi != 'auto' else 'all' }
 - id: burst
   label: Burst (codewords)
@@ -76,7 +88,7 @@ inputs:
   dtype: float
   vlen: >-
     ${ uwbstc._companion.observations(code, waveform, antennas, window, fingers, burst, clock_ppm,
-    preamble) }
+    preamble, rake, finger_spacing) }
 
 outputs:
 - domain: stream
@@ -94,21 +106,24 @@ asserts:
 - >-
   ${ uwbstc._companion.accepts(uwbstc.decoder, code=code, waveform=waveform, antennas=antennas,
   window=window, fingers=fingers, receiver=receiver, csi=csi, burst=burst, clock_ppm=clock_ppm,
-  preamble=preamble, max_wait=max_wait) }
+  preamble=preamble, max_wait=max_wait,
+  rake=rake, finger_spacing=finger_spacing) }
 
 templates:
   imports: from gnuradio import uwbstc
   make: >-
     uwbstc.decoder(code=${code}, waveform=${waveform}, antennas=${antennas}, window=${window},
     fingers=${fingers}, receiver='${receiver}', csi='${csi}', burst=${burst},
-    clock_ppm=${clock_ppm}, preamble=${preamble}, max_wait=${max_wait})
+    clock_ppm=${clock_ppm}, preamble=${preamble}, max_wait=${max_wait},
+    rake='${rake}', finger_spacing=${finger_spacing})
 
 cpp_templates:
   includes: ['#include <gnuradio/uwbstc/decoder.h>']
   declarations: uwbstc::decoder::sptr ${id};
   make: >-
     this->${id} = uwbstc::decoder::make(${code}, ${waveform}, ${antennas}, ${window}, ${fingers},
-    "${receiver}", "${csi}", ${burst}, ${clock_ppm}, ${preamble}, ${max_wait});
+    "${receiver}", "${csi}", ${burst}, ${clock_ppm}, ${preamble}, ${max_wait},
+    "${rake}", ${finger_spacing});
   packages: [gnuradio-uwbstc]
   link: ['gnuradio::gnuradio-uwbstc']
 
@@ -118,11 +133,13 @@ documentation: |-
   from its tag.
 
   Parameters:
-  RX Antennas, Window (s), Rake Fingers: as in the Correlator Bank.
+  RX Antennas, Window (s), Rake Fingers, Rake, Finger Spacing (s): as in the Correlator Bank.
   Receiver: for differential codes, listed from worst to best. Relative needs Theta = 1. Known \
-  channel reads the true channel from tags, and is a bound for the others.
-  Channel Knowledge: for the other codes. Auto uses the pilots if the code has any, and \
-  otherwise the true channel from tags.
+  channel reads the true channel from tags, and is a bound for the others. Notched serves a \
+  Rake too.
+  Channel Knowledge: for the other codes. Decision-directed refines the estimate from pilots \
+  and preamble by the decisions. Auto is that where the receiver equalises or places fingers; \
+  otherwise it uses the pilots if the code has any, or else the true channel from tags.
   Burst (codewords): data codewords in a burst, as at the transmitter.
   Clock Range (ppm): the largest offset between the two ends' clocks to follow within a burst. \
   At 0, a drift costs symbols.

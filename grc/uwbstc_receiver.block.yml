@@ -21,12 +21,24 @@ parameters:
   label: Window (s)
   dtype: real
   default: '10e-9'
-  hide: ${ 'none' if not code or code.is_differential() or fingers == 0 else 'all' }
+  hide: ${ 'none' if not code or code.is_differential() or fingers == 0 or rake == 'selective' else 'all' }
 - id: fingers
   label: Rake Fingers
   dtype: int
   default: '5'
   hide: ${ 'none' if not code or not code.is_differential() else 'all' }
+- id: rake
+  label: Rake
+  dtype: enum
+  default: partial
+  options: [partial, selective]
+  option_labels: [Partial (the first), Selective (the strongest)]
+  hide: ${ 'none' if rake != 'partial' else 'all' if code and code.is_differential() else 'part' }
+- id: finger_spacing
+  label: Finger Spacing (s)
+  dtype: real
+  default: '0.0'
+  hide: ${ 'none' if finger_spacing else 'all' if code and code.is_differential() else 'part' }
 - id: receiver
   label: Receiver
   dtype: enum
@@ -43,13 +55,13 @@ parameters:
   - Notched
   - Known channel (a bound)
   - ML (codes with a Rake)
-  hide: ${ 'none' if not code or code.is_differential() or receiver != 'auto' else 'all' }
+  hide: ${ 'none' if not code or code.is_differential() or receiver != 'auto' else 'part' }
 - id: csi
   label: Channel Knowledge
   dtype: enum
   default: auto
-  options: [auto, perfect, pilot, none]
-  option_labels: [Auto, Perfect (from tags), From pilots, None (STOMP)]
+  options: [auto, perfect, pilot, decision-directed, none]
+  option_labels: [Auto, Perfect (from tags), From pilots, Decision-directed, None (STOMP)]
   hide: ${ 'none' if not code or not code.is_differential() or csi != 'auto' else 'all' }
 - id: burst
   label: Burst (codewords)
@@ -97,14 +109,16 @@ asserts:
 - >-
   ${ uwbstc._companion.accepts(uwbstc.receiver, code=code, waveform=waveform, antennas=antennas,
   window=window, fingers=fingers, receiver=receiver, csi=csi, burst=burst, item=item,
-  clock_ppm=clock_ppm, preamble=preamble, max_wait=max_wait) }
+  clock_ppm=clock_ppm, preamble=preamble, max_wait=max_wait,
+  rake=rake, finger_spacing=finger_spacing) }
 
 templates:
   imports: from gnuradio import uwbstc
   make: >-
     uwbstc.receiver(code=${code}, waveform=${waveform}, antennas=${antennas}, window=${window},
     fingers=${fingers}, receiver='${receiver}', csi='${csi}', burst=${burst}, item='${item}',
-    clock_ppm=${clock_ppm}, preamble=${preamble}, max_wait=${max_wait})
+    clock_ppm=${clock_ppm}, preamble=${preamble}, max_wait=${max_wait},
+    rake='${rake}', finger_spacing=${finger_spacing})
 
 cpp_templates:
   includes: ['#include <gnuradio/uwbstc/receiver.h>']
@@ -112,7 +126,8 @@ cpp_templates:
   make: >-
     this->${id} = uwbstc::receiver::make(${code}, ${waveform}, ${antennas}, ${window},
     ${fingers}, "${receiver}", "${csi}", ${burst}, "${item}", ${clock_ppm}, ${preamble},
-    ${max_wait});
+    ${max_wait},
+    "${rake}", ${finger_spacing});
   packages: [gnuradio-uwbstc]
   link: ['gnuradio::gnuradio-uwbstc']
 
@@ -123,12 +138,18 @@ documentation: |-
   Parameters:
   Code, Waveform: those of the transmitter.
   RX Antennas: receive antennas, from 1 to 32.
-  Window (s): how much of each slot a differential code integrates; at most one slot.
+  Window (s): how much of the response a differential code, a selective Rake or one with 0 \
+  fingers uses. Beyond a slot they equalise, which takes a preamble of some windows' length.
   Rake Fingers: for the other codes. 0 puts a finger on every sample of the window.
+  Rake: whether the fingers are the first ones, or the strongest within the window.
+  Finger Spacing (s): between the delays that fingers can have; 0 for the papers' in a \
+  partial Rake, and one sample in a selective one.
   Receiver: for differential codes, listed from worst to best. Relative needs Theta = 1. Known \
-  channel reads the true channel from tags, and is a bound for the others.
-  Channel Knowledge: for the other codes. Auto uses the pilots if the code has any, and \
-  otherwise the true channel from tags.
+  channel reads the true channel from tags, and is a bound for the others. Notched serves a \
+  Rake too.
+  Channel Knowledge: for the other codes. Decision-directed refines the estimate from pilots \
+  and preamble by the decisions. Auto is that where the receiver equalises or places fingers; \
+  otherwise it uses the pilots if the code has any, or else the true channel from tags.
   Burst (codewords): data codewords in a burst, as at the transmitter.
   Data Type: as at the transmitter; or the LLR of each bit, positive for a 1, for an FEC \
   Decoder.

@@ -95,7 +95,7 @@ def test_the_program_gets_the_variables_that_the_editor_checked(code, waveform, 
     ("multipath_channel", {"seed": "-1"}, "seed is -1"),
     ("multipath_channel", {"model": "file", "file": "absent.csv"}, "file is 'absent.csv'"),
     ("multipath_channel", {"model": "taps", "taps": "[1, 2]"}, "must be a list of real responses"),
-    ("receiver", {"window": "200e-9"}, "window is 200 ns, but must be"),
+    ("receiver", {"window": "900e-9"}, "window is 900 ns, but must be"),
     ("receiver", {"antennas": "1000"}, "antennas is 1000"),
     ("receiver", {"receiver": "ml"}, "receiver for unitary is 'ml'"),
 ])
@@ -133,11 +133,14 @@ def test_ports_follow_the_code(code, antennas):
         assert len(ports) == antennas
 
 
+OF_A_RAKE = {"fingers", "rake", "finger_spacing", "receiver", "csi"}
+
+
 @pytest.mark.parametrize("family, of_code, of_receiver", [
     ("unitary", {"positions", "theta"}, {"window", "receiver"}),
-    ("real-golden", {"positions", "levels", "pilots", "pilot_energy"}, {"fingers", "csi"}),
-    ("relay", {"relays", "levels", "beta1", "pilots", "pilot_energy"}, {"fingers", "csi"}),
-    ("stomp", {"alphabet", "antennas", "overlay", "pilots", "pilot_energy"}, {"fingers", "csi"}),
+    ("real-golden", {"positions", "levels", "pilots", "pilot_energy"}, OF_A_RAKE),
+    ("relay", {"relays", "levels", "beta1", "pilots", "pilot_energy"}, OF_A_RAKE),
+    ("stomp", {"alphabet", "antennas", "overlay", "pilots", "pilot_energy"}, OF_A_RAKE),
 ])
 def test_only_relevant_fields_show(family, of_code, of_receiver):
     graph = link(family=family)
