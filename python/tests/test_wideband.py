@@ -274,3 +274,13 @@ def test_the_scale_may_step_before_a_packet(send, receive, before, after):
     samples = bench.heard(send(DENSE), bench.room("cm1", 1), DENSE_WAVEFORM, 25, start=0)
     earlier = np.random.default_rng(3).standard_normal((1, 20000), np.float32)
     arrived(receive(np.hstack([earlier * np.float32(before), samples * np.float32(after)]), DENSE))
+
+
+@pytest.mark.parametrize("options, timing, ebn0_db", [
+    ("--slot 5ns --preamble 12", {"slot": 5e-9}, 15),
+    (f"{DENSE} --frame 10ns --preamble 8", {"slot": 0.5e-9, "frame": 10e-9}, 17)])
+def test_a_preamble_lets_the_bench_equalise(send, receive, options, timing, ebn0_db):
+    samples = bench.heard(send(options), bench.room("cm2", 1), uwbstc.waveform.gaussian(**timing),
+                          ebn0_db, 1.25, 40)
+    failed(receive(samples, options.partition(" --preamble")[0], 25e9), "the same --preamble")
+    assert arrived(receive(samples, options, 25e9))["heard"][0]["window"] > 10e-9

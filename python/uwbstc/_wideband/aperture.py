@@ -31,7 +31,7 @@ class _Choice(NamedTuple):
 
 
 def choose_aperture(layout: Layout, sounding: Sounding, window: float | None,
-                    fingers: int | None) -> Aperture:
+                    fingers: int | None, equalises: bool) -> Aperture:
     """More echoes bring more noise too. `window` and `fingers` are the user's, if any."""
     snr = sounding.energy.mean(axis=1) * sounding.weights ** 2
     channels = np.flatnonzero(snr >= min(_FAINTEST * snr.max(), snr.max()))
@@ -39,7 +39,9 @@ def choose_aperture(layout: Layout, sounding: Sounding, window: float | None,
     is_window = layout.code.is_differential() or fingers == 0
     if is_window:
         responses, noise = sounding.responses, sounding.noise
-        sizes = [round(window * layout.sample_rate)] if window else _sizes(min(slot, layout.guard))
+        longest = max(slot, equalises * layout.known_samples // (2 * layout.code.antennas()))
+        sizes = ([round(window * layout.sample_rate)] if window
+                 else _sizes(min(longest, layout.guard, max(slot, core.limits.window_samples))))
         choices = [_Choice(size, size, 1) for size in sizes]
         power = np.abs(np.fft.fft(layout.pulse, 4 * len(layout.pulse))) ** 2
         freedom = np.mean(power) ** 2 / np.mean(power ** 2)  # of the band's noise in a sample
@@ -53,9 +55,13 @@ def choose_aperture(layout: Layout, sounding: Sounding, window: float | None,
     energy = np.array([sum(caught for caught, _ in places) for places in placed]).clip(1e-9)
     energy = energy.clip(max=_ENOUGH * energy.max())
     dimensions = freedom * len(channels) * np.array([choice.taps for choice in choices])
-    best = int(np.argmax(energy ** 2 / (energy + dimensions / _AVERAGED)))
+    # The equaliser takes the noise out of its estimate, and what it misses is interference.
+    best = int(np.argmax(energy if equalises and is_window
+                         else energy ** 2 / (energy + dimensions / _AVERAGED)))
     size = choices[best].size
-    return Aperture(list(map(int, channels)), [start for _, start in placed[best]],
+    starts = [_onset(profile, size) if is_window and size > slot else start
+              for profile, (_, start) in zip(profiles, placed[best])]
+    return Aperture(list(map(int, channels)), starts,
                     (size if is_window else slot) / layout.sample_rate, 0 if is_window else size)
 
 
@@ -73,6 +79,12 @@ def _rakes(layout: Layout, fingers: int | None) -> list[_Choice]:
     return [_Choice(count, count, pulse) if count <= slot // pulse
             else _Choice(count, (count - 1) * positions + 1, slot)
             for count in ([fingers] if fingers else _sizes(most))]
+
+
+def _onset(profile: NDArray[Any], window: int) -> int:
+    """The taper puts the echoes first in a long window, so a burst's last pulses are heard."""
+    taper = np.linspace(1, 0.5, window)
+    return int(np.correlate(np.pad(profile, (0, window - 1)), taper).argmax())
 
 
 def _fullest(profile: NDArray[Any], choice: _Choice) -> tuple[float, int]:

@@ -17,6 +17,7 @@ from .. import uwbstc_python as core
 from .._support.units import format_quantity
 
 VERSION = 1
+VERSION_WITH_PREAMBLE = 2
 WORD = 63  #: chips
 GUARD = 40  #: chips of silence after a section, and of a channel response
 
@@ -49,10 +50,11 @@ PILOT = _in_turn([word[:_PILOT_CHIPS] for word in _WORDS[2:]])
 class Layout:
     """The packets of a code and a waveform. Places are samples after the start of the beacon."""
 
-    def __init__(self, code: Any, waveform: Any, fec: str = "none") -> None:
+    def __init__(self, code: Any, waveform: Any, fec: str = "none", preamble: int = 0) -> None:
         if code.relays() or code.name() == "golden":
             raise ValueError(f"{code.description()} is for simulations only")
-        self.code, self.waveform = code, waveform
+        self.code, self.waveform, self.preamble = code, waveform, preamble
+        self.version = VERSION_WITH_PREAMBLE if preamble else VERSION
         self.sample_rate: float = waveform.sample_rate()
         self.pulse: NDArray[Any] = waveform.pulse()
         self.chip = max(round(_CHIP_SECONDS * self.sample_rate), len(self.pulse))
@@ -61,9 +63,10 @@ class Layout:
             raise ValueError(f"sample_rate is {format_quantity(self.sample_rate, 'S/s')}, but may "
                              "be at most 500 GS/s")
 
-        codeword, training = waveform.codeword_samples(code), code.training_codewords()
+        codeword, known = waveform.codeword_samples(code), code.training_codewords() + preamble
         self.burst = max(1, min(_MOST_CODEWORDS, _USUAL_BURST_SAMPLES // codeword))
-        self.burst_samples: int = (training + self.burst) * codeword
+        self.known_samples: int = known * codeword
+        self.burst_samples: int = (known + self.burst) * codeword
         if self.burst_samples > _MOST_BURST_SAMPLES:
             raise ValueError(f"the shortest burst of {code.description()} has "
                              f"{self.burst_samples} samples, but the limit is "
@@ -116,8 +119,8 @@ class Layout:
     def setup(self, **receiving: Any) -> core.link_setup:
         """The modem's settings. Its channel is never used."""
         return core.link_setup(self.code, self.waveform, core.channel_model.named("awgn"),
-                               burst=self.burst, **receiving)
+                               burst=self.burst, preamble=self.preamble, **receiving)
 
     def _header_word(self, header: Any) -> NDArray[Any]:
-        version = np.unpackbits(np.array([VERSION] * _VERSION_COPIES, np.uint8))
+        version = np.unpackbits(np.array([self.version] * _VERSION_COPIES, np.uint8))
         return 2.0 * np.concatenate([self.coder.header_bits(header), version]) - 1

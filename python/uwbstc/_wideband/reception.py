@@ -12,7 +12,7 @@ from .. import uwbstc_python as core
 from .._engines.arrays import whole_burst_tag
 from .aperture import Aperture, choose_aperture
 from .capture import Capture
-from .layout import PILOT, VERSION, Layout
+from .layout import PILOT, Layout
 from .opening import Opening, read_opening
 from .resampling import Clock, resampled
 from .search import BeaconSearch
@@ -41,6 +41,9 @@ class Reception:
     def __init__(self, layout: Layout, capture: Capture, receiver: str = "auto",
                  window: float | None = None, fingers: int | None = None) -> None:
         self._layout, self._capture = layout, capture
+        self._equalises = layout.preamble > 0 and receiver in ("auto", "weighted", "notched", "ml")
+        if self._equalises and fingers is None:
+            fingers = 0
         self._receiver, self._window, self._fingers = receiver, window, fingers
         capture.surroundings = round(max(layout.pilot_start(1) - layout.pilot_start(0),
                                          layout.burst_start(0))
@@ -70,9 +73,9 @@ class Reception:
             start = opening.clock.at(layout.closing_chip * layout.chip)
             if opening.header is None:
                 self.counts["bad_headers"] += 1
-            elif opening.version != VERSION or not opening.header.version:
+            elif opening.version != layout.version or not opening.header.version:
                 self.counts["foreign_packets"] += 1
-                if opening.version != VERSION:
+                if opening.version != layout.version:
                     self.other_version = opening.version
             else:
                 packet, start = self._follow(opening, progress)
@@ -84,7 +87,7 @@ class Reception:
         section = layout.opening(header)
         sounding = Sounding(layout, section,
                             resampled(self._capture, clock, 0, layout.burst_start(0)))
-        aperture = choose_aperture(layout, sounding, self._window, self._fingers)
+        aperture = choose_aperture(layout, sounding, self._window, self._fingers, self._equalises)
         setup = self._setup(aperture)
         template = echoed(PILOT, sounding.template() * sounding.weights[:, None, None])
         expected = float(np.sum(template * echoed(PILOT, sounding.responses)))
@@ -137,8 +140,10 @@ class Reception:
                          for channel, start in zip(aperture.channels, aperture.starts)])
 
     def _setup(self, aperture: Aperture) -> core.link_setup:
+        is_directed = self._equalises and not self._layout.code.is_differential()
         return self._layout.setup(antennas=len(aperture.channels), window=aperture.window,
-                                  fingers=aperture.fingers, receiver=self._receiver)
+                                  fingers=aperture.fingers, receiver=self._receiver,
+                                  csi="decision-directed" if is_directed else "auto")
 
 
 def _decibels(ratios: NDArray[Any]) -> float | None:

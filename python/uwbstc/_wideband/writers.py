@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 
 from .._radio import sigmf
 from .._support.units import format_quantity
-from .layout import VERSION
 
 _CSV_ROWS = 1 << 16
 
@@ -26,6 +25,7 @@ class Signal(NamedTuple):
     samples: int  #: of each antenna
     packet_version: int
     sent_with: str
+    wideband_format: int
 
 
 Pieces = Iterable[NDArray[Any]]
@@ -47,7 +47,7 @@ def _write_mat(file: BinaryIO, signal: Signal, pieces: Pieces) -> None:
     import scipy.io
 
     scipy.io.savemat(file, {
-        "sample_rate": signal.sample_rate, "wideband_format": VERSION,
+        "sample_rate": signal.sample_rate, "wideband_format": signal.wideband_format,
         "packet_format": signal.packet_version, "sent_with": signal.sent_with})
     size = 4 * signal.antennas * signal.samples
     int8, int32, uint32, single, matrix, single_class = 1, 5, 6, 7, 14, 7
@@ -133,4 +133,4 @@ def _bytes(count: int) -> str:
 def _metadata(signal: Signal) -> str:
     return sigmf.metadata_text(sigmf.Recording(
         "rf32_le", signal.sample_rate, signal.antennas, signal.sent_with, signal.packet_version,
-        wideband_format=VERSION))
+        wideband_format=signal.wideband_format))

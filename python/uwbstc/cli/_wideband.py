@@ -16,7 +16,7 @@ from ._options import (CODE, GROUPS, Group, add_settings, code_from, given_setti
 
 _WAVEFORM = GROUPS[_settings.WAVEFORM].names
 _NEW_WAVEFORM = Group("waveform of --wideband (default: that of the code's paper, at 20 GS/s)",
-                      [name for name in _WAVEFORM if name != "sample_rate"])
+                      [*(name for name in _WAVEFORM if name != "sample_rate"), "preamble"])
 _OWN = [*_NEW_WAVEFORM.names, "capture_channels", "save_responses", "window", "fingers"]
 _NOT_OURS = [*Tuning._fields, "slot_samples", "test", "packets"]
 
@@ -43,9 +43,10 @@ def add_receive_options(parser: argparse.ArgumentParser) -> None:
     add("--save-responses", type=Path, metavar="FILE",
         help="write the channel of every packet to a .npz or .mat file for --channel")
     add("--window", type=option_type(parse_time), metavar="TIME",
-        help="part of a slot that a differential receiver integrates (default: fitted)")
+        help="how much of the response a differential receiver or one with 0 fingers uses; "
+        "beyond a slot it equalises, which takes a --preamble (default: fitted)")
     add("--fingers", type=option_type(parse_count), metavar="L",
-        help="Rake fingers of the other codes (default: fitted)")
+        help="Rake fingers of the other codes (default: fitted; 0 with a --preamble)")
     add_settings(parser, _NEW_WAVEFORM)
 
 
@@ -81,7 +82,8 @@ def _modem(args: argparse.Namespace) -> tuple[Any, Any, str]:
     summary = code_summary(given)
     if "code_digest" in summary:  # The file may have another name at the other end.
         summary["code"] = f"FILE (digest {summary['code_digest']})"
-    options = [*_words(summary, CODE.names), *_words(typed, _WAVEFORM)]
+    options = [*_words(summary, CODE.names), *_words(typed, _WAVEFORM),
+               *_words(given, ["preamble"] if given.get("preamble") else [])]
     return code, waveform, " ".join(["--wideband", *options])
 
 

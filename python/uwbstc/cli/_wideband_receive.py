@@ -13,7 +13,7 @@ from .._radio import file_parts
 from .._radio.diagnosis import other_options, why_incomplete
 from .._support.units import format_quantity
 from .._wideband.capture import Capture
-from .._wideband.layout import VERSION, Layout
+from .._wideband.layout import VERSION, VERSION_WITH_PREAMBLE, Layout
 from .._wideband.opening import MOST_PPM
 from .._wideband.reception import FAULTS, Reception
 from .._wideband.responses import Responses
@@ -27,7 +27,7 @@ _MEASURES = {"snr_db": "SNR {:.1f} dB", "ebn0_db": "Eb/N0 {:.1f} dB",
 def run(args: argparse.Namespace, code: Any, waveform: Any, options: str) -> int:
     """Receives a file from a capture, or says what is missing."""
     _check_options(args, code)
-    layout = Layout(code, waveform)
+    layout = Layout(code, waveform, preamble=args.preamble or 0)
     responses = args.save_responses and Responses(args.save_responses, layout.sample_rate)
     files = file_parts.Collector()
     with ExitStack() as stack:
@@ -80,7 +80,8 @@ def _check_options(args: argparse.Namespace, code: Any) -> None:
         raise ValueError("give --rx or --capture-channels, not both")
     if code.is_differential() and args.fingers is not None:
         raise ValueError(f"--fingers does not apply: the code {code.name()} has a window")
-    if not code.is_differential() and args.window is not None and args.fingers != 0:
+    has_fingers = args.fingers or (args.fingers is None and not args.preamble)
+    if not code.is_differential() and args.window is not None and has_fingers:
         raise ValueError(f"the Rake of the code {code.name()} has a --window only with 0 fingers")
 
 
@@ -130,9 +131,12 @@ def _link_state(reception: Reception, means: dict[str, Any]) -> str:
 
 def _why_no_packet(reception: Reception, capture: Capture, options: str) -> str:
     counts = reception.counts
+    if reception.other_version in (VERSION, VERSION_WITH_PREAMBLE):
+        return (f"the packets have {'no' if reception.other_version == VERSION else 'a'} preamble: "
+                "give both ends the same --preamble")
     if reception.other_version is not None:
         return (f"the packets have version {reception.other_version} of the wideband format, and "
-                f"this uwbstc reads version {VERSION}")
+                f"this uwbstc reads up to version {VERSION_WITH_PREAMBLE}")
     if mismatch := other_options("capture", capture.sent_with, options):
         return mismatch
     if counts["foreign_packets"]:
@@ -140,8 +144,8 @@ def _why_no_packet(reception: Reception, capture: Capture, options: str) -> str:
                 f"has {options}")
     if counts["crc_errors"] or counts["bad_headers"]:
         return ("no packet was intact: the signal is too weak or clipped, another signal is in "
-                "its band, or its echoes outlast the slot or the frame; 'send --fec "
-                "convolutional' bears more")
+                "its band, or its echoes outlast the slot or the frame, which a --preamble at "
+                "both ends mends; 'send --fec convolutional' bears more")
     if counts["broken_off"]:
         return "no packet was whole"
     seconds = float(f"{capture.length / capture.sample_rate:.3g}")

@@ -25,14 +25,14 @@ def run(args: argparse.Namespace, code: Any, waveform: Any, options: str) -> int
     if args.repeat == 0:
         raise ValueError("--repeat 0 would make a file without end; let the generator loop")
     fec, rounds = args.fec or "none", args.repeat or 1
-    layout = Layout(code, waveform, fec)
+    layout = Layout(code, waveform, fec, args.preamble or 0)
     file = file_parts.OutgoingFile(read_file(args.file), args.packet_size or PACKET_SIZE)
     parts = file.manifest.parts
     samples = rounds * ((parts - 1) * layout.packet_samples(len(file.payload(0)))
                         + layout.packet_samples(len(file.payload(parts - 1))))
     destination = Destination(args.to, Signal(
         layout.sample_rate, code.antennas(), samples, layout.coder.header_of(0, 0).version,
-        options))
+        options, layout.version))
     if any(path.exists() and path.samefile(args.file) for path in destination.files):
         raise ValueError(f"the waveform would overwrite {args.file}")
 
