@@ -28,8 +28,8 @@ def _feed(graph: Any, source: Any, samples: int, buffer: int | None) -> Any:
     return head
 
 
-def _stock_channel(graph: Any, inputs: list[Any], noise: bool) -> None:
-    for to in range(2):
+def _stock_channel(graph: Any, inputs: list[Any], noise: bool, antennas: int = 2) -> None:
+    for to in range(antennas):
         adder = blocks.add_ff()
         for port, source in enumerate(inputs):
             graph.connect(source, filter.fft_filter_fff(1, RESPONSES[2 * to + port]), (adder, port))
@@ -55,33 +55,47 @@ def our_noise(buffer: int | None, samples: int = 10**8, antennas: int = 4) -> Jo
     return samples * antennas, graph.run
 
 
-def stock_transmitter_and_channel(codewords: int = 300) -> Job:
+def stock_transmitter_and_channel(samples: int = 4800000, **settings: Any) -> Job:
+    """For the link of these settings, or else for that of our_link()."""
+    link = uwbstc.Link(**settings or {"rx": 2})
+    code, waveform = link.make_code(), link.make_waveform()
+    codewords = samples // waveform.codeword_samples(code)
+    symbols = np.random.default_rng(1).integers(
+        0, code.alphabet(), (codewords, code.symbols_per_codeword()))
+    amplitudes = np.array([code.encode(row) for row in symbols])
+    # A frame may have idle slots.
+    idle = waveform.frame_samples(code) // waveform.slot_samples() - code.positions()
+    amplitudes = np.pad(amplitudes, [(0, 0)] * 3 + [(0, idle)])
     graph = gr.top_block()
-    indices = np.random.default_rng(1).integers(0, CODE.alphabet(), codewords)
-    amplitudes = np.array([CODE.encode([index]) for index in indices])
-    shapers = [filter.interp_fir_filter_fff(WAVEFORM.slot_samples(), WAVEFORM.pulse().tolist())
+    shapers = [filter.interp_fir_filter_fff(waveform.slot_samples(), waveform.pulse().tolist())
                for _ in range(2)]
     for antenna, shaper in enumerate(shapers):
         graph.connect(blocks.vector_source_f(amplitudes[:, antenna].ravel().tolist()), shaper)
-    _stock_channel(graph, shapers, noise=True)
-    return codewords * WAVEFORM.codeword_samples(CODE), graph.run
+    _stock_channel(graph, shapers, True, link.rx or 1)
+    return codewords * waveform.codeword_samples(code), graph.run
 
 
-def our_link(bursts: int = 400, burst: int = 64, antennas: int = 2, window: float = 10e-9) -> Job:
-    """Framer, the six blocks with the default receiver, and deframer."""
+def our_link(bursts: int = 400, **settings: Any) -> Job:
+    """Transmitter, channel and receiver, with two receive antennas unless `rx` is set."""
+    link = uwbstc.Link(**{"rx": 2, **settings})
+    setup = link.make_setup()
+    code, waveform = setup.code, setup.waveform
     graph = gr.top_block()
-    symbols = np.random.default_rng(1).integers(0, CODE.alphabet(), 1009)
-    sender = uwbstc.transmitter(CODE, WAVEFORM, burst, "symbols")
-    channel = uwbstc.multipath_channel(WAVEFORM, uwbstc.channel_model.named("cm2"), 2, antennas, 14)
-    receiver = uwbstc.receiver(CODE, WAVEFORM, antennas, window, burst=burst, item="symbols")
+    symbols = np.random.default_rng(1).integers(0, code.alphabet(), 1009)
+    sender = uwbstc.transmitter(code, waveform, setup.burst, "symbols", preamble=setup.preamble)
+    channel = uwbstc.multipath_channel(waveform, setup.channel, 2, setup.antennas, 14)
+    receiver = uwbstc.receiver(code, waveform, setup.antennas, setup.window, setup.fingers,
+                               csi=setup.csi, burst=setup.burst, item="symbols",
+                               preamble=setup.preamble)
     graph.connect(blocks.vector_source_i(symbols.tolist(), True),
-                  blocks.head(gr.sizeof_int, bursts * burst), sender)
+                  blocks.head(gr.sizeof_int, bursts * link.symbols_per_burst), sender)
     for antenna in range(2):
         graph.connect((sender, antenna), (channel, antenna))
-    for antenna in range(antennas):
+    for antenna in range(setup.antennas):
         graph.connect((channel, antenna), (receiver, antenna))
     graph.connect(receiver, blocks.null_sink(gr.sizeof_int))
-    return bursts * (burst + 1) * WAVEFORM.codeword_samples(CODE), graph.run
+    codewords = code.training_codewords() + setup.preamble + setup.burst
+    return bursts * codewords * waveform.codeword_samples(code), graph.run
 
 
 def our_command(symbols: int) -> Job:

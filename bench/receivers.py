@@ -8,6 +8,11 @@ from gnuradio import uwbstc
 from timing import Job, rates
 
 EBN0_DB = 16
+#: The links of the equaliser, by their data rates in Mbit/s.
+EQUALISED: dict[int, dict[str, Any]] = {
+    75: {"rx": 1, "slot": "5ns", "window": "30ns", "preamble": 8},
+    400: {"code": "real-golden", "rx": 2, "frame": "10ns", "fingers": 0, "window": "40ns",
+          "csi": "decision-directed", "preamble": 8}}
 
 
 def engine(codewords: int, code: Any = "unitary", **settings: Any) -> Callable[[], Job]:
@@ -35,3 +40,13 @@ def measure() -> Iterator[tuple[str, float, float]]:
                        ("stomp(64, 2)", uwbstc.code.stomp(64, 2, 0))):
         built_in, own = against_its_codebook(code)
         yield f"the codebook of {name}, against that code", built_in, own
+
+
+def measure_equaliser() -> Iterator[tuple[str, float, float]]:
+    """As measure(), in bits."""
+    pair, *ours = rates(engine(64000, receiver="pair"),
+                        *(engine(12800, **settings) for settings in EQUALISED.values()))
+    for (rate, settings), codewords in zip(EQUALISED.items(), ours):
+        code = uwbstc.Link(**settings).make_code()
+        bits = code.bits_per_symbol_time() * code.symbol_times()
+        yield f"fast engine at {rate} Mbit/s, against `pair`", 3 * pair, bits * codewords

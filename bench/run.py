@@ -101,6 +101,16 @@ def report_receivers() -> None:
                              for work, baseline, ours in receivers.measure()))
 
 
+def equaliser_rows() -> Iterator[list[str]]:
+    for work, baseline, ours in receivers.measure_equaliser():
+        yield comparison(work, "bits/s", baseline, ours)
+    for rate, settings in receivers.EQUALISED.items():
+        yield comparison(f"blocks at {rate} Mbit/s, against a stock transmitter and channel",
+                         "MS/s", *rates(
+                             partial(flowgraphs.stock_transmitter_and_channel, **settings),
+                             partial(flowgraphs.our_link, **settings)))
+
+
 def relay_row(relays: int, levels: int, ebn0_db: float) -> list[object]:
     link = uwbstc.Link("relay", relays=relays, levels=levels, channel="cm1", burst=16)
     setup = link.make_setup()
@@ -143,6 +153,7 @@ PARTS: dict[str, Callable[[], None]] = {
     "flowgraphs": lambda: print_table(COMPARISON, flowgraph_rows()),
     "radio": report_radio,
     "receivers": report_receivers,
+    "equaliser": lambda: print_table(COMPARISON, equaliser_rows()),
     "relays": report_relays,
     "scaling": report_scaling,
     "sweep": report_sweep,

@@ -11,12 +11,12 @@ from typing import Any, Iterator
 import flowgraphs
 from gnuradio import uwbstc
 
-LINK: dict[str, float] = {"bursts": 200, "burst": 64, "antennas": 2, "window": 10e-9}
+LINK: dict[str, Any] = {"bursts": 200, "burst": 64, "rx": 2, "window": 10e-9}
 LARGER_LINKS: dict[str, dict[str, float]] = {
     "burst length (same stream)": {"bursts": 20, "burst": 640},
     "stream length": {"bursts": 2000},
     "window": {"window": 100e-9},
-    "receive antennas": {"antennas": 20},
+    "receive antennas": {"rx": 20},
 }
 SWEEP = ["uwbstc", "ser", "--receiver", "pair", "--ebn0", "10:2:16", "--json"]
 

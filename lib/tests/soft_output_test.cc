@@ -63,22 +63,6 @@ std::vector<float> signed_llrs(const soft_link& link, double ebn0_db, int codewo
     return all;
 }
 
-//! The factor on the LLRs that explains the counted errors best: logistic regression.
-double best_factor(const std::vector<float>& llrs)
-{
-    double low = 0;
-    double high = 4;
-    while (high - low > 0.01) {
-        const double factor = (low + high) / 2;
-        double slope = 0;
-        for (const float llr : llrs) {
-            slope += llr / (1 + std::exp(factor * llr));
-        }
-        (slope > 0 ? low : high) = factor;
-    }
-    return low;
-}
-
 TEST(SoftOutputs, StateTheOddsThatErrorsShow)
 {
     for (const soft_link& link : soft_links()) {

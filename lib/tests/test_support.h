@@ -50,6 +50,22 @@ double relative_error(const Actual& actual, const Expected& expected)
     return error / peak;
 }
 
+//! The factor on the LLRs that explains the counted errors best: logistic regression.
+inline double best_factor(const std::vector<float>& llrs)
+{
+    double low = 0;
+    double high = 4;
+    while (high - low > 0.01) {
+        const double factor = (low + high) / 2;
+        double slope = 0;
+        for (const float llr : llrs) {
+            slope += llr / (1 + std::exp(factor * llr));
+        }
+        (slope > 0 ? low : high) = factor;
+    }
+    return low;
+}
+
 inline auto is_refused_with(const std::string& text)
 {
     return testing::ThrowsMessage<std::invalid_argument>(testing::HasSubstr(text));

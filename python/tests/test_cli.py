@@ -94,7 +94,7 @@ def test_saved_results_are_plotted_again(cli, name, magic):
 
 @pytest.mark.parametrize("words, status, named", [
     ("", 2, "COMMAND"), ("ser --bogus", 2, "--bogus"), ("ser --theta 4", 2, "theta"),
-    ("ser --window 200ns", 2, "window"), ("ser --ebn0 nan", 2, "nan"),
+    ("ser --window 900ns", 2, "window"), ("ser --ebn0 nan", 2, "nan"),
     ("ser --code unitary,stomp --levels 2", 2, "levels does not apply"),
     ("ser --code golden --receiver ml,pair", 2, "pair"), ("ser --channel cm5", 2, "cm5"),
     ("ser --rx 1,2,3,4,5,6,7,8,9 --burst 1,2,3,4,5,6,7,8", 2, "72 combinations"),

@@ -34,7 +34,7 @@ WIDE, RAKE = waveform.for_code(UNITARY), waveform.for_code(GOLDEN)
     (lambda: waveform.from_taps(1e6, [0, 0], 1e-5), "taps have energy 0"),
     (lambda: uwbstc.pulse_shaper(UNITARY, waveform.gaussian(frames=1024)), "the limit is 16777216"),
     (lambda: uwbstc.pulse_shaper(None, WIDE), "code is missing"),
-    (lambda: uwbstc.correlator_bank(UNITARY, WIDE, window=2e-7), "window is 200 ns, but must be"),
+    (lambda: uwbstc.correlator_bank(UNITARY, WIDE, window=9e-7), "window is 900 ns, but must be"),
     (lambda: uwbstc.correlator_bank(GOLDEN, RAKE, fingers=101), "fingers is 101, but at most 100"),
     (lambda: uwbstc.differential_encoder(GOLDEN), "the code is real-golden"),
     (lambda: uwbstc.decoder(UNITARY, WIDE, receiver="best"), "is 'best', but must be one of"),
