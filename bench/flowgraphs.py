@@ -57,7 +57,7 @@ def our_noise(buffer: int | None, samples: int = 10**8, antennas: int = 4) -> Jo
 
 def stock_transmitter_and_channel(samples: int = 4800000, **settings: Any) -> Job:
     """For the link of these settings, or else for that of our_link()."""
-    link = uwbstc.Link(**settings or {"rx": 2})
+    link = uwbstc.Link(**settings) if settings else uwbstc.Link(rx=2)
     code, waveform = link.make_code(), link.make_waveform()
     codewords = samples // waveform.codeword_samples(code)
     symbols = np.random.default_rng(1).integers(

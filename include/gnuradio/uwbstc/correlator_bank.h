@@ -26,9 +26,13 @@ namespace gr::uwbstc
  *   z_l = \sum_n p[n]\, r[n + l D].
  * \f]
  *
+ * With `rake` "selective" or a `finger_spacing` it keeps the window, and the decoder
+ * places the fingers. With a window that is longer than a slot it keeps all samples, for
+ * the decoder to equalise.
+ *
  * - Inputs: one per receive antenna; float.
  * - Output: a vector of output_size() floats per codeword, as
- *   `[slot][antenna][window sample or finger]`.
+ *   `[slot][antenna][window sample or finger]`; all samples are `[antenna][sample]`.
  * - Tags: a codeword and the time hopping start at each "burst" tag, wherever it is, and
  *   at the tag that pulse_shaper puts on a stream without bursts; with neither, at the
  *   first sample. Those of input 0 pass, each once.
@@ -40,13 +44,17 @@ public:
 
     /*!
      * \param antennas receive antennas
-     * \param window integration time in seconds, at most one slot
+     * \param window how much of the response to use, in seconds
      * \param fingers Rake fingers, unused by differential codes; 0 keeps the samples of
      *        the window instead, which is a Rake with a finger on every sample
      * \param clock_ppm the largest offset between the two ends' clocks to follow within a
      *        burst, in ppm. It widens the vectors by the drift over `burst` codewords.
      * \param preamble as in burst_framer; the drift over it counts too
      * \param max_wait as for burst_sync, while it measures the lag of a stream without bursts
+     * \param rake "partial" for the first fingers, or "selective" for the strongest within
+     *        the window
+     * \param finger_spacing seconds between the delays that fingers can have; 0 for the
+     *        rule above in a partial Rake, and one sample in a selective one
      */
     static sptr make(const code::sptr& code,
                      const waveform::sptr& waveform,

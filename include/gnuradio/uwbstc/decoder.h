@@ -36,12 +36,14 @@ public:
     using sptr = std::shared_ptr<decoder>;
 
     /*!
-     * \param antennas,window,fingers,clock_ppm as for correlator_bank
+     * \param antennas,window,fingers,clock_ppm,rake,finger_spacing as for correlator_bank
      * \param receiver one of receivers(), or "auto" for the best that needs no true
      *        channel: "weighted" for a differential code, and "ml" for the others
      * \param csi channel knowledge of the other codes: "perfect" (from "channel" tags),
-     *        "pilot" (from the code's training) or "none" (STOMP only). "auto" is "pilot"
-     *        if the code has training, else "perfect".
+     *        "pilot" (from the code's training), "decision-directed" (from training and
+     *        preamble, refined by the decisions) or "none" (STOMP only). "auto" is
+     *        "perfect" if nothing is known ahead of the data. Otherwise it is "pilot", or
+     *        "decision-directed" where the decoder equalises, notches or places fingers.
      * \param burst data codewords in a burst, as in burst_framer
      * \param preamble as in burst_framer; its symbols come out as zeros
      * \param max_wait seconds for which codewords wait for the rest of their piece of a

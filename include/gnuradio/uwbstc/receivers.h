@@ -58,6 +58,13 @@ struct receiver_info {
  *   l, whose slots hold \f$Y_l\f$. The data's amplitude is a, and T is the sum of the
  *   training's observations, each times its amplitude. With `csi` "none", T is 0. With
  *   "perfect", it maximises \f$\langle H, Y_l \rangle\f$.
+ *
+ * **The equaliser** works for `weighted`, `notched`, `known-channel` and `ml` when the
+ * window is longer than a slot. It also serves `csi` "decision-directed", a Rake whose
+ * fingers the decoder places, and `notched` for the codes with a Rake. Over the burst's
+ * samples y, it lowers \f$\sum_n (y[n] - \sum_p a_p h_p[n - t_p])^2\f$, where pulse p has
+ * the amplitude \f$a_p\f$, the time \f$t_p\f$ and its antenna's response \f$h_p\f$. It
+ * replaces one codeword at a time, and fits the responses in between.
  */
 UWBSTC_API std::vector<receiver_info> receivers();
 

@@ -15,14 +15,14 @@ _IMPAIRMENTS = ("clock_offset", "jitter", "timing", "clock_ppm", "users", "tone"
                 "tone_bandwidth", "sir")
 
 
-def echo_floor(link: Link) -> float:
-    """The symbol error rate of some bursts that meet nothing but their own echoes."""
+def echo_errors(link: Link) -> tuple[int, int]:
+    """The wrong and all symbols of some bursts that meet nothing but their own echoes."""
     if link.channel in ("flat", "awgn") or callable(link.receiver):
-        return 0.0
+        return 0, 0
     alone = link.replace(**dict.fromkeys(_IMPAIRMENTS))
     bursts = min(_MOST_BURSTS, _BATCHES * bursts_per_batch(alone, "fast"))
     errors = core.fast_simulator(alone.make_setup()).run(math.inf, bursts, 0).symbol_errors
-    return float(errors.sum()) / (bursts * link.symbols_per_burst)
+    return int(errors.sum()), bursts * link.symbols_per_burst
 
 
 def remedy(link: Link) -> str:

@@ -15,7 +15,7 @@ from ..link import Link
 from .checkpoint import CachedCheckpoint, Checkpoint, results_of
 from .counting_plan import ENGINES, CountingPlan
 from .ebn0 import parse_ebn0_list
-from .echoes import echo_floor, remedy
+from .echoes import echo_errors, remedy
 from .files import result_path
 from .labels import labels_of, settings_of
 from .plan import Plan
@@ -130,9 +130,10 @@ def warn_of_doubts(results: Sequence[SweepResult]) -> None:
 
 def _warn_of_echoes(links: Sequence[Link], results: Sequence[SweepResult]) -> None:
     for link, label in zip(links, labels_of(settings_of(results))):
-        if floor := echo_floor(link):
-            _log.warning("Echoes outlast what the receiver models%s, and leave an SER of about "
-                         "%.0e without any noise: %s.", label and f" ({label})", floor,
+        wrong, symbols = echo_errors(link)
+        if wrong:
+            _log.warning("Echoes outlast what the receiver models%s, so %d of %d symbols were "
+                         "wrong without any noise: %s.", label and f" ({label})", wrong, symbols,
                          remedy(link))
 
 

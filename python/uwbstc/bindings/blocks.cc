@@ -179,7 +179,9 @@ void bind_receive_blocks(py::module_& module)
         "Reduces each codeword's samples to a vector, as [slot][antenna][tap].\n\n"
         "The taps are the first `window` seconds of a slot for a differential code or "
         "with\n"
-        "fingers=0, and Rake fingers otherwise.")
+        "fingers=0, and Rake fingers otherwise. With a window that is longer than a "
+        "slot,\n"
+        "the vector is all samples, as [antenna][sample].")
         .def(py::init(&correlator_bank::make),
              "code"_a,
              "waveform"_a,
