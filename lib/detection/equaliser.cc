@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detection/equaliser.h"
 
+#include "codes/preamble.h"
 #include "estimation/delay_fit.h"
 #include "estimation/finger_bank.h"
 #include "estimation/timing_statistic.h"
@@ -52,7 +53,7 @@ const front_end& checked_for_equaliser(const front_end& front,
 int next_stage(int decided, int all)
 {
     int next = all;
-    while (next > std::max(3 * decided, 4)) {
+    while (next > std::max(3 * decided, 1)) {
         next = (next + 1) / 2;
     }
     return next;
@@ -75,8 +76,8 @@ equaliser::equaliser(const front_end& front, int burst, const detector_choice& c
                     "but the stream has no bursts");
     if (choice.receiver == "notched") {
         // Long enough for a narrow notch, and short enough for a tone that wanders.
-        constexpr int segment = 256;
-        d_notch.emplace(front.is_whole() ? segment : front.taps());
+        const int segment = std::max(256, 4 * static_cast<int>(d_line.shape().size()));
+        d_notch.emplace(front.is_whole() ? segment : front.taps(), d_line.shape());
     }
     constexpr double most_blind = 0.1;
     if (const double blind = choice.needs_channel() ? 0 : d_learner.blind_share();
@@ -132,7 +133,36 @@ void equaliser::undo_delay(int count)
     }
 }
 
-bool equaliser::search_slope()
+Eigen::VectorXf equaliser::signal_at(int antenna, int codewords) const
+{
+    Eigen::VectorXf signal = Eigen::VectorXf::Zero(codewords * d_line.span());
+    add_responses(d_line.pulses(d_canceller.amplitudes(), codewords),
+                  d_belief.responses[antenna],
+                  d_line.row(),
+                  1,
+                  signal);
+    return signal;
+}
+
+double equaliser::known_fit(int codewords)
+{
+    if (!d_choice.needs_channel()) {
+        d_belief = d_learner.learn(d_heard, d_canceller.amplitudes(), codewords);
+        d_learner.restart();
+    }
+    double fit = 0;
+    for (int to = 0; to < d_front.antennas(); ++to) {
+        // The samples' own fit would favour the slopes at which interpolation keeps most
+        // noise.
+        fit += d_choice.needs_channel()
+                   ? signal_at(to, codewords)
+                         .dot(d_heard[to].head(codewords * d_line.span()))
+                   : d_belief.responses[to].squaredNorm();
+    }
+    return fit;
+}
+
+void equaliser::search_slope()
 {
     constexpr double step = 0.5;      // samples over the known codewords
     constexpr double most_steps = 32; // the work grows with their square
@@ -140,8 +170,8 @@ bool equaliser::search_slope()
     const int codewords = static_cast<int>(
         std::min<double>(d_canceller.known_codewords(), most_steps / per_codeword));
     const auto steps = static_cast<int>(codewords * per_codeword);
-    if (steps < 2 || codewords < 2) {
-        return false;
+    if (steps < 1 || codewords < 2) {
+        return;
     }
     const int count = codewords * d_line.span();
     double most = 0;
@@ -149,18 +179,12 @@ bool equaliser::search_slope()
     for (int tried = -steps; tried <= steps; ++tried) {
         d_delay = { 0, d_most_slope * tried / steps };
         undo_delay(count);
-        double explained = 0;
-        for (const Eigen::MatrixXf& responses :
-             d_learner.learn(d_heard, d_canceller.amplitudes(), codewords).responses) {
-            explained += responses.squaredNorm();
-        }
-        d_learner.restart();
+        const double explained = known_fit(codewords);
         best = explained > most ? d_delay[1] : best;
         most = std::max(explained, most);
     }
     d_delay = { 0, best };
     d_notch ? notch(false) : undo_delay(static_cast<int>(d_heard[0].size()));
-    return true;
 }
 
 double equaliser::follow_clock(int codewords)
@@ -168,7 +192,14 @@ double equaliser::follow_clock(int codewords)
     const int count = codewords * d_line.span();
     delay_fit fit;
     for (std::size_t to = 0; to < d_heard.size(); ++to) {
-        fit.add(d_heard[to], d_canceller.residuals()[to], count);
+        if (d_front.placed_fingers() >
+            0) { // they leave most of the signal in the residual
+            fit.add(d_heard[to],
+                    d_heard[to].head(count) - signal_at(static_cast<int>(to), codewords),
+                    count);
+        } else {
+            fit.add(d_heard[to], d_canceller.residuals()[to], count);
+        }
     }
     d_is_drifting =
         d_is_drifting || fit.is_significant(d_belief.noise_variance, false_diagnosis);
@@ -200,7 +231,7 @@ void equaliser::notch(bool has_model)
     const auto antennas = static_cast<Eigen::Index>(d_heard.size());
     Eigen::MatrixXf models = Eigen::MatrixXf::Zero(size, antennas);
     for (int to = 0; has_model && to < antennas; ++to) {
-        models.col(to) = d_heard[to] - d_canceller.residuals()[to];
+        models.col(to) = signal_at(to, static_cast<int>(size / d_line.span()));
     }
     undo_delay(static_cast<int>(size));
     Eigen::MatrixXf left = Eigen::MatrixXf::Zero(windows * d_notch->taps(), antennas);
@@ -231,6 +262,9 @@ void equaliser::start_burst(const burst_view& input, int codewords)
     if (d_notch) {
         notch(false);
     }
+    if (d_is_drifting) {
+        search_slope();
+    }
 }
 
 void equaliser::update_channel(int decided, bool has_new_samples)
@@ -251,10 +285,16 @@ void equaliser::find_symbols(const burst_view& input, int* symbols)
     // A step of the clock that is this long, in samples, is only roughly right.
     constexpr double rough_step = 0.25;
     const int all = d_front.code().training_codewords() + input.codewords;
+    if (input.codewords <=
+        d_choice.preamble) { // as when a clock_compensator tries a start
+        const std::vector<int> known = preamble_symbols(d_front.code(), input.codewords);
+        std::copy(known.begin(), known.end(), symbols);
+        return;
+    }
     start_burst(input, all);
     int decided = d_canceller.known_codewords();
     bool has_new_samples = true;
-    bool is_rough = d_is_drifting && !d_choice.needs_channel() && search_slope();
+    bool is_rough = d_is_drifting;
     int repeats = 0; // of a round on the same codewords
     while (true) {
         update_channel(decided, has_new_samples);

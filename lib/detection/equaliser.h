@@ -38,9 +38,13 @@ private:
 
     //! Sets the first `count` of d_heard from d_observed.
     void undo_delay(int count);
-    //! Tries every slope on the known codewords. False if they cannot drift by enough to
-    //! need that.
-    bool search_slope();
+    //! What the first codewords give through the whole responses.
+    Eigen::VectorXf signal_at(int antenna, int codewords) const;
+    //! A measure of how well the first of the known codewords fit d_heard.
+    double known_fit(int codewords);
+    //! Tries every slope on the known codewords, if they can drift by enough to need
+    //! that.
+    void search_slope();
     //! Steps d_delay, and returns by how many samples at most within these codewords.
     double follow_clock(int codewords);
     //! Takes the tones out of what a model of the signal leaves of d_heard.

@@ -3,6 +3,7 @@
 
 #include "channel/draws.h"
 #include "dsp/peak.h"
+#include "dsp/quantile.h"
 #include "kernels/vector_kernels.h"
 #include "support/seeds.h"
 
@@ -33,10 +34,34 @@ int padded_size(int taps)
 
 } // namespace
 
-tone_notch::tone_notch(int taps)
+tone_notch::tone_notch(int taps, const std::vector<float>& pulse)
     : d_taps(taps), d_size(padded_size(taps)), d_transform(d_size)
 {
     std::fill_n(d_transform.get_inbuf(), d_size, 0.0F);
+    if (!pulse.empty()) {
+        std::vector<float> window = pulse;
+        window.resize(taps);
+        d_windows = window.data();
+        d_count = 1;
+        measure_spectrum();
+        d_windows = nullptr;
+        const float peak = *std::max_element(d_spectrum.begin(), d_spectrum.end());
+        for (const float power : d_spectrum) {
+            d_pulse_spectrum.push_back(power / peak);
+        }
+    }
+}
+
+float tone_notch::signal_level(int bin) const
+{
+    constexpr float in_band = 0.25;
+    std::vector<float> gains;
+    for (std::size_t other = 0; other < d_pulse_spectrum.size(); ++other) {
+        if (d_pulse_spectrum[other] >= in_band && !std::isnan(d_spectrum[other])) {
+            gains.push_back(d_spectrum[other] / d_pulse_spectrum[other]);
+        }
+    }
+    return gains.empty() ? 0 : quantile(std::move(gains), 0.5) * d_pulse_spectrum[bin];
 }
 
 void tone_notch::apply(float* values, std::size_t windows)
@@ -83,16 +108,16 @@ bool tone_notch::notch_highest_peak()
     const int reach = surrounding_bins * d_size / d_taps;
     const auto first = d_spectrum.begin() + std::max(peak - reach, 0);
     const auto end = d_spectrum.begin() + std::min(peak + reach, last) + 1;
-    const auto level = first + (end - first) / 2;
     if (!std::isfinite(std::accumulate(first, end, 0.0F))) {
         return false;
     }
-    std::nth_element(first, level, end);
-    if (power <= least_peak * *level) {
+    const float level =
+        std::max(quantile(std::vector(first, end), 0.5), signal_level(peak));
+    if (power <= least_peak * level) {
         return false;
     }
     const double between = parabolic_peak(left, power, right).value_or(0);
-    scale_frequency((peak + between) / d_size, std::sqrt(*level / power));
+    scale_frequency((peak + between) / d_size, std::sqrt(level / power));
     return true;
 }
 

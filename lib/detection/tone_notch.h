@@ -19,7 +19,8 @@ class tone_notch
 {
 public:
     //! \param taps the samples of a window
-    explicit tone_notch(int taps);
+    //! \param pulse if given, a peak must also stand out of a signal with its spectrum
+    explicit tone_notch(int taps, const std::vector<float>& pulse = {});
 
     int taps() const { return d_taps; }
 
@@ -28,6 +29,8 @@ public:
 
 private:
     void measure_spectrum();
+    //! What a signal of the pulse's shape gives in a bin, to judge by the others.
+    float signal_level(int bin) const;
     //! Returns false if no peak stands out.
     bool notch_highest_peak();
     //! \param frequency over the sample rate
@@ -39,6 +42,7 @@ private:
     float* d_windows = nullptr;
     int d_count = 0;
     std::vector<float> d_spectrum;
+    std::vector<float> d_pulse_spectrum; //!< with a peak of 1
 };
 
 } // namespace gr::uwbstc

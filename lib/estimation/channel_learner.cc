@@ -15,6 +15,8 @@ namespace
 constexpr double fit_tolerance = 0.02;
 //! They give the noise to about 4%.
 constexpr int noise_samples = 4096;
+//! Of a response that seems to be all noise, so that it still gives decisions.
+constexpr double least_share = 0.1;
 
 Eigen::MatrixXf white_noise(Eigen::Index rows, Eigen::Index columns)
 {
@@ -120,10 +122,17 @@ channel_belief channel_learner::learn(const std::vector<Eigen::VectorXf>& heard,
         const auto weight = weights.col(from);
         const Eigen::ArrayXf errors =
             (error / (weight > 0).select(weight, 1)).max(1e-35F);
-        for (Eigen::MatrixXf& responses : belief.responses) {
+        for (std::size_t to = 0; to < heard.size(); ++to) {
+            auto response = belief.responses[to].col(from);
+            const double own = d_denoiser.apply(response, errors);
+            // Noise that passed for rays is still there, and this gain is the best
+            // against it.
+            const double share =
+                (response.dot(d_fitted[to].col(from)) - own) / response.squaredNorm();
+            const double kept = share < 1 ? std::max(share, least_share) : 1;
+            response *= static_cast<float>(kept);
             // Pulses that overlap raise the error, but not each one's share in the fit.
-            belief.own_noise[from] +=
-                d_denoiser.apply(responses.col(from), errors) / gain;
+            belief.own_noise[from] += kept * own / gain;
         }
     }
     return belief;

@@ -25,8 +25,8 @@ void delay_fit::add(const Eigen::VectorXf& heard,
     Eigen::Matrix<float, most, 1> slopes;
     for (int first = reach; first + reach < count; first += most) {
         const int size = std::min(most, count - reach - first);
-        model.head(size + 2 * reach) =
-            (heard - residual).segment(first - reach, size + 2 * reach);
+        model.head(size + 2 * reach) = heard.segment(first - reach, size + 2 * reach) -
+                                       residual.segment(first - reach, size + 2 * reach);
         kernels::correlate_add(model.data(),
                                derivative.data(),
                                derivative.size(),

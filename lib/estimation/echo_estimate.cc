@@ -90,7 +90,9 @@ std::optional<double> find_long_echoes(const front_end& front,
     if (!adds_errors || signal < 30 * noise * codewords) {
         return std::nullopt;
     }
-    return (longer.explained - own.explained - further * noise) / signal;
+    const double echoes =
+        std::max(longer.explained - own.explained - further * noise, 0.0);
+    return echoes / (signal + echoes);
 }
 
 } // namespace gr::uwbstc

@@ -19,7 +19,7 @@ namespace gr::uwbstc
  *
  * \param front without a margin, for a code without relays
  * \param amplitudes as burst_amplitudes() gives them
- * \return the energy of such echoes over that of the signal, if they are beyond chance
+ * \return the share of such echoes in the signal's energy, if they are beyond chance
  *         and strong enough to add errors
  */
 std::optional<double> find_long_echoes(const front_end& front,

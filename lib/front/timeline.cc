@@ -41,6 +41,10 @@ timeline::timeline(const front_end& front)
     const bool has_leaks =
         d_wraps || !(code.is_differential() || dynamic_cast<const stomp_code*>(&code));
     d_length = has_leaks && !front.is_whole() ? d_row : front.taps();
+    if (front.is_whole() && front.placed_fingers() > 0) {
+        // The last position's fingers meet later echoes of the first position's pulse.
+        d_length += (code.positions() - 1) * d_position_step;
+    }
     for (int time = 0; time < code.symbol_times(); ++time) {
         if (code.relays() == 0 || time % relay_code::period < relay_code::half_period) {
             d_times.push_back(time);
@@ -158,7 +162,7 @@ void timeline::scatter_row(const float* values, int antenna, float* slots) const
 std::vector<Eigen::MatrixXf> timeline::responses(const channel_state& channel) const
 {
     const int senders = d_front.code().antennas();
-    const int lags = d_length / d_front.taps();
+    const int lags = d_length > d_front.taps() ? d_front.code().positions() : 1;
     std::vector all(d_front.antennas(), Eigen::MatrixXf(d_length, senders));
     std::vector<float> slots(lags * d_front.slot_size());
     for (int from = 0; from < senders; ++from) {
@@ -166,10 +170,14 @@ std::vector<Eigen::MatrixXf> timeline::responses(const channel_state& channel) c
             d_front.respond(channel, from, lag, &slots[lag * d_front.slot_size()]);
         }
         for (int to = 0; to < d_front.antennas(); ++to) {
-            if (lags > 1) {
+            if (lags > 1 && !d_front.is_whole()) {
                 gather_row(slots.data(), to, &all[to](0, from));
-            } else {
-                std::copy_n(&slots[to * d_front.taps()], d_length, &all[to](0, from));
+                continue;
+            }
+            for (int lag = 0; lag < lags; ++lag) {
+                std::copy_n(&slots[lag * d_front.slot_size() + to * d_front.taps()],
+                            d_front.taps(),
+                            &all[to](lag * d_position_step, from));
             }
         }
     }

@@ -24,7 +24,13 @@ public:
 
     const link_setup& setup() const { return d_setup; }
     const std::vector<fade_place>& places() const { return d_places; }
-    int rows() const { return d_scene.codewords() * d_setup.code->slots(); }
+    //! Of the observations, each as long as a response. In a whole front end those
+    //! overlap.
+    int rows() const
+    {
+        return d_scene.front().is_whole() ? 0
+                                          : d_scene.codewords() * d_setup.code->slots();
+    }
     std::size_t symbols() const { return d_decided.size(); }
     std::size_t observations() const { return d_buffers.size(); }
     bool has_echoes() const { return d_history > 0; }

@@ -2,6 +2,7 @@
 #include "simulation/trial_moves.h"
 
 #include "kernels/vector_kernels.h"
+#include "modem/burst_timing.h"
 
 #include <Eigen/Core>
 
@@ -9,14 +10,22 @@
 
 namespace gr::uwbstc
 {
+namespace
+{
+
+front_end front_of_one_antenna(const link_setup& setup)
+{
+    receiver_settings settings = receiver_of(setup);
+    settings.antennas = 1;
+    return settings.front();
+}
+
+} // namespace
 
 trial_moves::trial_moves(trial_link& link)
     : d_link(link),
       d_model(model_base::of(link.setup().channel)),
-      d_front(slot_timing(link.setup().code, link.setup().waveform),
-              1,
-              link.setup().window,
-              link.setup().fingers),
+      d_front(front_of_one_antenna(link.setup())),
       d_pool(d_model, d_front, link.places()[0].pairs, d_front.code().antennas())
 {
     // The shares bear on the variance alone. One tap has no shape but its sign.

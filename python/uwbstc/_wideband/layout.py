@@ -72,6 +72,9 @@ class Layout:
                              f"{self.burst_samples} samples, but the limit is "
                              f"{_MOST_BURST_SAMPLES}: shorten the slot or the frame, or lower "
                              "frames or sample_rate")
+        if preamble and code.antennas() * code.slots() > core.limits.equalised_slots:
+            raise ValueError(f"a preamble is for the equaliser, which takes codewords of up to "
+                             f"{core.limits.equalised_slots} slots, not {code.description()}")
         self.coder = core._packet_coder(code, waveform, self.burst, fec)
 
         empty = self.coder.header_of(0, 0)

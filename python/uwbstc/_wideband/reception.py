@@ -42,8 +42,10 @@ class Reception:
                  window: float | None = None, fingers: int | None = None) -> None:
         self._layout, self._capture = layout, capture
         self._equalises = layout.preamble > 0 and receiver in ("auto", "weighted", "notched", "ml")
-        if self._equalises and fingers is None:
+        if (self._equalises or receiver == "notched") and fingers is None:
             fingers = 0
+        if receiver == "notched" and fingers:
+            raise ValueError(f"fingers is {fingers}, but must be 0 for the receiver notched")
         self._receiver, self._window, self._fingers = receiver, window, fingers
         capture.surroundings = round(max(layout.pilot_start(1) - layout.pilot_start(0),
                                          layout.burst_start(0))

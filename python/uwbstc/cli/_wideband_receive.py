@@ -80,7 +80,8 @@ def _check_options(args: argparse.Namespace, code: Any) -> None:
         raise ValueError("give --rx or --capture-channels, not both")
     if code.is_differential() and args.fingers is not None:
         raise ValueError(f"--fingers does not apply: the code {code.name()} has a window")
-    has_fingers = args.fingers or (args.fingers is None and not args.preamble)
+    has_fingers = args.fingers or (args.fingers is None and not args.preamble
+                                   and args.receiver != "notched")
     if not code.is_differential() and args.window is not None and has_fingers:
         raise ValueError(f"the Rake of the code {code.name()} has a --window only with 0 fingers")
 
@@ -147,7 +148,7 @@ def _why_no_packet(reception: Reception, capture: Capture, options: str) -> str:
                 "its band, or its echoes outlast the slot or the frame, which a --preamble at "
                 "both ends mends; 'send --fec convolutional' bears more")
     if counts["broken_off"]:
-        return "no packet was whole"
+        return "no packet was whole; if all break off, check that both ends have one --preamble"
     seconds = float(f"{capture.length / capture.sample_rate:.3g}")
     return (f"no packet begins in these {format_quantity(seconds, 's')}: check that the pulse is "
             f"the sender's, and the rate {format_quantity(capture.sample_rate, 'S/s')} right to "
