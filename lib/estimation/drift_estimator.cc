@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "estimation/drift_estimator.h"
 
+#include "dsp/fractional_delay.h"
 #include "estimation/timing_statistic.h"
 
 namespace gr::uwbstc
@@ -35,16 +36,36 @@ void drift_estimator::update(const matched_filter& filter, std::int64_t start)
         return;
     }
 
-    Eigen::ArrayXXd energy = Eigen::ArrayXXd::Zero(width + 2 * pad, parts);
+    // Squared, a carrier above a quarter of the sample rate folds over, and its ripple
+    // then drifts the wrong way. So such a pulse is looked at between the samples too.
+    const std::vector<float>& pulse = model.pulse;
+    const int rate =
+        kernels::dot(pulse.data(), pulse.data() + 1, pulse.size() - 1) < 0 ? 2 : 1;
+    const int samples = width + 2 * pad;
+    const int lead = (rate - 1) * sinc_reach;
+    Eigen::ArrayXXd energy = Eigen::ArrayXXd::Zero(rate * samples, parts);
     Eigen::ArrayXd times = Eigen::ArrayXd::Zero(parts);
     Eigen::ArrayXd counts = times;
-    Eigen::ArrayXf filtered(energy.rows());
+    Eigen::ArrayXf filtered(samples + 2 * lead);
+    Eigen::ArrayXf between(samples);
     for (int cell = 0; cell < d_cells; ++cell) {
         const int part = cell / model.codeword_cells * parts / codewords;
+        auto phases = Eigen::ArrayXXd::Map(&energy(0, part), rate, samples);
         for (int antenna = 0; antenna < model.antennas; ++antenna) {
-            filter.apply(
-                antenna, from + model.cells[cell], filtered.size(), filtered.data());
-            energy.col(part) += filtered.cast<double>().square();
+            filter.apply(antenna,
+                         from + model.cells[cell] - lead,
+                         filtered.size(),
+                         filtered.data());
+            phases.row(0) +=
+                filtered.segment(lead, samples).cast<double>().square().transpose();
+            if (rate > 1) {
+                kernels::correlate_add(&filtered[1],
+                                       sinc_taps(0.5).data(),
+                                       2 * sinc_reach,
+                                       between.setZero().data(),
+                                       samples);
+                phases.row(1) += between.cast<double>().square().transpose();
+            }
         }
         times[part] += model.cells[cell] - middle;
         ++counts[part];
@@ -54,17 +75,18 @@ void drift_estimator::update(const matched_filter& filter, std::int64_t start)
     const Eigen::ArrayXXf profiles =
         (energy.rowwise() / (energy.colwise().mean() + 1e-300) - 1).cast<float>();
 
+    const int size = rate * width;
     const auto aligned = [&](int part, int index) {
         return profiles.col(part).segment(
-            pad + std::lround(slope_at(index) * times[part]), width);
+            rate * pad + std::lround(rate * slope_at(index) * times[part]), size);
     };
-    Eigen::ArrayXf sum(width);
+    Eigen::ArrayXf sum(size);
     const auto add_up = [&](int index) {
         sum.setZero();
         for (int part = 0; part < parts; ++part) {
-            kernels::scale_add(aligned(part, index).data(), 1, sum.data(), width);
+            kernels::scale_add(aligned(part, index).data(), 1, sum.data(), size);
         }
-        return kernels::dot(sum.data(), sum.data(), width);
+        return kernels::dot(sum.data(), sum.data(), size);
     };
     Eigen::ArrayXd scores(d_evidence.size());
     for (int index = 0; index < scores.size(); ++index) {
@@ -73,12 +95,13 @@ void drift_estimator::update(const matched_filter& filter, std::int64_t start)
     int best = 0;
     scores.maxCoeff(&best);
     add_up(best);
-    Eigen::ArrayXf scatter = Eigen::ArrayXf::Zero(width);
+    Eigen::ArrayXf scatter = Eigen::ArrayXf::Zero(size);
     for (int part = 0; part < parts; ++part) {
         scatter += (aligned(part, best) - sum / parts).square();
     }
     const double deviation =
-        std::sqrt(2 * model.correlation * scatter.square().sum()) + 1e-3 * scores[best];
+        std::sqrt(2 * rate * model.correlation * scatter.square().sum()) +
+        1e-3 * scores[best];
     if (deviation > 0) {
         constexpr double memory = 0.9; // crystals drift too
         d_evidence = memory * d_evidence + (scores - scores[d_steps]) / deviation;
