@@ -278,5 +278,15 @@ TEST(Equaliser, HasNoFloorWithAnUnknownStartTwoClocksOrATone)
     }
 }
 
+TEST(Equaliser, ServesAClockCompensatorThatTriesAPartOfThePreamble)
+{
+    link_setup fingers = dense_link(code::real_golden(), 0.5e-9, 100e-9, 32);
+    fingers.antennas = 2;
+    fingers.fingers = 5;
+    fingers.csi = decision_directed;
+    fingers.clock_offset = fingers.clock_ppm = 40;
+    EXPECT_EQ(error_rate_of(fingers, 25, 6), 0);
+}
+
 } // namespace
 } // namespace gr::uwbstc::test

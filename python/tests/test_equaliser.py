@@ -85,8 +85,8 @@ def test_the_engines_observe_the_same_with_echoes_from_the_burst_before(settings
 @pytest.mark.parametrize("ppm", [40, -40])
 def test_an_unknown_start_and_two_clocks_cost_little(settings, ebn0_db, ppm):
     link = Link(**settings)
-    known = ser(link, ebn0_db, 300)
-    assert 2e-3 < ser(link.replace(timing="acquire", clock_offset=ppm), ebn0_db, 300) < 1.5 * known
+    known = ser(link, ebn0_db, 1000)  # one faded burst can hold the errors of a hundred others
+    assert 2e-3 < ser(link.replace(timing="acquire", clock_offset=ppm), ebn0_db, 1000) < 1.5 * known
 
 
 def test_a_drift_is_followed_unannounced():
@@ -242,3 +242,41 @@ def test_results_that_a_release_would_misread_have_a_new_format(cli, options):
     assert cli(f"ser --ebn0 5 --symbols 64 --out r.json {options}").status == 0
     assert json.loads(Path("r.json").read_text())["format"] == "uwbstc-ser/3"
     assert cli("plot r.json --out r.png").status == 0
+
+
+@pytest.mark.parametrize("waveform, spacing", [("gaussian", "1ns"), ("hrp", "24ns")])
+@pytest.mark.parametrize("csi", ["perfect", "pilot"])
+def test_placed_fingers_do_as_well_as_the_papers_in_the_same_places(waveform, spacing, csi):
+    papers = Link("real-golden", waveform=waveform, csi=csi)
+    placed = papers.replace(finger_spacing=spacing)
+    assert ser(placed, math.inf, 10) == 0
+    assert ser(placed, 14, 40) < 1.2 * ser(papers, 14, 40)
+
+
+@pytest.mark.parametrize("settings", [
+    {"code": "real-golden", "rx": 2, "fingers": 0, "preamble": 8},
+    {"code": "real-golden", "rx": 2, "rake": "selective", "preamble": 4},
+    {"receiver": "known-channel", "window": "150ns", "preamble": 8},
+    {"receiver": "known-channel", "window": "150ns"},
+    {"code": "uncoded", "waveform": "hrp", "window": "45ns", **DIRECTED},
+    {"code": "real-golden", "rx": 2, "csi": "decision-directed", "preamble": 32},
+    {"code": "uncoded", "waveform": "hrp", "csi": "pilot", "timing": "acquire"},
+    {"code": "real-golden", "rx": 2, "waveform": "hrp", "csi": "pilot", "timing": "acquire"}])
+def test_a_drift_within_the_known_codewords_is_followed(settings):
+    assert ser(Link(clock_offset=40, **settings), 30, 8) == 0
+
+
+@pytest.mark.parametrize("waveform", ["hrp", "for-mask"])
+@pytest.mark.parametrize("csi", ["perfect", "decision-directed"])
+def test_a_narrow_band_is_no_tone(waveform, csi):
+    link = Link("real-golden", rx=2, waveform=waveform, channel="awgn", receiver="notched", csi=csi)
+    assert ser(link, 30, 4) == 0
+
+
+@pytest.mark.parametrize("settings, ebn0_db", [
+    ({**FAST, "window": "20ns", "burst": 4}, 10),
+    ({"code": "uncoded", "slot": "40ns", "frame": 0, "finger_spacing": "1ns", "burst": 16}, 30)])
+def test_rare_errors_agree_with_counted_ones(settings, ebn0_db):
+    link = Link(**settings)
+    rare = uwbstc.sweep(link, ebn0_db, errors=10, rare=True, progress=False)
+    assert rare.ser[0] == pytest.approx(ser(link, ebn0_db, 10000), rel=0.5)
