@@ -16,8 +16,7 @@ namespace
 
 constexpr int most_repeats = 6;
 
-const front_end& checked_for_equaliser(const front_end& front,
-                                       const detector_choice& choice)
+timeline checked_timeline(const front_end& front, const detector_choice& choice)
 {
     const code_base& code = front.code();
     if (code.overlay_slots() > 0) {
@@ -46,7 +45,7 @@ const front_end& checked_for_equaliser(const front_end& front,
         refuse("receiver 'notched' needs the samples, but the papers' fingers have lost "
                "them: set finger_spacing, rake 'selective' or fingers = 0");
     }
-    return front;
+    return timeline(front);
 }
 
 //! About twice as many codewords, from a series that ends with all.
@@ -63,7 +62,7 @@ int next_stage(int decided, int all)
 
 equaliser::equaliser(const front_end& front, int burst, const detector_choice& choice)
     : detector(front, burst),
-      d_line(checked_for_equaliser(front, choice)),
+      d_line(checked_timeline(front, choice)),
       d_choice(choice),
       d_uses_decisions(!choice.needs_channel() && choice.csi != "pilot"),
       d_most_slope(1e-6 * (choice.clock_ppm > 0 ? choice.clock_ppm : least_clock_ppm)),
@@ -77,7 +76,8 @@ equaliser::equaliser(const front_end& front, int burst, const detector_choice& c
     if (choice.receiver == "notched") {
         // Long enough for a narrow notch, and short enough for a tone that wanders.
         const int segment = std::max(256, 4 * static_cast<int>(d_line.shape().size()));
-        d_notch.emplace(front.is_whole() ? segment : front.taps(), d_line.shape());
+        d_notch = std::make_unique<tone_notch>(front.is_whole() ? segment : front.taps(),
+                                               d_line.shape());
     }
     constexpr double most_blind = 0.1;
     if (const double blind = choice.needs_channel() ? 0 : d_learner.blind_share();

@@ -6,7 +6,7 @@
 #include "detection/tone_notch.h"
 #include "dsp/fractional_delay.h"
 
-#include <optional>
+#include <memory>
 
 namespace gr::uwbstc
 {
@@ -57,7 +57,7 @@ private:
     echo_canceller d_canceller;
     channel_learner d_learner;
     drifting_reader d_reader;
-    std::optional<tone_notch> d_notch;
+    std::unique_ptr<tone_notch> d_notch; //!< null without notches
 
     // Of the latest burst, by receive antenna.
     std::vector<Eigen::VectorXf> d_observed; //!< kept only once d_heard differs

@@ -87,7 +87,7 @@ void front_end::choose_finger_window()
     const int most = std::max(waveform.slot_samples(), limits::window_samples);
     const double step = d_rule.spacing == 0 ? 1 : std::round(d_rule.spacing * rate);
     const double span = (d_fingers - 1) * step + pulse;
-    if (!(step >= 1 && step <= most && span <= most)) {
+    if (std::isnan(step) || step < 1 || step > most || span > most) {
         refuse(
             "finger_spacing is {}, but must be 0, or at least one sample ({}) with all "
             "{} fingers within {}",

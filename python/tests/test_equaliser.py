@@ -167,6 +167,7 @@ def test_a_tone_is_notched_for_the_rake(settings):
 def test_zero_fingers_get_a_window_that_beats_five():
     link = Link("real-golden", fingers=0)
     assert link.window == 10e-9 and link.replace(frame="5ns").window == pytest.approx(4.5e-9)
+    assert link.replace(burst=20000).window == link.slot
     assert ser(link, 12, 100) < ser(Link("real-golden"), 12, 100) / 5
 
 

@@ -154,7 +154,7 @@ def _receiver(given: Mapping[str, Any], code: Any, single_path: bool,
     if settings["fingers"] == 0 or given.get("rake") == "selective":
         can_equalise = not (single_path or callable(receiver) or settings["csi"] == "none")
         if can_equalise and "window" not in given:
-            window = max(window, _free_window(code, make_part("waveform", link)))
+            window = max(window, _free_window(code, link, given.get("preamble", 0)))
         return {**settings, "window": window}
     if receiver == "notched" and not code.relays() and not given.get("finger_spacing"):
         settings["finger_spacing"] = _papers_spacing(code, make_part("waveform", link),
@@ -164,9 +164,12 @@ def _receiver(given: Mapping[str, Any], code: Any, single_path: bool,
     return settings
 
 
-def _free_window(code: Any, waveform: Any) -> float:
-    """The default window, as far as it ends before the next frame begins."""
-    if code.antennas() * code.slots() > core.limits.equalised_slots:
+def _free_window(code: Any, link: Mapping[str, Any], preamble: int) -> float:
+    """The default window, as far as it ends before the next frame and the equaliser can run."""
+    waveform, codewords = make_part("waveform", link), code.training_codewords() + link["burst"]
+    samples = (codewords + preamble) * link["rx"] * waveform.codeword_samples(code)
+    if (code.antennas() * code.slots() > core.limits.equalised_slots
+            or samples > core.limits.burst_observations // 2):
         return 0.0
     free = (waveform.frame_samples(code) - (code.positions() - 1) * waveform.slot_samples()
             - (waveform.hops() - 1) * waveform.chip_samples())
