@@ -190,15 +190,18 @@ void equaliser::search_slope()
 double equaliser::follow_clock(int codewords)
 {
     const int count = codewords * d_line.span();
+    const std::vector<sent_pulse> pulses =
+        d_line.pulses(d_canceller.amplitudes(), codewords);
     delay_fit fit;
-    for (std::size_t to = 0; to < d_heard.size(); ++to) {
+    for (int to = 0; to < d_front.antennas(); ++to) {
         if (d_front.placed_fingers() >
             0) { // they leave most of the signal in the residual
-            fit.add(d_heard[to],
-                    d_heard[to].head(count) - signal_at(static_cast<int>(to), codewords),
-                    count);
+            fit.add(d_heard[to].head(count) - signal_at(to, codewords),
+                    count,
+                    pulses,
+                    d_belief.responses[to]);
         } else {
-            fit.add(d_heard[to], d_canceller.residuals()[to], count);
+            fit.add(d_canceller.residuals()[to], count, pulses, d_belief.responses[to]);
         }
     }
     d_is_drifting =

@@ -5,6 +5,8 @@
 #include "front/timeline.h"
 #include "kernels/vector_kernels.h"
 
+#include <numeric>
+
 namespace gr::uwbstc
 {
 namespace
@@ -17,6 +19,46 @@ int senders_of(const std::vector<sent_pulse>& pulses)
         senders = std::max(senders, pulse.antenna + 1);
     }
     return senders;
+}
+
+//! Sums all pulses of a block of samples in registers, which pays where many overlap.
+//! \param pulses in the order of their starts
+void add_by_blocks(const std::vector<sent_pulse>& pulses,
+                   const Eigen::MatrixXf& responses,
+                   float gain,
+                   Eigen::VectorXf& heard)
+{
+    constexpr int block = 128;
+    const auto length = static_cast<int>(responses.rows());
+    const int stride = length + block;
+    Eigen::MatrixXf padded = Eigen::MatrixXf::Zero(stride, responses.cols() + 1);
+    padded.block(block, 0, length, responses.cols()) = responses;
+    std::vector<kernels::sparse_tap> taps;
+    taps.reserve(pulses.size());
+    for (const auto [start, antenna, amplitude] : pulses) {
+        taps.push_back({ antenna * stride + block - start, gain * amplitude });
+    }
+    std::vector<kernels::sparse_tap> near;
+    std::size_t first = 0;
+    std::size_t end = 0;
+    for (int at = 0; at < heard.size(); at += block) {
+        for (; end < pulses.size() && pulses[end].start < at + block; ++end) {
+        }
+        for (; first < end && pulses[first].start + length <= at; ++first) {
+        }
+        near.resize(end - first);
+        std::transform(taps.data() + first,
+                       taps.data() + end,
+                       near.begin(),
+                       [at](kernels::sparse_tap tap) {
+                           return kernels::sparse_tap{ tap.offset + at, tap.weight };
+                       });
+        kernels::sparse_correlate_add(padded.data(),
+                                      near.data(),
+                                      near.size(),
+                                      &heard[at],
+                                      std::min<Eigen::Index>(block, heard.size() - at));
+    }
 }
 
 } // namespace
@@ -47,6 +89,15 @@ void add_responses(const std::vector<sent_pulse>& pulses,
                    float gain,
                    Eigen::VectorXf& heard)
 {
+    const auto by_start = [](const sent_pulse& a, const sent_pulse& b) {
+        return a.start < b.start;
+    };
+    if (row == 0 &&
+        static_cast<Eigen::Index>(pulses.size()) * responses.rows() > 4 * heard.size() &&
+        std::is_sorted(pulses.begin(), pulses.end(), by_start)) {
+        add_by_blocks(pulses, responses, gain, heard);
+        return;
+    }
     for (const sent_pulse& pulse : pulses) {
         kernels::scale_add(
             &responses(0, pulse.antenna),
@@ -82,14 +133,22 @@ channel_estimate::channel_estimate(Eigen::VectorXf heard,
         return observed_reach(pulse.start, length, row, size);
     };
     weights.setZero(length, responses.cols());
+    std::vector<std::vector<kernels::sparse_tap>> whole(responses.cols()); // by antenna
+    std::vector<sent_pulse> cut;
     for (const sent_pulse& pulse : pulses) {
+        if (reach(pulse) == length) {
+            whole[pulse.antenna].push_back({ pulse.start, pulse.amplitude });
+        } else {
+            cut.push_back(pulse);
+        }
         sent += pulse.amplitude * pulse.amplitude;
         if (reach(pulse) > 0) {
             weights(reach(pulse) - 1, pulse.antenna) += pulse.amplitude * pulse.amplitude;
         }
     }
-    for (int delay = length - 1; delay > 0; --delay) {
-        weights.row(delay - 1) += weights.row(delay);
+    for (int antenna = 0; antenna < weights.cols(); ++antenna) {
+        const auto last = std::make_reverse_iterator(&weights(0, antenna) + length);
+        std::partial_sum(last, last + length, last);
     }
     const Eigen::ArrayXXf diagonal = (weights > 0).select(weights, 1);
     if (!responses.isZero(0)) {
@@ -105,7 +164,14 @@ channel_estimate::channel_estimate(Eigen::VectorXf heard,
     constexpr int most_steps = 30;
     for (int step = 0; step < most_steps; ++step) {
         gradient.setZero();
-        for (const sent_pulse& pulse : pulses) {
+        for (int antenna = 0; antenna < gradient.cols(); ++antenna) {
+            kernels::sparse_correlate_add(residual.data(),
+                                          whole[antenna].data(),
+                                          whole[antenna].size(),
+                                          &gradient(0, antenna),
+                                          length);
+        }
+        for (const sent_pulse& pulse : cut) {
             kernels::scale_add(residual.data() + pulse.start,
                                pulse.amplitude,
                                &gradient(0, pulse.antenna),

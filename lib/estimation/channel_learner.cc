@@ -101,7 +101,10 @@ channel_belief channel_learner::learn(const std::vector<Eigen::VectorXf>& heard,
     channel_belief belief{ {}, std::vector<double>(senders) };
     Eigen::ArrayXXf weights;
     for (std::size_t to = 0; to < heard.size(); ++to) {
-        channel_estimate fit(heard[to].head(values),
+        Eigen::VectorXf head(values);
+        std::copy_n(
+            heard[to].data(), values, head.data()); // Eigen copies with narrow vectors
+        channel_estimate fit(std::move(head),
                              pulses,
                              std::move(d_fitted[to]),
                              d_line.row(),

@@ -11,31 +11,38 @@
 namespace gr::uwbstc
 {
 
-void delay_fit::add(const Eigen::VectorXf& heard,
-                    const Eigen::VectorXf& residual,
-                    int count)
+void delay_fit::add(const Eigen::VectorXf& residual,
+                    int count,
+                    const std::vector<sent_pulse>& pulses,
+                    const Eigen::MatrixXf& responses)
 {
     // The central difference of the eighth order.
     static constexpr std::array derivative{ 1 / 280.0F, -4 / 105.0F, 0.2F,
                                             -0.8F,      0.0F,        0.8F,
                                             -0.2F,      4 / 105.0F,  -1 / 280.0F };
     constexpr int reach = derivative.size() / 2;
-    constexpr int most = 512; // samples that share a delay
-    Eigen::Matrix<float, most + 2 * reach, 1> model;
-    Eigen::Matrix<float, most, 1> slopes;
-    for (int first = reach; first + reach < count; first += most) {
-        const int size = std::min(most, count - reach - first);
-        model.head(size + 2 * reach) = heard.segment(first - reach, size + 2 * reach) -
-                                       residual.segment(first - reach, size + 2 * reach);
-        kernels::correlate_add(model.data(),
+    const Eigen::Index length = responses.rows();
+    Eigen::MatrixXf slopes = Eigen::MatrixXf::Zero(length, responses.cols());
+    Eigen::VectorXf padded = Eigen::VectorXf::Zero(length + 2 * reach);
+    for (int antenna = 0; antenna < responses.cols(); ++antenna) {
+        padded.segment(reach, length) = responses.col(antenna);
+        kernels::correlate_add(padded.data(),
                                derivative.data(),
                                derivative.size(),
-                               slopes.setZero().data(),
-                               size);
-        const Eigen::Vector2d time(1, first + size / 2.0);
+                               &slopes(0, antenna),
+                               length);
+    }
+    const Eigen::VectorXf energies = slopes.colwise().squaredNorm();
+    for (const auto [start, antenna, amplitude] : pulses) {
+        const Eigen::Vector2d time(1, start);
+        // The overlaps of different pulses have either sign, and are left out.
         d_curvature +=
-            kernels::dot(slopes.data(), slopes.data(), size) * time * time.transpose();
-        d_gradient -= kernels::dot(slopes.data(), &residual[first], size) * time;
+            amplitude * amplitude * energies[antenna] * time * time.transpose();
+        d_gradient -= amplitude *
+                      kernels::dot(&slopes(0, antenna),
+                                   &residual[start],
+                                   observed_reach(start, length, 0, count)) *
+                      time;
     }
 }
 

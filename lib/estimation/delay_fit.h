@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <Eigen/Core>
+#include "front/timeline.h"
 
 namespace gr::uwbstc
 {
@@ -16,8 +16,11 @@ namespace gr::uwbstc
 class delay_fit
 {
 public:
-    //! Takes the first `count` values of an antenna.
-    void add(const Eigen::VectorXf& heard, const Eigen::VectorXf& residual, int count);
+    //! Takes the first `count` values of what the pulses leave at one receive antenna.
+    void add(const Eigen::VectorXf& residual,
+             int count,
+             const std::vector<sent_pulse>& pulses,
+             const Eigen::MatrixXf& responses);
 
     //! Whether equal clocks would give as much with at most this probability.
     bool is_significant(double noise_variance, double false_alarm) const;

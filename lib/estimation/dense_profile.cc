@@ -24,19 +24,18 @@ void add_known_power(const burst_model& model,
                      const float* filtered,
                      Eigen::ArrayXd& power)
 {
-    constexpr Eigen::Index chunk = 2048; // stays in the cache
-    Eigen::ArrayXXf sums(std::min(chunk, power.size()), model.senders());
-    for (Eigen::Index first = 0; first < power.size(); first += chunk) {
-        const Eigen::Index count = std::min(chunk, power.size() - first);
-        sums.setZero();
+    std::vector<kernels::sparse_tap> taps;
+    Eigen::ArrayXf sums(power.size());
+    for (int sender = 0; sender < model.senders(); ++sender) {
+        taps.clear();
         for (const auto [start, antenna, amplitude] : model.contrast) {
-            kernels::scale_add(
-                filtered + first + start, amplitude, &sums(0, antenna), count);
+            if (antenna == sender) {
+                taps.push_back({ start, amplitude });
+            }
         }
-        for (int antenna = 0; antenna < model.senders(); ++antenna) {
-            power.segment(first, count) +=
-                sums.col(antenna).head(count).cast<double>().square();
-        }
+        kernels::sparse_correlate_add(
+            filtered, taps.data(), taps.size(), sums.setZero().data(), sums.size());
+        power += sums.cast<double>().square();
     }
 }
 

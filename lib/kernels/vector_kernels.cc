@@ -22,12 +22,20 @@ using float_vector = hn::Vec<floats>;
 // Below, a length that is no multiple of the vector ends with a vector that overlaps the
 // one before it, with the repeated lanes masked: nothing is read out of bounds.
 
-HWY_INLINE float_vector filtered(const float* in, const float* taps, std::size_t count)
+HWY_INLINE sparse_tap tap_at(const float* taps, std::size_t i)
+{
+    return { static_cast<int>(i), taps[i] };
+}
+HWY_INLINE sparse_tap tap_at(const sparse_tap* taps, std::size_t i) { return taps[i]; }
+
+template <class Tap>
+HWY_INLINE float_vector filtered(const float* in, const Tap* taps, std::size_t count)
 {
     const floats f;
     auto sum = hn::Zero(f);
     for (std::size_t i = 0; i < count; ++i) {
-        sum = hn::MulAdd(hn::Set(f, taps[i]), hn::LoadU(f, in + i), sum);
+        const sparse_tap tap = tap_at(taps, i);
+        sum = hn::MulAdd(hn::Set(f, tap.weight), hn::LoadU(f, in + tap.offset), sum);
     }
     return sum;
 }
@@ -37,18 +45,19 @@ HWY_INLINE void add_to(float* out, float_vector value)
     hn::StoreU(hn::Add(hn::LoadU(floats(), out), value), floats(), out);
 }
 
-void correlate_add(const float* in,
-                   const float* taps,
-                   std::size_t tap_count,
-                   float* out,
-                   std::size_t count)
+template <class Tap>
+HWY_INLINE void add_filtered(const float* in,
+                             const Tap* taps,
+                             std::size_t tap_count,
+                             float* out,
+                             std::size_t count)
 {
     const floats f;
     const std::size_t lanes = hn::Lanes(f);
     if (count < lanes) {
         for (std::size_t i = 0; i < tap_count; ++i) {
             for (std::size_t j = 0; j < count; ++j) {
-                out[j] += taps[i] * in[j + i];
+                out[j] += tap_at(taps, i).weight * (in + j)[tap_at(taps, i).offset];
             }
         }
         return;
@@ -60,8 +69,8 @@ void correlate_add(const float* in,
         auto sum2 = sum0;
         auto sum3 = sum0;
         for (std::size_t i = 0; i < tap_count; ++i) {
-            const auto tap = hn::Set(f, taps[i]);
-            const float* from = in + j + i;
+            const auto tap = hn::Set(f, tap_at(taps, i).weight);
+            const float* from = in + j + tap_at(taps, i).offset;
             sum0 = hn::MulAdd(tap, hn::LoadU(f, from), sum0);
             sum1 = hn::MulAdd(tap, hn::LoadU(f, from + lanes), sum1);
             sum2 = hn::MulAdd(tap, hn::LoadU(f, from + 2 * lanes), sum2);
@@ -80,6 +89,24 @@ void correlate_add(const float* in,
         const auto sum = filtered(in + last, taps, tap_count);
         add_to(out + last, hn::IfThenZeroElse(hn::FirstN(f, j - last), sum));
     }
+}
+
+void correlate_add(const float* in,
+                   const float* taps,
+                   std::size_t tap_count,
+                   float* out,
+                   std::size_t count)
+{
+    add_filtered(in, taps, tap_count, out, count);
+}
+
+void sparse_correlate_add(const float* in,
+                          const sparse_tap* taps,
+                          std::size_t tap_count,
+                          float* out,
+                          std::size_t count)
+{
+    add_filtered(in, taps, tap_count, out, count);
 }
 
 void scale_add(const float* in, float scale, float* out, std::size_t count)
@@ -334,6 +361,7 @@ namespace gr::uwbstc::kernels
 {
 
 HWY_EXPORT(correlate_add);
+HWY_EXPORT(sparse_correlate_add);
 HWY_EXPORT(scale_add);
 HWY_EXPORT(dot);
 HWY_EXPORT(cross_products);
@@ -348,6 +376,15 @@ void correlate_add(const float* in,
                    std::size_t count)
 {
     HWY_DYNAMIC_DISPATCH(correlate_add)(in, taps, tap_count, out, count);
+}
+
+void sparse_correlate_add(const float* in,
+                          const sparse_tap* taps,
+                          std::size_t tap_count,
+                          float* out,
+                          std::size_t count)
+{
+    HWY_DYNAMIC_DISPATCH(sparse_correlate_add)(in, taps, tap_count, out, count);
 }
 
 void scale_add(const float* in, float scale, float* out, std::size_t count)

@@ -14,6 +14,18 @@ void correlate_add(const float* in,
                    float* out,
                    std::size_t count);
 
+struct sparse_tap {
+    int offset;
+    float weight;
+};
+
+//! out[j] += sum over the taps of weight * in[j + offset].
+void sparse_correlate_add(const float* in,
+                          const sparse_tap* taps,
+                          std::size_t tap_count,
+                          float* out,
+                          std::size_t count);
+
 //! out[j] += scale * in[j]. The two may not overlap.
 void scale_add(const float* in, float scale, float* out, std::size_t count);
 

@@ -168,6 +168,22 @@ TEST_P(Kernels, DotAndCrossProducts)
     }
 }
 
+TEST_P(Kernels, SparseCorrelateAdd)
+{
+    const std::vector<kernels::sparse_tap> taps{ { 7, 0.5F }, { 0, -2 }, { 30, 1 } };
+    for (std::size_t count = 1; count < 150; ++count) {
+        const auto in = normal_values(random, count + 30);
+        auto out = normal_values(random, count);
+        std::vector<double> expected(count);
+        for (std::size_t j = 0; j < count; ++j) {
+            expected[j] = out[j] + 0.5 * in[j + 7] - 2.0 * in[j] + in[j + 30];
+        }
+        kernels::sparse_correlate_add(
+            in.data(), taps.data(), taps.size(), out.data(), count);
+        EXPECT_LT(relative_error(out, expected), 1e-5) << count;
+    }
+}
+
 TEST_P(Kernels, SkipZeros)
 {
     for (const float value : { 1.0F, -1e-30F, NAN }) {
