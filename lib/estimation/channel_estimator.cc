@@ -21,46 +21,6 @@ int senders_of(const std::vector<sent_pulse>& pulses)
     return senders;
 }
 
-//! Sums all pulses of a block of samples in registers, which pays where many overlap.
-//! \param pulses in the order of their starts
-void add_by_blocks(const std::vector<sent_pulse>& pulses,
-                   const Eigen::MatrixXf& responses,
-                   float gain,
-                   Eigen::VectorXf& heard)
-{
-    constexpr int block = 128;
-    const auto length = static_cast<int>(responses.rows());
-    const int stride = length + block;
-    Eigen::MatrixXf padded = Eigen::MatrixXf::Zero(stride, responses.cols() + 1);
-    padded.block(block, 0, length, responses.cols()) = responses;
-    std::vector<kernels::sparse_tap> taps;
-    taps.reserve(pulses.size());
-    for (const auto [start, antenna, amplitude] : pulses) {
-        taps.push_back({ antenna * stride + block - start, gain * amplitude });
-    }
-    std::vector<kernels::sparse_tap> near;
-    std::size_t first = 0;
-    std::size_t end = 0;
-    for (int at = 0; at < heard.size(); at += block) {
-        for (; end < pulses.size() && pulses[end].start < at + block; ++end) {
-        }
-        for (; first < end && pulses[first].start + length <= at; ++first) {
-        }
-        near.resize(end - first);
-        std::transform(taps.data() + first,
-                       taps.data() + end,
-                       near.begin(),
-                       [at](kernels::sparse_tap tap) {
-                           return kernels::sparse_tap{ tap.offset + at, tap.weight };
-                       });
-        kernels::sparse_correlate_add(padded.data(),
-                                      near.data(),
-                                      near.size(),
-                                      &heard[at],
-                                      std::min<Eigen::Index>(block, heard.size() - at));
-    }
-}
-
 } // namespace
 
 double
@@ -89,15 +49,6 @@ void add_responses(const std::vector<sent_pulse>& pulses,
                    float gain,
                    Eigen::VectorXf& heard)
 {
-    const auto by_start = [](const sent_pulse& a, const sent_pulse& b) {
-        return a.start < b.start;
-    };
-    if (row == 0 &&
-        static_cast<Eigen::Index>(pulses.size()) * responses.rows() > 4 * heard.size() &&
-        std::is_sorted(pulses.begin(), pulses.end(), by_start)) {
-        add_by_blocks(pulses, responses, gain, heard);
-        return;
-    }
     for (const sent_pulse& pulse : pulses) {
         kernels::scale_add(
             &responses(0, pulse.antenna),
