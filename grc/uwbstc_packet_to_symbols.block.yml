@@ -24,6 +24,11 @@ parameters:
   dtype: int
   default: '0'
   hide: ${ 'part' if clock else 'all' }
+- id: lead
+  label: Lead (s)
+  dtype: real
+  default: '0.1'
+  hide: ${ 'none' if clock else 'all' }
 
 inputs:
 - id: pdus
@@ -36,7 +41,7 @@ outputs:
 asserts:
 - >-
   ${ uwbstc._companion.accepts(uwbstc.packet_to_symbols, format=format, queue=queue,
-  padding=padding) }
+  padding=padding, lead=lead) }
 - ${ clock == '' or clock.isidentifier() }
 
 templates:
@@ -45,7 +50,7 @@ templates:
     uwbstc.packet_to_symbols(
         format=${format}, queue=${queue},
         clock=${f'lambda: self.{clock()}.get_time_now().get_real_secs()' if clock() else None},
-        padding=${padding})
+        padding=${padding}, lead=${lead})
 
 cpp_templates:
   includes: ['#include <gnuradio/uwbstc/packet_to_symbols.h>']
@@ -57,7 +62,7 @@ cpp_templates:
     % else:
         nullptr,
     % endif
-        ${padding});
+        ${padding}, ${lead});
   packages: [gnuradio-uwbstc]
   link: ['gnuradio::gnuradio-uwbstc']
 
@@ -68,9 +73,11 @@ documentation: |-
   Parameters:
   Packet Format: the ID of a UWB Packet Format variable.
   Queue (PDUs): the most that may wait. Others are dropped, counted and logged.
-  Timed by USRP Sink (ID): with the ID of that block, every packet gets a time 0.1 s ahead of \
+  Timed by USRP Sink (ID): with the ID of that block, every packet gets a time ahead of \
   the radio's clock, or just after the last. Two channels of a USRP need this to start together.
   Inserter's Padding: the Padding of the Preamble Inserter, for which those times leave room.
+  Lead (s): the time that a timed packet gets for its way to the radio. It delays every packet. \
+  Raise it if UHD prints L for late.
 
   Ports:
   pdus: byte PDUs of up to 16384 bytes. The metadata may hold "tx_time" (whole seconds, \

@@ -40,6 +40,11 @@ parameters:
   dtype: int
   default: '8192'
   hide: part
+- id: lead
+  label: Lead (s)
+  dtype: real
+  default: '0.1'
+  hide: ${ 'none' if clock else 'all' }
 
 inputs:
 - id: pdus
@@ -54,7 +59,7 @@ outputs:
 asserts:
 - >-
   ${ uwbstc._companion.accepts(uwbstc.sdr_transmitter, code=code, waveform=waveform,
-  burst_tags=burst_tags, padding=padding, fec=fec, queue=queue) }
+  burst_tags=burst_tags, padding=padding, fec=fec, queue=queue, lead=lead) }
 - ${ clock == '' or clock.isidentifier() }
 
 templates:
@@ -63,7 +68,7 @@ templates:
     uwbstc.sdr_transmitter(
         code=${code}, waveform=${waveform}, burst_tags='${burst_tags}', padding=${padding},
         clock=${f'lambda: self.{clock()}.get_time_now().get_real_secs()' if clock() else None},
-        fec='${fec}', queue=${queue})
+        fec='${fec}', queue=${queue}, lead=${lead})
 
 documentation: |-
   Sends each PDU as a packet in complex baseband, with a preamble, a header and a CRC-32. \
@@ -76,11 +81,13 @@ documentation: |-
   of 16 zeros, because that sink may drop its first burst. For a HackRF choose None.
   Padding (samples): silence after every packet. A driver with fixed buffers holds the end of a \
   packet back until its buffer is full: a HackRF needs 131072.
-  Timed by USRP Sink (ID): with the ID of that block, every packet gets a time 0.1 s ahead of \
+  Timed by USRP Sink (ID): with the ID of that block, every packet gets a time ahead of \
   the radio's clock. Two channels of a USRP need this to start together.
   Error Correction: Convolutional takes about twice the air, and bears far more noise. \
   Receivers need not be told.
   Queue (PDUs): the most that may wait for the air. Others are dropped, counted and logged.
+  Lead (s): the time that a timed packet gets for its way to the radio. It delays every packet. \
+  Raise it if UHD prints L for late.
 
   Ports:
   pdus: byte PDUs of up to 16384 bytes. The metadata may hold "tx_time" (whole seconds, \

@@ -24,12 +24,14 @@ public:
     packet_to_symbols_impl(packet_layout::pointer layout,
                            int queue,
                            radio_clock clock,
-                           int padding)
+                           int padding,
+                           double lead)
         : gr::sync_block("packet_to_symbols", ports<int>(0), ports<int>()),
           d_layout(std::move(layout)),
           d_most_queued(checked_count("queue", queue, 1, longest_queue)),
           d_clock(std::move(clock)),
-          d_padding(checked_count("padding", padding, 0, packet_format::max_padding))
+          d_padding(checked_count("padding", padding, 0, packet_format::max_padding)),
+          d_timetable(lead)
     {
         // Without a handler, the scheduler would drop from a long queue, and not count.
         message_port_register_in(pdu_port());
@@ -40,9 +42,9 @@ public:
             const double per_second = d_layout->sample_rate() *
                                       d_layout->burst_symbols() /
                                       d_layout->burst_period();
-            reserve_output(*this,
-                           static_cast<int>(std::min(4 * timetable::lead * per_second,
-                                                     most_symbols_ahead)));
+            reserve_output(
+                *this,
+                static_cast<int>(std::min(4 * lead * per_second, most_symbols_ahead)));
         }
     }
 
@@ -197,10 +199,11 @@ private:
 packet_to_symbols::sptr packet_to_symbols::make(const packet_format::sptr& format,
                                                 int queue,
                                                 const radio_clock& clock,
-                                                int padding)
+                                                int padding,
+                                                double lead)
 {
     return gnuradio::make_block_sptr<packet_to_symbols_impl>(
-        packet_layout::of(format), queue, clock, padding);
+        packet_layout::of(format), queue, clock, padding, lead);
 }
 
 } // namespace gr::uwbstc

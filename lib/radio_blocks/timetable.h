@@ -15,8 +15,13 @@ namespace gr::uwbstc
 class timetable
 {
 public:
-    //! Seconds that a packet gets for its way to the radio.
-    static constexpr double lead = 0.1;
+    //! \param lead seconds that a packet gets for its way to the radio
+    explicit timetable(double lead) : d_lead(lead)
+    {
+        if (std::isnan(lead) || lead <= 0 || lead > longest_lead) {
+            refuse("lead must be above 0 and at most {} s, not {}", longest_lead, lead);
+        }
+    }
 
     double booked_until() const { return d_booked_until; }
 
@@ -27,8 +32,9 @@ public:
         }
         // A clock that was set back would otherwise hold up every packet until it
         // returns.
-        const double free_from = now < d_last_now - lead ? 0.0 : d_booked_until + d_guard;
-        const double start = std::max(free_from, now + lead);
+        const double free_from =
+            now < d_last_now - clock_jitter ? 0.0 : d_booked_until + d_guard;
+        const double start = std::max(free_from, now + d_lead);
         d_last_now = now;
         d_booked_until = start + duration;
         d_guard = std::min(longest_guard, guard_share * duration);
@@ -40,7 +46,10 @@ private:
     static constexpr double longest_guard = 1e-4;
     static constexpr double guard_share = 0.05;
     static constexpr double latest = 1e12;
+    static constexpr double clock_jitter = 0.1;
+    static constexpr double longest_lead = 10;
 
+    const double d_lead;
     std::atomic<double> d_booked_until{};
     double d_guard = 0.0;
     double d_last_now = 0.0;

@@ -63,6 +63,15 @@ def test_a_usrp_that_loses_samples_fails_the_command(tmp_path, command, fault, w
     assert result.returncode == 1 and words in result.stderr.splitlines()[-1], result.stderr
 
 
+@pytest.mark.parametrize("where, lead, words", [
+    (UHD, "11s", "lead must be above 0 and at most 10 s, not 11"),
+    (SOAPY, "20ms", "--lead applies only to uhd:")])
+def test_a_lead_that_cannot_be_kept_is_refused(tmp_path, where, lead, words):
+    result = run_isolated("uwbstc", "send", "--test", "--to", where, "--lead", lead,
+                          folder=tmp_path)
+    assert result.returncode == 2 and words in result.stderr
+
+
 TAGGED_SENDER = """
 from gnuradio import gr, soapy, uwbstc
 sink = soapy.sink("driver=uwbstc_sim,air=air", "fc32", 1, "", "", [""], [""])

@@ -80,6 +80,18 @@ def test_times_follow_a_clock_that_is_set_back():
     assert sum(pmt.to_python(sink.tags()[2].value)["tx_time"]) == pytest.approx(2.1)
 
 
+@pytest.mark.parametrize("settings, start", [({}, 7.1), ({"lead": 0.004}, 7.004)])
+def test_a_packet_is_timed_its_lead_ahead(settings, start):
+    transmitter = uwbstc.sdr_transmitter(CODE, clock=lambda: 7.0, **settings)
+    graph, sink = gr.top_block(), blocks.vector_sink_c()
+    graph.connect(transmitter, sink)
+    transmitter.send(b"x")
+    transmitter.close()
+    graph.run()
+    time, = (pmt.to_python(tag.value) for tag in sink.tags() if str(tag.key) == "tx_time")
+    assert sum(time) == pytest.approx(start, abs=1e-9)
+
+
 def test_a_clock_does_not_keep_its_flowgraph_alive():
     graph = gr.top_block()
     graph.transmitter = uwbstc.sdr_transmitter(clock=lambda graph=graph: 0.0)
@@ -89,7 +101,8 @@ def test_a_clock_does_not_keep_its_flowgraph_alive():
     assert witness() is None
 
 
-@pytest.mark.parametrize("queue", [0, -1, 1 << 21])
-def test_an_impossible_queue_is_refused(queue):
-    with pytest.raises(ValueError, match="queue"):
-        uwbstc.sdr_transmitter(queue=queue)
+@pytest.mark.parametrize("name, value", [
+    ("queue", 0), ("queue", -1), ("queue", 1 << 21), ("lead", 0), ("lead", 11), ("lead", np.nan)])
+def test_an_impossible_setting_is_refused(name, value):
+    with pytest.raises(ValueError, match=name):
+        uwbstc.sdr_transmitter(**{name: value})

@@ -29,13 +29,15 @@ public:
     /*!
      * \param queue the most PDUs that may wait, from 1 to 2^20
      * \param clock gives the radio's time in seconds. With it, a packet without a
-     *        "tx_time" gets one: 0.1 s ahead, or else just after the last.
+     *        "tx_time" gets one: `lead` ahead, or else just after the last.
      * \param padding that of the preamble_inserter, for which those times leave room
+     * \param lead seconds that a timed packet gets for its way to the radio, at most 10
      */
     static sptr make(const packet_format::sptr& format,
                      int queue = 8192,
                      const radio_clock& clock = nullptr,
-                     int padding = 0);
+                     int padding = 0,
+                     double lead = 0.1);
 
     virtual std::uint64_t packets() const = 0;  //!< PDUs taken so far
     virtual std::uint64_t rejected() const = 0; //!< faulty messages dropped so far

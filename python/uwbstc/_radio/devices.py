@@ -87,7 +87,8 @@ class UhdSink(_RadioSink):
             reports = ", ".join(f"{words} ({count} report{'s' * (count > 1)})"
                                 for words, count in self._faults.items())
             raise RuntimeError(f"{self.name}: not all samples were sent: bursts were {reports}; "
-                               "lower the --sample-rate, or the computer's load")
+                               f"{'raise the --lead, ' * ('late' in self._faults)}"
+                               "lower the --sample-rate, or lighten the computer's load")
 
 
 def radio_sink(where: str, sample_rate: float, channels: int, tuning: Tuning) -> Sink:

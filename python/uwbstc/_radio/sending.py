@@ -9,20 +9,21 @@ from gnuradio import gr
 from .. import uwbstc_python as core
 from .endpoint import Sink
 from .running import Run, running
-from .transmitter import sdr_transmitter
+from .transmitter import DEFAULT_LEAD, sdr_transmitter
 
 # Packets that wait ahead of the modem: enough for a radio never to run dry between polls.
 _BACKLOG = 256
 
 
 def send(payloads: Iterable[bytes], code: Any, waveform: Any, fec: str, sink: Sink, timeout: float,
-         progress: Callable[[int], None]) -> int:
+         progress: Callable[[int], None], lead: float = DEFAULT_LEAD) -> int:
     """Sends packets, and returns how many once all have left the sink.
 
     Fails if the sink takes no sample for `timeout` seconds. `progress` gets the samples so far.
     """
     packets = core.packet_format(code, waveform, fec)
-    transmitter = sdr_transmitter(code, waveform, sink.burst_tags, clock=sink.clock, fec=fec)
+    transmitter = sdr_transmitter(code, waveform, sink.burst_tags, clock=sink.clock, fec=fec,
+                                  lead=lead)
     graph = gr.top_block("uwbstc send")
     sink.connect(graph, transmitter)
     due = sink.flush_samples

@@ -11,6 +11,7 @@ from gnuradio import gr
 
 from .. import uwbstc_python as core
 
+DEFAULT_LEAD = 0.1
 _PDUS = pmt.intern("pdus")
 
 
@@ -31,14 +32,16 @@ class sdr_transmitter(gr.hier_block2):
             a burst of zeros that the sink may drop) or "none".
         padding: samples of silence after every packet.
         clock: a function that gives the radio's time in seconds. With it, every packet gets
-            a "tx_time" shortly ahead, which keeps the two channels of a USRP aligned.
+            a "tx_time" `lead` ahead, which keeps the two channels of a USRP aligned.
         fec: the error correction, "none" or "convolutional". Receivers need not be told.
         queue: the most PDUs that may wait. Others are dropped, counted and logged.
+        lead: seconds that a timed packet gets for its way to the radio, at most 10. Every
+            packet is delayed by it, and one that needs longer is late.
     """
 
     def __init__(self, code: Any = None, waveform: Any = None, burst_tags: str = "uhd",
                  padding: int = 0, clock: Callable[[], float] | None = None, fec: str = "none",
-                 queue: int = 8192) -> None:
+                 queue: int = 8192, lead: float = DEFAULT_LEAD) -> None:
         code = code or core.code.unitary()
         waveform = waveform or core.sdr_waveform()
         packets = core.packet_format(code, waveform, fec)
@@ -46,7 +49,7 @@ class sdr_transmitter(gr.hier_block2):
         # A clock often refers to the flowgraph, which would never be freed if C++ held it.
         self._clock, owner = clock, weakref.proxy(self)
         self._source = core.packet_to_symbols(
-            packets, queue, (lambda: owner._clock()) if clock else None, padding)
+            packets, queue, (lambda: owner._clock()) if clock else None, padding, lead)
         self._modem = core.transmitter(code, waveform, burst=packets.burst(), item="symbols",
                                        max_wait=math.inf)  # Packets fill whole bursts.
         self._inserter = core.preamble_inserter(packets, burst_tags, padding)

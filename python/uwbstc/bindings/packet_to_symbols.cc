@@ -13,13 +13,14 @@ namespace
 packet_to_symbols::sptr make_packet_to_symbols(const packet_format::sptr& format,
                                                int queue,
                                                const py::object& clock,
-                                               int padding)
+                                               int padding,
+                                               double lead)
 {
     if (!clock.is_none() && !py::isinstance<py::function>(clock)) {
         throw py::type_error("clock must be a function that gives seconds, or None");
     }
     return packet_to_symbols::make(
-        format, queue, clock.cast<packet_to_symbols::radio_clock>(), padding);
+        format, queue, clock.cast<packet_to_symbols::radio_clock>(), padding, lead);
 }
 
 } // namespace
@@ -34,13 +35,14 @@ packet.
 
 Their metadata may hold 'tx_time', a tuple of whole seconds and a fraction, and 'padding',
 samples of silence to add. At most `queue` wait. `clock` is a function that gives the radio's
-time in seconds: with it every packet gets a time, which leaves room for the `padding` of the
-preamble_inserter.)")
+time in seconds: with it every packet gets a time, at least `lead` seconds ahead, which leaves
+room for the `padding` of the preamble_inserter.)")
         .def(py::init(&make_packet_to_symbols),
              "format"_a,
              "queue"_a = 8192,
              "clock"_a = py::none(),
-             "padding"_a = 0)
+             "padding"_a = 0,
+             "lead"_a = 0.1)
         .def("packets", &packet_to_symbols::packets, "PDUs taken so far.")
         .def("rejected", &packet_to_symbols::rejected, "Faulty messages dropped so far.")
         .def(

@@ -7,6 +7,7 @@ examples:
   uwbstc send photo.jpg --to air.sigmf-meta
   uwbstc send photo.jpg --to uhd:type=b200 --frequency 2.45G --gain 40 --repeat 3
   uwbstc send photo.jpg --to soapy:driver=hackrf --code differential-ppm
+  tar -cz notes | uwbstc send - --to uhd:type=b200 --lead 20ms
   uwbstc send --test --to uhd:type=b200 --packets 1000
   uwbstc send photo.jpg --to zmq:tcp://127.0.0.1:5555
   uwbstc send note.txt --wideband --to awg.sigmf-meta
@@ -26,14 +27,15 @@ from .._radio.endpoint import DEFAULT_RATE, Sink
 from .._radio.recordings import RecordingSink
 from .._radio.sending import send
 from .._radio.sockets import SocketSink
-from .._support.units import format_quantity, parse_count
+from .._radio.transmitter import DEFAULT_LEAD
+from .._support.units import format_quantity, parse_count, parse_time
 from . import _wideband
 from ._options import code_from, option_type
 from ._output import print_json
 from ._radio_options import (SINKS, TEST_PACKETS, add_radio_options, code_record, fill_defaults,
                              guard_for, kind_of, shared_options, timeout_from, tuning_from,
                              waveform_from)
-from ._transfer import read_file
+from ._transfer import input_path, read_file
 
 
 class _Load(NamedTuple):
@@ -48,8 +50,9 @@ class _Load(NamedTuple):
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Adds the options of `uwbstc send`."""
     largest_part = core.packet_format.max_payload - file_parts.HEADER_BYTES
-    parser.add_argument("file", metavar="FILE", nargs="?",
-                        help=f"at most {file_parts.LARGEST_FILE >> 20} MiB")
+    parser.add_argument("file", metavar="FILE", nargs="?", type=input_path,
+                        help=f"at most {file_parts.LARGEST_FILE >> 20} MiB; - reads standard "
+                        "input to its end")
     parser.add_argument("--to", required=True, metavar="WHERE", help=SINKS)
     parser.add_argument("--repeat", type=option_type(parse_count), metavar="N",
                         help="send the file N times, so that the receiver can fill its gaps; "
@@ -62,12 +65,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         help="instead of a file, send known packets for 'receive --test'")
     parser.add_argument("--packets", type=option_type(parse_count), metavar="N",
                         help=f"of --test; 0 until Ctrl-C (default: {TEST_PACKETS})")
+    parser.add_argument("--lead", type=option_type(parse_time), metavar="TIME",
+                        help="for uhd:, how far ahead of the radio's clock a burst is timed "
+                        f"(default: {DEFAULT_LEAD:g}s)")
     add_radio_options(parser, gain="the lowest", timeout="nothing takes the samples")
     _wideband.add_send_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     """Sends the file."""
+    if args.lead is not None and not args.to.lower().startswith("uhd:"):
+        raise ValueError(f"--lead applies only to uhd:, whose bursts are timed, not to {args.to}")
     if _wideband.is_chosen(args):
         return _wideband.send(args)
     with guard_for(args.to):
@@ -88,7 +96,8 @@ def _send(args: argparse.Namespace) -> int:
     with tqdm(total=samples and samples + sink.flush_samples, unit="S", unit_scale=True,
               disable=None, leave=False) as bar:
         sent = send((payload(number % parts) for number in numbers), code, waveform, args.fec,
-                    sink, timeout_from(args), lambda count: bar.update(count - bar.n))
+                    sink, timeout_from(args), lambda count: bar.update(count - bar.n),
+                    DEFAULT_LEAD if args.lead is None else args.lead)
     seconds = samples / waveform.sample_rate()
     if args.json:
         print_json({"packets": sent, "parts": parts, "bytes": size, "samples": samples,

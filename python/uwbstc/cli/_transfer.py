@@ -5,11 +5,22 @@ import os
 from pathlib import Path
 
 from .._radio import file_parts
+from ._output import note
+
+_STANDARD_INPUT = "/dev/stdin"
+
+
+def input_path(word: str) -> str:
+    """A path for "-" too, so that a command can tell if it would overwrite its input."""
+    return _STANDARD_INPUT if word == "-" else word
 
 
 def read_file(path: str) -> bytes:
     """The content, if it is within the limit."""
-    with open(path, "rb") as file:
+    # Opened anew, standard input would lose its position, and a socket would be refused.
+    with open(0, "rb", closefd=False) if path == _STANDARD_INPUT else open(path, "rb") as file:
+        if file.isatty():
+            note("Type what is to be sent, and end it with Ctrl-D.")
         size = os.fstat(file.fileno()).st_size  # 0 for a pipe
         content = file.read(file_parts.LARGEST_FILE + 1) if size <= file_parts.LARGEST_FILE else b""
     if max(size, len(content)) > file_parts.LARGEST_FILE:
