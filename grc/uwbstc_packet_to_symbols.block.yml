@@ -23,12 +23,17 @@ parameters:
   label: Inserter's Padding
   dtype: int
   default: '0'
-  hide: ${ 'part' if clock else 'all' }
+  hide: ${ 'part' if clock or max_delay else 'all' }
 - id: lead
   label: Lead (s)
   dtype: real
   default: '0.1'
   hide: ${ 'none' if clock else 'all' }
+- id: max_delay
+  label: Max Delay (s)
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if max_delay else 'part' }
 
 inputs:
 - id: pdus
@@ -41,7 +46,7 @@ outputs:
 asserts:
 - >-
   ${ uwbstc._companion.accepts(uwbstc.packet_to_symbols, format=format, queue=queue,
-  padding=padding, lead=lead) }
+  padding=padding, lead=lead, max_delay=max_delay, clock=(lambda: 0) if clock else None) }
 - ${ clock == '' or clock.isidentifier() }
 
 templates:
@@ -50,7 +55,7 @@ templates:
     uwbstc.packet_to_symbols(
         format=${format}, queue=${queue},
         clock=${f'lambda: self.{clock()}.get_time_now().get_real_secs()' if clock() else None},
-        padding=${padding}, lead=${lead})
+        padding=${padding}, lead=${lead}, max_delay=${max_delay})
 
 cpp_templates:
   includes: ['#include <gnuradio/uwbstc/packet_to_symbols.h>']
@@ -62,7 +67,7 @@ cpp_templates:
     % else:
         nullptr,
     % endif
-        ${padding}, ${lead});
+        ${padding}, ${lead}, ${max_delay});
   packages: [gnuradio-uwbstc]
   link: ['gnuradio::gnuradio-uwbstc']
 
@@ -75,9 +80,12 @@ documentation: |-
   Queue (PDUs): the most that may wait. Others are dropped, counted and logged.
   Timed by USRP Sink (ID): with the ID of that block, every packet gets a time ahead of \
   the radio's clock, or just after the last. Two channels of a USRP need this to start together.
-  Inserter's Padding: the Padding of the Preamble Inserter, for which those times leave room.
+  Inserter's Padding: the Padding of the Preamble Inserter, which takes its time on the air too.
   Lead (s): the time that a timed packet gets for its way to the radio. It delays every packet. \
   Raise it if UHD prints L for late.
+  Max Delay (s): for live traffic. A PDU that would wait longer for the air, the lead included, \
+  is dropped, counted and logged. With 0 none is, and a delay that keeps growing is logged. A \
+  Function Probe can read delay() and dropped().
 
   Ports:
   pdus: byte PDUs of up to 16384 bytes. The metadata may hold "tx_time" (whole seconds, \

@@ -45,6 +45,11 @@ parameters:
   dtype: real
   default: '0.1'
   hide: ${ 'none' if clock else 'all' }
+- id: max_delay
+  label: Max Delay (s)
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if max_delay else 'part' }
 
 inputs:
 - id: pdus
@@ -59,7 +64,8 @@ outputs:
 asserts:
 - >-
   ${ uwbstc._companion.accepts(uwbstc.sdr_transmitter, code=code, waveform=waveform,
-  burst_tags=burst_tags, padding=padding, fec=fec, queue=queue, lead=lead) }
+  burst_tags=burst_tags, padding=padding, fec=fec, queue=queue, lead=lead, max_delay=max_delay,
+  clock=(lambda: 0) if clock else None) }
 - ${ clock == '' or clock.isidentifier() }
 
 templates:
@@ -68,7 +74,7 @@ templates:
     uwbstc.sdr_transmitter(
         code=${code}, waveform=${waveform}, burst_tags='${burst_tags}', padding=${padding},
         clock=${f'lambda: self.{clock()}.get_time_now().get_real_secs()' if clock() else None},
-        fec='${fec}', queue=${queue}, lead=${lead})
+        fec='${fec}', queue=${queue}, lead=${lead}, max_delay=${max_delay})
 
 documentation: |-
   Sends each PDU as a packet in complex baseband, with a preamble, a header and a CRC-32. \
@@ -88,6 +94,9 @@ documentation: |-
   Queue (PDUs): the most that may wait for the air. Others are dropped, counted and logged.
   Lead (s): the time that a timed packet gets for its way to the radio. It delays every packet. \
   Raise it if UHD prints L for late.
+  Max Delay (s): for live traffic. A PDU that would wait longer for the air, the lead included, \
+  is dropped, counted and logged. With 0 none is, and a delay that keeps growing is logged. A \
+  Function Probe can read delay() and dropped().
 
   Ports:
   pdus: byte PDUs of up to 16384 bytes. The metadata may hold "tx_time" (whole seconds, \

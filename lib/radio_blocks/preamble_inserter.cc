@@ -8,6 +8,8 @@
 
 #include <gnuradio/uwbstc/preamble_inserter.h>
 
+#include <atomic>
+
 namespace gr::uwbstc
 {
 namespace
@@ -33,6 +35,8 @@ public:
         reserve_output(*this, stream_buffer(1));
     }
 
+    std::int64_t samples() const override { return d_samples; }
+
     void forecast(int /*room*/, gr_vector_int& required) override
     {
         std::fill(required.begin(), required.end(), d_writer.pending() > 0 ? 0 : 1);
@@ -52,6 +56,7 @@ public:
             }
             const int count = std::min(room, d_writer.pending());
             d_writer.pull(outputs, count);
+            d_samples += count;
             const bool ends_packet =
                 count > 0 && d_writer.pending() == 0 && d_writer.is_between_packets();
             if (ends_packet && d_burst_tags == "uhd") {
@@ -67,6 +72,7 @@ private:
         d_writer.reset();
         d_primer.restart();
         d_fields = nullptr;
+        d_samples = 0;
     }
 
     void fill_burst(const gr_vector_const_void_star& inputs, int available)
@@ -103,8 +109,8 @@ private:
         if (d_burst_tags == "uhd") {
             tag_outputs(0, "tx_sob", pmt::PMT_T);
         } else if (d_burst_tags != "none") {
-            const long samples = d_layout->packet_samples(header) + padding;
-            tag_outputs(0, "packet_len", pmt::from_long(samples));
+            const long length = d_layout->packet_samples(header) + padding;
+            tag_outputs(0, "packet_len", pmt::from_long(length));
         }
         if (options.time) {
             tag_outputs(0, "tx_time", options.time->to_pmt());
@@ -123,6 +129,7 @@ private:
     const int d_padding;
     packet_writer d_writer;
     soapy_primer d_primer;
+    std::atomic<std::int64_t> d_samples{};
     std::vector<gr::tag_t> d_tags;
     pmt::pmt_t d_fields; //!< of a "packet" tag in the current burst; null without one
 };

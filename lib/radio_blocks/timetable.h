@@ -5,52 +5,68 @@
 #include "support/checks.h"
 
 #include <algorithm>
-#include <atomic>
 #include <cmath>
+#include <mutex>
 
 namespace gr::uwbstc
 {
 
-//! Gives each burst the earliest start that a radio can keep.
+//! Gives each burst the earliest start that a radio can keep. Any thread may call it.
 class timetable
 {
 public:
     //! \param lead seconds that a packet gets for its way to the radio
-    explicit timetable(double lead) : d_lead(lead)
+    explicit timetable(double lead) : d_lead(lead) {}
+
+    //! The gap after a burst: a radio calls one late that starts as the last one ends.
+    static double guard(double duration)
     {
-        if (std::isnan(lead) || lead <= 0 || lead > longest_lead) {
-            refuse("lead must be above 0 and at most {} s, not {}", longest_lead, lead);
-        }
+        return std::min(longest_guard, guard_share * duration);
     }
 
-    double booked_until() const { return d_booked_until; }
+    double lead() const { return d_lead; }
+
+    double booked_until() const
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_booked_until;
+    }
+
+    //! Seconds until a burst would start, if it were booked now.
+    double wait(double now) const
+    {
+        const std::lock_guard lock(d_mutex);
+        return std::max(d_lead, free_from(now) - now);
+    }
 
     device_time book(double now, double duration)
     {
         if (std::isnan(now) || now < 0 || now >= latest) {
             refuse("the clock gives {}, but must give seconds from 0 to {}", now, latest);
         }
-        // A clock that was set back would otherwise hold up every packet until it
-        // returns.
-        const double free_from =
-            now < d_last_now - clock_jitter ? 0.0 : d_booked_until + d_guard;
-        const double start = std::max(free_from, now + d_lead);
+        const std::lock_guard lock(d_mutex);
+        const double start = std::max(free_from(now), now + d_lead);
         d_last_now = now;
         d_booked_until = start + duration;
-        d_guard = std::min(longest_guard, guard_share * duration);
+        d_guard = guard(duration);
         return device_time{}.later(start);
     }
 
 private:
-    // A radio calls a burst late that starts the instant the last one ends.
     static constexpr double longest_guard = 1e-4;
     static constexpr double guard_share = 0.05;
     static constexpr double latest = 1e12;
     static constexpr double clock_jitter = 0.1;
-    static constexpr double longest_lead = 10;
+
+    //! A clock that was set back would otherwise hold up every packet until it returns.
+    double free_from(double now) const
+    {
+        return now < d_last_now - clock_jitter ? 0.0 : d_booked_until + d_guard;
+    }
 
     const double d_lead;
-    std::atomic<double> d_booked_until{};
+    mutable std::mutex d_mutex;
+    double d_booked_until = 0.0;
     double d_guard = 0.0;
     double d_last_now = 0.0;
 };

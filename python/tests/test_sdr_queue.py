@@ -68,9 +68,8 @@ def test_timed_packets_fill_the_air_while_others_are_dropped(rate, size):
 
 
 def test_times_follow_a_clock_that_is_set_back():
-    readings = iter([500.0, 500.0, 2.0])
     source = uwbstc.packet_to_symbols(uwbstc.packet_format(CODE, uwbstc.sdr_waveform()),
-                                      clock=lambda: next(readings))
+                                      clock=lambda: 500.0 if source.packets() < 2 else 2.0)
     graph, sink = gr.top_block(), blocks.vector_sink_i()
     graph.connect(source, sink)
     for _ in range(3):
@@ -102,7 +101,8 @@ def test_a_clock_does_not_keep_its_flowgraph_alive():
 
 
 @pytest.mark.parametrize("name, value", [
-    ("queue", 0), ("queue", -1), ("queue", 1 << 21), ("lead", 0), ("lead", 11), ("lead", np.nan)])
+    ("queue", 0), ("queue", -1), ("queue", 1 << 21), ("lead", 0), ("lead", 11), ("lead", np.nan),
+    ("max_delay", -1), ("max_delay", np.nan)])
 def test_an_impossible_setting_is_refused(name, value):
     with pytest.raises(ValueError, match=name):
         uwbstc.sdr_transmitter(**{name: value})

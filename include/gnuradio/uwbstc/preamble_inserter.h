@@ -34,6 +34,9 @@ public:
     static sptr make(const packet_format::sptr& format,
                      const std::string& burst_tags = "uhd",
                      int padding = 0);
+
+    //! Samples of packets, with their padding, written since the flowgraph started.
+    virtual std::int64_t samples() const = 0;
 };
 
 } // namespace gr::uwbstc

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The flowgraph that sends packets, and the loop that tends it."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
@@ -23,7 +24,7 @@ def send(payloads: Iterable[bytes], code: Any, waveform: Any, fec: str, sink: Si
     """
     packets = core.packet_format(code, waveform, fec)
     transmitter = sdr_transmitter(code, waveform, sink.burst_tags, clock=sink.clock, fec=fec,
-                                  lead=lead)
+                                  lead=lead, max_delay=math.inf)  # The backlog is meant.
     graph = gr.top_block("uwbstc send")
     sink.connect(graph, transmitter)
     due = sink.flush_samples

@@ -37,11 +37,14 @@ class sdr_transmitter(gr.hier_block2):
         queue: the most PDUs that may wait. Others are dropped, counted and logged.
         lead: seconds that a timed packet gets for its way to the radio, at most 10. Every
             packet is delayed by it, and one that needs longer is late.
+        max_delay: seconds, for live traffic. A PDU that finds delay() above it is dropped,
+            counted and logged. With 0 none is, and a delay that keeps growing is logged; with
+            math.inf not even that.
     """
 
     def __init__(self, code: Any = None, waveform: Any = None, burst_tags: str = "uhd",
                  padding: int = 0, clock: Callable[[], float] | None = None, fec: str = "none",
-                 queue: int = 8192, lead: float = DEFAULT_LEAD) -> None:
+                 queue: int = 8192, lead: float = DEFAULT_LEAD, max_delay: float = 0.0) -> None:
         code = code or core.code.unitary()
         waveform = waveform or core.sdr_waveform()
         packets = core.packet_format(code, waveform, fec)
@@ -49,10 +52,11 @@ class sdr_transmitter(gr.hier_block2):
         # A clock often refers to the flowgraph, which would never be freed if C++ held it.
         self._clock, owner = clock, weakref.proxy(self)
         self._source = core.packet_to_symbols(
-            packets, queue, (lambda: owner._clock()) if clock else None, padding, lead)
+            packets, queue, (lambda: owner._clock()) if clock else None, padding, lead, max_delay)
         self._modem = core.transmitter(code, waveform, burst=packets.burst(), item="symbols",
                                        max_wait=math.inf)  # Packets fill whole bursts.
         self._inserter = core.preamble_inserter(packets, burst_tags, padding)
+        self._source.watch(self._inserter)
 
         core._export_port(self.to_basic_block(), self._source, "pdus", is_input=True)
         self.connect(self._source, self._modem)
@@ -60,8 +64,8 @@ class sdr_transmitter(gr.hier_block2):
             self.connect((self._modem, antenna), (self._inserter, antenna), (self, antenna))
 
     def send(self, payload: bytes, padding: int = 0) -> None:
-        """Queues a packet, as a PDU on the message input would. To lose none, wait
-        while queued() is near the limit."""
+        """Queues a packet, as a PDU on the message input would. To lose none, set no
+        max_delay, and wait while queued() is near the limit."""
         if len(payload) > core.packet_format.max_payload:
             raise ValueError(f"a packet holds at most {core.packet_format.max_payload} bytes, "
                              f"not {len(payload)}")
@@ -78,15 +82,22 @@ class sdr_transmitter(gr.hier_block2):
         self._source._post(pmt.intern("system"), done)
 
     def queued(self) -> int:
-        """Packets that wait for their turn."""
+        """Packets in the queue. Those in the modem's buffers show only in delay()."""
         return self._source.queued()
+
+    def delay(self) -> float:
+        """Seconds for which a PDU that came now would wait for the air, the lead included.
+
+        With neither a clock nor a max_delay, it leaves out the buffers after this block.
+        """
+        return self._source.delay()
 
     def packets(self) -> int:
         """Packets taken from the queue so far."""
         return self._source.packets()
 
     def dropped(self) -> int:
-        """PDUs that were not sent: they found the queue full, or were faulty."""
+        """PDUs that were not sent: they were faulty, or `queue` or `max_delay` was reached."""
         return self._source.dropped() + self._source.rejected()
 
     def booked_until(self) -> float:
