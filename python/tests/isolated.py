@@ -23,6 +23,12 @@ def obstacle():
     return None
 
 
+def filters(path):
+    """A simulated radio's bandwidths in Hz, when it sent its first signal or else at the end."""
+    lines = Path(f"{path}.filters").read_text().partition("signal")[0].splitlines()
+    return {name: float(hertz) for name, hertz in map(str.split, lines)}
+
+
 def run_isolated(*command, folder, **variables):
     if obstacle():
         pytest.skip(obstacle())

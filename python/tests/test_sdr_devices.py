@@ -5,7 +5,7 @@ import json
 
 import air
 import pytest
-from isolated import run_isolated
+from isolated import filters, run_isolated
 
 SOAPY = "soapy:driver=uwbstc_sim,air=air"
 UHD = "uhd:type=soapy,driver=uwbstc_sim,air=air"
@@ -28,6 +28,21 @@ def test_a_file_crosses_the_link_within_the_rules(tmp_path, sender, bursts, rece
     report = json.loads(received.stdout)
     assert (report["packets"], report["packets_lost"]) == (4, 0)
     assert report["frequency_offset"] == pytest.approx(37e3, abs=50)
+
+
+@pytest.mark.parametrize("where, options, hertz", [
+    (UHD, ["--bandwidth", "5M"], 5e6), (SOAPY, [], 4e6)], ids=["uhd", "soapy"])
+def test_two_channels_keep_their_bandwidth(tmp_path, where, options, hertz):
+    """The simulated radio opens all its filters to 56 MHz when such a stream is made."""
+    test = ["--test", "--packets", "1", *options]
+    sent = run_isolated("uwbstc", "send", "--to", where, *test, folder=tmp_path)
+    assert sent.returncode == 0, sent.stderr
+    assert filters(tmp_path / "air") == {"tx0": hertz, "tx1": hertz, "rx0": 56e6, "rx1": 56e6}
+
+    received = run_isolated("uwbstc", "receive", "--from", f"{where}2,hears=air", "--rx", "2",
+                            *test, folder=tmp_path)
+    assert received.returncode == 0, received.stderr
+    assert filters(tmp_path / "air2") == {"tx0": 56e6, "tx1": 56e6, "rx0": hertz, "rx1": hertz}
 
 
 @pytest.mark.parametrize("where, options, words", [

@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -15,6 +19,22 @@
 using sample = std::complex<float>;
 using frame = std::array<sample, 2>; //!< one sample of each channel
 
+//! Keeps another process from reading half a burst.
+class file_lock
+{
+public:
+    explicit file_lock(const std::string& path) : d_file(open(path.c_str(), O_RDONLY))
+    {
+        flock(d_file, LOCK_EX);
+    }
+    file_lock(const file_lock&) = delete;
+    file_lock& operator=(const file_lock&) = delete;
+    ~file_lock() { close(d_file); }
+
+private:
+    const int d_file;
+};
+
 /*!
  * \brief The air between simulated radios: a file of frames, to which whole bursts are
  * added. FILE.log gets a line for each burst that gets out, and for each rule that was
@@ -23,9 +43,12 @@ using frame = std::array<sample, 2>; //!< one sample of each channel
 class air
 {
 public:
-    explicit air(const std::string& path)
-        : d_out(path, std::ios::binary | std::ios::app),
-          d_in(path, std::ios::binary),
+    //! It adds to the file `path`, and hears the file `heard`.
+    air(const std::string& path, const std::string& heard)
+        : d_path(path),
+          d_heard(heard),
+          d_out(path, std::ios::binary | std::ios::app),
+          d_in(heard, std::ios::binary | std::ios::app),
           d_log(path + ".log", std::ios::app)
     {
     }
@@ -75,6 +98,7 @@ public:
     {
         const std::lock_guard<std::mutex> lock(d_mutex);
         std::fill(frames.begin(), frames.end(), frame{});
+        const file_lock whole_bursts(d_heard);
         d_in.clear();
         d_in.read(reinterpret_cast<char*>(frames.data()), frames.size() * sizeof(frame));
         const bool busy = d_in.gcount() > 0;
@@ -133,6 +157,7 @@ private:
                 "a peak is above 0.8");
         require(d_burst.back() == frame{}, "a burst does not end in silence");
         std::fill_n(d_burst.begin(), std::min(amplifier_delay, d_burst.size()), frame{});
+        const file_lock whole_bursts(d_path);
         d_out.write(reinterpret_cast<const char*>(d_burst.data()),
                     d_burst.size() * sizeof(frame));
         d_out.flush();
@@ -142,6 +167,8 @@ private:
     }
 
     mutable std::mutex d_mutex;
+    const std::string d_path;
+    const std::string d_heard;
     std::ofstream d_out;
     std::ifstream d_in;
     std::ofstream d_log;

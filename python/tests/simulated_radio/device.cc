@@ -2,6 +2,8 @@
 // A two-channel SoapySDR device for tests: "driver=uwbstc_sim,air=FILE" in gr-soapy, and
 // the same after "type=soapy," in gr-uhd. With ",channels=1" it has one channel. With
 // ",fault=late" it reports a burst as late, and with ",fault=stall" it takes no samples.
+// With ",hears=OTHER" it receives that file instead of its own. FILE.filters gets a line
+// for each change of an analogue filter, and "signal" when the first signal is sent.
 #include "air.h"
 
 #include <SoapySDR/Device.hpp>
@@ -24,8 +26,14 @@ using names = std::vector<std::string>;
 class simulated_radio : public SoapySDR::Device
 {
 public:
-    simulated_radio(const std::string& path, size_t channels, std::string fault)
-        : d_channels(channels), d_fault(std::move(fault)), d_air(path)
+    simulated_radio(const std::string& path,
+                    const std::string& heard,
+                    size_t channels,
+                    std::string fault)
+        : d_channels(channels),
+          d_fault(std::move(fault)),
+          d_filter_log(path + ".filters"),
+          d_air(path, heard)
     {
     }
 
@@ -73,7 +81,7 @@ public:
 
     RangeList getBandwidthRange(int, size_t) const override
     {
-        return { Range(narrowest, 56e6) };
+        return { Range(narrowest, widest) };
     }
     double getBandwidth(int direction, size_t channel) const override
     {
@@ -83,6 +91,9 @@ public:
     void setBandwidth(int direction, size_t channel, double hertz) override
     {
         d_streams.at(direction).bandwidths.at(channel) = std::max(hertz, narrowest);
+        std::ofstream(d_filter_log, std::ios::app)
+            << (direction == SOAPY_SDR_TX ? "tx" : "rx") << channel << ' '
+            << getBandwidth(direction, channel) << '\n';
     }
 
     bool hasHardwareTime(const std::string&) const override { return true; }
@@ -106,6 +117,9 @@ public:
         if (d_streams[SOAPY_SDR_TX].channels == 2 &&
             d_streams[SOAPY_SDR_RX].channels == 1) {
             throw std::runtime_error("like a B210, it cannot run 2 TX with 1 RX");
+        }
+        if (channels.size() > 1) {
+            forget_bandwidths();
         }
         return reinterpret_cast<Stream*>(&d_streams[direction]);
     }
@@ -148,6 +162,10 @@ public:
         }
         if (!passes_signal(stream)) {
             std::fill(frames.begin(), frames.end(), frame{});
+        }
+        if (!d_has_had_signal && frames != std::vector<frame>(count)) {
+            d_has_had_signal = true;
+            std::ofstream(d_filter_log, std::ios::app) << "signal\n";
         }
         d_has_sent = true;
         const bool timed = (flags & SOAPY_SDR_HAS_TIME) != 0;
@@ -194,6 +212,7 @@ public:
 
 private:
     static constexpr double narrowest = 200e3;
+    static constexpr double widest = 56e6;
 
     struct stream_state {
         std::array<double, 2> bandwidths{ narrowest, narrowest };
@@ -204,6 +223,17 @@ private:
     static stream_state& state(Stream* stream)
     {
         return *reinterpret_cast<stream_state*>(stream);
+    }
+
+    //! A B210 chooses its master clock anew for two channels, which opens all its
+    //! filters.
+    void forget_bandwidths()
+    {
+        for (const int direction : { SOAPY_SDR_TX, SOAPY_SDR_RX }) {
+            for (size_t channel = 0; channel < d_channels; ++channel) {
+                setBandwidth(direction, channel, widest);
+            }
+        }
     }
 
     bool passes_signal(Stream* stream) const
@@ -224,6 +254,8 @@ private:
     const Range tuning_range{ 70e6, 6e9 };
     const size_t d_channels;
     const std::string d_fault;
+    const std::string d_filter_log;
+    bool d_has_had_signal = false;
     std::atomic<bool> d_has_sent = false;
     air d_air;
     std::array<stream_state, 2> d_streams;
@@ -243,8 +275,9 @@ SoapySDR::Device* make_radio(const Kwargs& arguments)
 {
     Kwargs given = arguments;
     given.emplace("channels", "2");
+    given.emplace("hears", given["air"]);
     return new simulated_radio(
-        given["air"], std::stoul(given["channels"]), given["fault"]);
+        given["air"], given["hears"], std::stoul(given["channels"]), given["fault"]);
 }
 
 const SoapySDR::Registry

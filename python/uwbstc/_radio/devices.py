@@ -8,9 +8,9 @@ from typing import Any
 import pmt
 from gnuradio import blocks, gr
 
-from .endpoint import Mailbox, Sink, Source, Tuning
+from .endpoint import Endpoint, Mailbox, Sink, Source, Tuning
 from .running import StreamError
-from .tuning import open_radio
+from .tuning import open_radio, restore_bandwidth
 
 # What a USRP reports of a burst that did not get out whole.
 _USRP_FAULTS = {"time_error": "late", "underflow": "short of samples",
@@ -22,16 +22,22 @@ _REPORT_DELAY = 0.1
 _CLOCK_TOLERANCE = 1e-6
 
 
-class _RadioSink(Sink):
+class _Radio(Endpoint):
     is_radio = True
 
     def __init__(self, where: str, sample_rate: float, channels: int, tuning: Tuning) -> None:
         self.name = where
-        self._channels = channels
-        self.block = open_radio(where, sample_rate, channels, tuning, transmit=True)
+        self.sample_rate = sample_rate
+        self.channels = channels
+        self._tuning = tuning
+        self._device = open_radio(where, sample_rate, channels, tuning, isinstance(self, Sink))
+        self.block = self._device.block
+
+    def started(self) -> None:
+        restore_bandwidth(self.name, self._device, self.sample_rate, self.channels, self._tuning)
 
 
-class SoapySink(_RadioSink):
+class SoapySink(_Radio, Sink):
     """One stream without tags: given length tags, the sink loses samples when a write times out.
 
     Drivers drop their queue at close and do not tell how full it is. But once one has taken more
@@ -44,14 +50,14 @@ class SoapySink(_RadioSink):
     write_samples = 1 << 15
 
     def connect(self, graph: gr.top_block, transmitter: Any) -> None:
-        for channel in range(self._channels):
+        for channel in range(self.channels):
             # The sink writes all that it finds, and this block's buffer has room for one batch.
             batcher = blocks.copy(gr.sizeof_gr_complex)
             batcher.set_output_multiple(self.write_samples)
             graph.connect((transmitter, channel), batcher, (self.block, channel))
 
 
-class UhdSink(_RadioSink):
+class UhdSink(_Radio, Sink):
     """Timed bursts, which are out once the device's clock has passed them without complaint."""
 
     burst_tags = "uhd"
@@ -63,7 +69,7 @@ class UhdSink(_RadioSink):
         self._faults: collections.Counter[str] = collections.Counter()
 
     def connect(self, graph: gr.top_block, transmitter: Any) -> None:
-        for channel in range(self._channels):
+        for channel in range(self.channels):
             graph.connect((transmitter, channel), (self.block, channel))
         self._reports = Mailbox(graph, self.block, "async_msgs")
 
@@ -97,13 +103,5 @@ def radio_sink(where: str, sample_rate: float, channels: int, tuning: Tuning) ->
     return kind(where, sample_rate, channels, tuning)
 
 
-class RadioSource(Source):
+class RadioSource(_Radio, Source):
     """A receiving radio."""
-
-    is_radio = True
-
-    def __init__(self, where: str, sample_rate: float, channels: int, tuning: Tuning) -> None:
-        self.name = where
-        self.sample_rate = sample_rate
-        self.channels = channels
-        self.block = open_radio(where, sample_rate, channels, tuning, transmit=False)

@@ -36,6 +36,9 @@ class Endpoint:
         """How many have passed on each channel since the flowgraph started."""
         raise NotImplementedError
 
+    def started(self) -> None:
+        """Called once the flowgraph has started, before running() lets packets be sent."""
+
 
 class Sink(Endpoint):
     """Takes the streams of a transmitter."""

@@ -77,7 +77,13 @@ class Run:
     def _run(self) -> None:
         try:
             self._graph.start()
-            self._started.set()
+            try:
+                self._endpoint.started()
+            except Exception as error:
+                self._refusal = error
+                self._graph.stop()
+            else:
+                self._started.set()
             self._graph.wait()
         except Exception as error:
             self._refusal = error

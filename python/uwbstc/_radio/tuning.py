@@ -3,7 +3,6 @@
 
 import contextlib
 from collections.abc import Iterator
-from typing import Any
 
 from .._support.units import format_quantity
 from .drivers import DRIVERS, Device, Span
@@ -21,8 +20,8 @@ _AMPLIFIER = "AMP"
 _LNA_STEP = 8
 
 
-def open_radio(where: str, rate: float, channels: int, tuning: Tuning, transmit: bool) -> Any:
-    """The block of a device, with every setting made."""
+def open_radio(where: str, rate: float, channels: int, tuning: Tuning, transmit: bool) -> Device:
+    """A device, with every setting made."""
     scheme, _, arguments = where.partition(":")
     driver = DRIVERS[scheme.lower()]
     advice = f"'{driver.search}' lists the devices"
@@ -45,7 +44,17 @@ def open_radio(where: str, rate: float, channels: int, tuning: Tuning, transmit:
             if tuning.antenna:
                 _require_choice("--antenna", tuning.antenna, device.antennas(channel))
                 device.set_antenna(channel, tuning.antenna)
-    return device.block
+    return device
+
+
+def restore_bandwidth(where: str, device: Device, rate: float, channels: int,
+                      tuning: Tuning) -> None:
+    """To be called once the stream is made. For two channels, a B210 then chooses its master
+    clock anew, which resets its analogue filters."""
+    if channels > 1:
+        with _explained(where):
+            for channel in range(channels):
+                _set_bandwidth(device, channel, tuning.bandwidth, rate)
 
 
 @contextlib.contextmanager
