@@ -49,7 +49,7 @@ documentation: |-
   receiver make their own. Give the modem's blocks a burst of ID.burst() codewords.
 
   Parameters:
-  Code: one with one or two antennas and no relays.
+  Code: one with up to four antennas.
   Waveform: the ID of a UWB SDR Waveform variable.
   Error Correction: for the sender; a receiver reads both. With it, packets take twice as long \
   and bear more noise and interference.

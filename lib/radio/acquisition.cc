@@ -42,7 +42,8 @@ float align_slots(channel_probe& probe, const Eigen::MatrixXf& powers)
         (1 - slot_edge_weight) * Eigen::ArrayXf::LinSpaced(probe.slot, -1, 1).square();
     float total = 0.0F;
     for (int antenna = 0; antenna < probe.history->antennas(); ++antenna) {
-        const Eigen::ArrayXf power = powers.middleCols(2 * antenna, 2).rowwise().sum();
+        const Eigen::ArrayXf power =
+            powers.middleCols(probe.pulses * antenna, probe.pulses).rowwise().sum();
         Eigen::ArrayXf energies(2 * reach + 1);
         for (int shift = 0; shift < energies.size(); ++shift) {
             energies[shift] = (power.segment(shift, probe.slot) * weights).sum();
@@ -81,11 +82,11 @@ sign_changes(const channel_probe& probe, const marker_plan& plan, const markers&
 {
     const pulse_responses responses = probe.measure(probe.weighted(plan.preamble()));
     std::vector<float> soft;
-    Eigen::Array2cf previous;
+    by_pulse<std::complex<float>> previous;
     float previous_energy = 0.0F;
     for (const marker& place : places) {
         const pulse_responses heard = probe.measure(&place, 1);
-        const Eigen::Array2cf current = overlaps_by_sender(heard, responses);
+        const auto current = overlaps_by_sender(heard, responses, probe.pulses);
         if (&place != places.data()) {
             // The energy is mostly noise whenever a bit is unreliable.
             soft.push_back(-overlap(current, previous).real() /
@@ -168,13 +169,13 @@ measure_groups(const channel_probe& probe, const markers& section, int margin)
 }
 
 //! The mean of groups whose phases wander, each transmit antenna's in its own way.
-pulse_responses aligned_mean(const std::vector<pulse_responses>& groups)
+pulse_responses aligned_mean(const std::vector<pulse_responses>& groups, int senders)
 {
     pulse_responses sum = groups.front();
     for (std::size_t index = 1; index < groups.size(); ++index) {
-        const Eigen::Array2cf gained = overlaps_by_sender(groups[index], sum);
+        const auto gained = overlaps_by_sender(groups[index], sum, senders);
         for (int pair = 0; pair < sum.cols(); ++pair) {
-            sum.col(pair) *= direction(gained[pair % 2]);
+            sum.col(pair) *= direction(gained[pair % senders]);
         }
         sum += groups[index];
     }
@@ -183,14 +184,15 @@ pulse_responses aligned_mean(const std::vector<pulse_responses>& groups)
 
 //! The variance of the phase's steps from group to group, less what noise explains.
 double phase_step_variance(const std::vector<pulse_responses>& groups,
-                           const channel_survey& channel)
+                           const channel_survey& channel,
+                           int senders)
 {
     double squares = 0.0;
     double weights = 0.0;
     for (std::size_t index = 1; index < groups.size(); ++index) {
         const std::complex<double> step =
-            overlap(overlaps_by_sender(groups[index], channel.responses),
-                    overlaps_by_sender(groups[index - 1], channel.responses));
+            overlap(overlaps_by_sender(groups[index], channel.responses, senders),
+                    overlaps_by_sender(groups[index - 1], channel.responses, senders));
         squares += std::abs(step) * std::arg(step) * std::arg(step);
         weights += std::abs(step);
     }
@@ -206,12 +208,13 @@ int acquisition_margin(const marker_plan& plan) { return 2 * plan.period(); }
 std::optional<channel_probe>
 lock_on(const marker_plan& plan, const sample_history& history, const beacon_hit& hit)
 {
-    channel_probe probe{ &history, plan.slot(), { hit.start, hit.start }, hit.frequency };
+    channel_probe probe{
+        &history, plan.slot(), plan.pulses(), { hit.start, hit.start }, hit.frequency
+    };
     // Markers have both signs, so unlike the payload they have no line at DC.
     for (int antenna = 0; antenna < history.antennas(); ++antenna) {
         probe.dc[antenna] =
-            samples_of(history, antenna, hit.start, plan.opening_samples(plain_version))
-                .mean();
+            samples_of(history, antenna, hit.start, plan.opening_samples(false)).mean();
     }
     const markers beacon = probe.weighted(plan.beacon());
     for (const int group : { 4, coherent_markers }) {
@@ -246,17 +249,19 @@ channel_survey survey(channel_probe& probe, const marker_plan& plan, const marke
     }
     // The signature alone is too short to show weak echoes.
     align_slots(
-        probe, aligned_mean(measure_groups(probe, trusted, plan.slot() / 2)).cwiseAbs2());
+        probe,
+        aligned_mean(measure_groups(probe, trusted, plan.slot() / 2), plan.pulses())
+            .cwiseAbs2());
 
     const std::vector<pulse_responses> groups = measure_groups(probe, trusted, 0);
     const Eigen::MatrixXcf steps = marker_steps(probe, plan.beacon());
-    channel_survey channel{ aligned_mean(groups),
+    channel_survey channel{ aligned_mean(groups, plan.pulses()),
                             steps.cwiseAbs2().mean() / 2.0,
                             random_noise_power(probe, plan.beacon(), steps) };
     channel.averaged = static_cast<int>(groups.size()) * coherent_markers;
     // Averaging over a group hides a third of a random walk's step.
-    channel.phase_noise =
-        1.5 * phase_step_variance(groups, channel) / (coherent_markers * plan.period());
+    channel.phase_noise = 1.5 * phase_step_variance(groups, channel, plan.pulses()) /
+                          (coherent_markers * plan.period());
     return channel;
 }
 

@@ -30,11 +30,12 @@ void add_turned(const std::complex<float>* in,
 
 } // namespace
 
-Eigen::Array2cf overlaps_by_sender(const pulse_responses& a, const pulse_responses& b)
+by_pulse<std::complex<float>>
+overlaps_by_sender(const pulse_responses& a, const pulse_responses& b, int senders)
 {
-    Eigen::Array2cf sums = Eigen::Array2cf::Zero();
+    by_pulse<std::complex<float>> sums = by_pulse<std::complex<float>>::Zero();
     for (int pair = 0; pair < a.cols(); ++pair) {
-        sums[pair % 2] += overlap(a.col(pair), b.col(pair));
+        sums[pair % senders] += overlap(a.col(pair), b.col(pair));
     }
     return sums;
 }
@@ -43,11 +44,11 @@ Eigen::ArrayXcf channel_probe::carrier_at(const marker* first, int count) const
 {
     // Most markers follow each other without a gap, which saves the sines.
     const std::complex<double> step =
-        count > 1 ? std::polar(1.0, frequency * 2 * slot) : 1.0;
+        count > 1 ? std::polar(1.0, frequency * period()) : 1.0;
     Eigen::ArrayXcf turns(count);
     std::complex<double> turn;
     for (int k = 0; k < count; ++k) {
-        const bool follows = k > 0 && first[k].start == first[k - 1].start + 2 * slot;
+        const bool follows = k > 0 && first[k].start == first[k - 1].start + period();
         turn =
             follows ? turn * step : std::polar(1.0, phase + frequency * first[k].start);
         turns[k] = turn;
@@ -58,28 +59,30 @@ Eigen::ArrayXcf channel_probe::carrier_at(const marker* first, int count) const
 pulse_responses channel_probe::measure(const marker* first, int count, int margin) const
 {
     const int rows = slot + 2 * margin;
-    pulse_responses sum = pulse_responses::Zero(rows, 2 * history->antennas());
+    pulse_responses sum = pulse_responses::Zero(rows, pulses * history->antennas());
     const Eigen::ArrayXcf carrier = carrier_at(first, count);
-    Eigen::Array2f signs = Eigen::Array2f::Zero();
+    by_pulse<float> signs = by_pulse<float>::Zero();
     for (const marker* known = first; known != first + count; ++known) {
-        signs += Eigen::Array2f(known->sign.data());
+        signs += known->sign;
         const std::complex<float> turn =
             std::conj(carrier[known - first]) / static_cast<float>(count);
         for (int rx = 0; rx < history->antennas(); ++rx) {
             const auto* samples = history->at(rx, origin[rx] + known->start - margin);
-            for (int tx = 0; tx < 2; ++tx) {
+            for (int tx = 0; tx < pulses; ++tx) {
                 add_turned(samples + tx * slot,
                            rows,
                            dc[rx],
                            turn * known->sign[tx],
-                           &sum(0, 2 * rx + tx));
+                           &sum(0, pulses * rx + tx));
             }
         }
     }
-    const Eigen::ArrayXcf turns = phasors(rows + slot, -frequency, frequency * margin);
+    const Eigen::ArrayXcf turns =
+        phasors(rows + period() - slot, -frequency, frequency * margin);
     for (int pair = 0; pair < sum.cols(); ++pair) {
-        sum.col(pair) = sum.col(pair).array() * turns.segment(pair % 2 * slot, rows) -
-                        leak[pair / 2] * (signs[pair % 2] / static_cast<float>(count));
+        sum.col(pair) =
+            sum.col(pair).array() * turns.segment(pair % pulses * slot, rows) -
+            leak[pair / pulses] * (signs[pair % pulses] / static_cast<float>(count));
     }
     return sum;
 }
@@ -93,7 +96,7 @@ float channel_probe::energy(const marker& place) const
 {
     float sum = 0.0F;
     for (int rx = 0; rx < history->antennas(); ++rx) {
-        sum += (samples_of(*history, rx, origin[rx] + place.start, 2 * slot) - dc[rx])
+        sum += (samples_of(*history, rx, origin[rx] + place.start, period()) - dc[rx])
                    .abs2()
                    .sum();
     }
@@ -115,9 +118,7 @@ markers channel_probe::weighted(markers section) const
         total += weight;
     }
     for (std::size_t k = 0; k < section.size(); ++k) {
-        for (float& sign : section[k].sign) {
-            sign *= weights[k] * static_cast<float>(section.size()) / total;
-        }
+        section[k].sign *= weights[k] * static_cast<float>(section.size()) / total;
     }
     return section;
 }

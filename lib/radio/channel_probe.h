@@ -10,7 +10,7 @@ namespace gr::uwbstc
 {
 
 //! The received pulse of each antenna pair: a row per sample, and the column
-//! 2 * receive antenna + transmit antenna.
+//! receive antenna * pulses of a marker + transmit antenna.
 using pulse_responses = Eigen::MatrixXcf;
 
 //! sum a conj(b), whose angle is the phase that `a` has gained on `b`.
@@ -21,19 +21,23 @@ std::complex<float> overlap(const A& a, const B& b)
 }
 
 //! The same for each transmit antenna, whose carriers may drift apart.
-Eigen::Array2cf overlaps_by_sender(const pulse_responses& a, const pulse_responses& b);
+by_pulse<std::complex<float>>
+overlaps_by_sender(const pulse_responses& a, const pulse_responses& b, int senders);
 
 //! What the receiver believes of a transmitter's timing and carrier, and of what either
 //! radio adds to the signal.
 struct channel_probe {
     const sample_history* history;
     int slot;
+    int pulses; //!< of a marker
     //! Per receive antenna: the sample at which the current section's first slot starts.
     std::array<std::int64_t, most_sdr_antennas> origin;
     double frequency;   //!< radians per sample
     double phase = 0.0; //!< of the carrier at the origin
     per_antenna dc{};   //!< the receiver's offset
     per_antenna leak{}; //!< of the sender's oscillator, which turns with the carrier
+
+    int period() const { return pulses * slot; }
 
     //! exp(j phase) of the carrier at the start of each marker.
     Eigen::ArrayXcf carrier_at(const marker* first, int count) const;

@@ -13,35 +13,47 @@ namespace
 constexpr std::array<std::uint8_t, marker_plan::beacon_steps / 8> beacon_word{
     0xc4, 0x86, 0xb3, 0xf0, 0x22, 0xab, 0x16, 0xf7
 };
-// Bit k is set where pulse k is negative. The two words are orthogonal.
-constexpr std::array<std::uint16_t, 2> signature_words{ 0x4d1e, 0x7b44 };
+// Bit k is set where pulse k is negative. The words are orthogonal.
+constexpr std::array<std::uint16_t, most_sdr_senders> signature_words{
+    0x4d1e, 0x7b44, 0x9752, 0x987c
+};
 constexpr int signature_markers = 16;
 constexpr int pilot_markers = 12;
 
-float sign_of(std::uint64_t bits) { return (bits & 1) != 0 ? -1.0F : 1.0F; }
+} // namespace
 
-markers differential_markers(const std::vector<std::uint8_t>& bits, int start, int period)
+marker marker_plan::marker_at(int start, std::uint64_t bits) const
 {
-    markers section{ { start, { 1.0F, 1.0F } } };
+    marker result{ start, by_pulse<float>::Zero() };
+    for (int pulse = 0; pulse < d_pulses; ++pulse) {
+        result.sign[pulse] = (bits >> pulse & 1) != 0 ? -1.0F : 1.0F;
+    }
+    return result;
+}
+
+markers marker_plan::differential(const std::vector<std::uint8_t>& bits, int start) const
+{
+    markers section{ marker_at(start, 0) };
     for (const std::uint8_t bit : bits) {
-        const float sign = section.back().sign[0] * sign_of(bit);
-        section.push_back({ section.back().start + period, { sign, sign } });
+        const marker last = section.back();
+        section.push_back(
+            { last.start + period(), last.sign * (bit != 0 ? -1.0F : 1.0F) });
     }
     return section;
 }
 
-} // namespace
-
-marker_plan::marker_plan(int slot)
-    : d_slot(slot), d_beacon(differential_markers(bits_of(beacon_word), 0, period()))
+marker_plan::marker_plan(int slot, int pulses)
+    : d_slot(slot), d_pulses(pulses), d_beacon(differential(bits_of(beacon_word), 0))
 {
     auto gaps = format_generator(0);
     int start = d_beacon.back().start + period();
     for (int k = 0; k < signature_markers; ++k) {
         start += static_cast<int>(gaps() % period());
-        d_signature.push_back(
-            { start,
-              { sign_of(signature_words[0] >> k), sign_of(signature_words[1] >> k) } });
+        std::uint64_t bits = 0;
+        for (int pulse = 0; pulse < pulses; ++pulse) {
+            bits |= (signature_words[pulse] >> k & 1U) << pulse;
+        }
+        d_signature.push_back(marker_at(start, bits));
         start += period();
     }
     d_header_start = start;
@@ -51,12 +63,12 @@ marker_plan::marker_plan(int slot)
 
 markers marker_plan::plain_header(const std::vector<std::uint8_t>& bits) const
 {
-    return differential_markers(bits, d_header_start, period());
+    return differential(bits, d_header_start);
 }
 
 markers marker_plan::coded_header(const std::vector<std::uint8_t>& bits) const
 {
-    return differential_markers(bits, opening_samples(plain_version), period());
+    return differential(bits, opening_samples(false));
 }
 
 markers marker_plan::opening(const packet_header& header) const
@@ -72,9 +84,9 @@ markers marker_plan::opening(const packet_header& header) const
     return all;
 }
 
-int marker_plan::opening_samples(int version) const
+int marker_plan::opening_samples(bool is_coded) const
 {
-    const int coded = version == coded_version ? 1 + packet_header::coded_size : 0;
+    const int coded = is_coded ? 1 + packet_header::coded_size : 0;
     return d_header_start + (1 + packet_header::plain_size + coded) * period();
 }
 
@@ -82,11 +94,12 @@ markers marker_plan::pilot(std::uint32_t sequence, int index) const
 {
     auto generator = format_generator(std::uint64_t{ sequence } * 65536 + index);
     generator.discard(1); // The first value of a small seed is not random yet.
-    const std::uint64_t bits = generator();
-    markers section(pilot_markers);
+    constexpr int bits_per_value = 2 * pilot_markers;
+    std::uint64_t bits = generator() % (1 << bits_per_value);
+    bits |= std::uint64_t{ generator() } << bits_per_value;
+    markers section;
     for (int k = 0; k < pilot_markers; ++k) {
-        section[k] = { k * period(),
-                       { sign_of(bits >> 2 * k), sign_of(bits >> (2 * k + 1)) } };
+        section.push_back(marker_at(k * period(), bits >> d_pulses * k));
     }
     return section;
 }

@@ -19,7 +19,7 @@ void offset_estimator::update(channel_probe& probe,
                               int count,
                               const pulse_responses& responses)
 {
-    const int period = 2 * probe.slot;
+    const int period = probe.period();
     const Eigen::ArrayXcf ramp = phasors(period, probe.frequency);
     const Eigen::ArrayXcf turns = probe.carrier_at(first, count);
     const std::complex<float> carrier = turns.sum() * ramp.sum();
@@ -29,11 +29,11 @@ void offset_estimator::update(channel_probe& probe,
     const double diagonal = d_samples + offset_damping * samples;
     const double determinant = diagonal * diagonal - std::norm(d_carrier);
 
-    Eigen::Array2f signs = Eigen::Array2f::Zero();
-    Eigen::Array2cf turned_signs = Eigen::Array2cf::Zero();
+    by_pulse<float> signs = by_pulse<float>::Zero();
+    by_pulse<std::complex<float>> turned_signs = by_pulse<std::complex<float>>::Zero();
     for (int k = 0; k < count; ++k) {
-        signs += Eigen::Array2f(first[k].sign.data());
-        turned_signs += Eigen::Array2f(first[k].sign.data()) * turns[k];
+        signs += first[k].sign;
+        turned_signs += first[k].sign * turns[k];
     }
     for (int rx = 0; rx < probe.history->antennas(); ++rx) {
         // Sums of the samples as they are and with the carrier undone, less all that DC,
@@ -47,8 +47,8 @@ void offset_estimator::update(channel_probe& probe,
             at_dc += heard.sum();
             at_carrier += overlap(heard, ramp) * std::conj(turns[k]);
         }
-        for (int tx = 0; tx < 2; ++tx) {
-            const auto pulse = responses.col(2 * rx + tx).array();
+        for (int tx = 0; tx < probe.pulses; ++tx) {
+            const auto pulse = responses.col(probe.pulses * rx + tx).array();
             at_dc -= turned_signs[tx] *
                      (pulse * ramp.segment(tx * probe.slot, probe.slot)).sum();
             at_carrier -= signs[tx] * pulse.sum();

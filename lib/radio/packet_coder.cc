@@ -49,9 +49,9 @@ public:
         if (!read) {
             return std::nullopt;
         }
-        const bool is_readable = (read->version == plain_version || read->is_coded()) &&
-                                 read->profile == d_profile &&
-                                 read->length <= packet_format::max_payload;
+        const bool is_readable =
+            (read->version == plain_version || read->version == coded_version) &&
+            read->profile == d_profile && read->length <= packet_format::max_payload;
         return header{ is_readable ? read->version : 0, read->length, read->sequence };
     }
 

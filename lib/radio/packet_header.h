@@ -14,6 +14,8 @@ namespace gr::uwbstc
 
 constexpr int plain_version = 1; //!< of packets without error correction
 constexpr int coded_version = 2; //!< and with it
+//! Added to those, for markers of three or four pulses.
+constexpr int wide_versions = 2;
 
 //! The version that a setting of `fec` sends; refuses an unknown one.
 int version_of_fec(const std::string& fec);
@@ -26,7 +28,7 @@ std::uint16_t profile_of(const slot_timing& timing);
  * docs/sdr-formats.md.
  *
  * Every version sends the plain bits, so that any receiver can tell a version that it
- * does not know. Packets 2 follow them with the coded bits.
+ * does not know. The even ones follow them with the coded bits.
  */
 struct packet_header {
     static constexpr int size = 11;
@@ -38,7 +40,7 @@ struct packet_header {
     std::uint16_t length = 0; //!< bytes of payload
     std::uint32_t sequence = 0;
 
-    bool is_coded() const { return version == coded_version; }
+    bool is_coded() const { return version > 0 && version % 2 == 0; }
 
     //! The fields and their CRC-16, whitened; a 0 or 1 for each bit.
     std::vector<std::uint8_t> plain_bits() const;

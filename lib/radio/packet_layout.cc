@@ -29,7 +29,7 @@ slot_timing radio_timing(const code::sptr& handle, const waveform::sptr& wavefor
             "real-golden, real-cda, uncoded, stomp without overlay, and your own codes",
             code.description());
     }
-    checked_count("transmit antennas of a radio", code.antennas(), 1, 2);
+    checked_count("transmit antennas of a radio", code.antennas(), 1, most_sdr_senders);
     if (code.training_codewords() == 0 && code.name() != "stomp") {
         refuse("a radio must learn its channel: {} needs pilots of at least 1",
                code.description());
@@ -58,7 +58,8 @@ int burst_codewords(const slot_timing& timing)
     const int fewest = code.training_codewords() + 1;
     if (fewest > longest_burst_samples / timing.codeword_samples()) {
         refuse("the shortest burst of {} has {} codewords of {} samples, but a radio's "
-               "clock allows {} samples in all: use fewer positions or shorter slots",
+               "clock allows {} samples in all: use fewer positions, frames or hops, or "
+               "shorter slots",
                code.description(),
                fewest,
                timing.codeword_samples(),
@@ -114,16 +115,23 @@ packet_format::sptr packet_format::make(const code::sptr& code,
 std::string packet_format::fec_of(int packet_version)
 {
     checked_count("version", packet_version, version, newest_version);
-    return packet_version == coded_version ? "convolutional" : "none";
+    return packet_version % 2 == 0 ? "convolutional" : "none";
 }
 
-waveform::sptr sdr_waveform(double sample_rate, int slot_samples)
+waveform::sptr sdr_waveform(
+    double sample_rate, int slot_samples, int frames, int hops, std::uint64_t hop_seed)
 {
     checked_sample_rate(sample_rate);
     checked_count(
         "slot_samples", slot_samples, shortest_slot, packet_format::max_slot_samples);
-    return waveform::from_taps(
-        sample_rate, { 0.4F, 0.82F, 0.4F }, slot_samples / sample_rate);
+    return waveform::from_taps(sample_rate,
+                               { 0.4F, 0.82F, 0.4F },
+                               slot_samples / sample_rate,
+                               0.0,
+                               frames,
+                               hops,
+                               0.0,
+                               hop_seed);
 }
 
 packet_layout::pointer packet_layout::of(const packet_format::sptr& handle)
@@ -136,13 +144,18 @@ packet_layout::packet_layout(const code::sptr& code,
                              const std::string& fec)
     : d_timing(radio_timing(code, waveform)),
       d_code(code_base::of(code)),
-      d_plan(waveform->slot_samples()),
-      d_version(version_of_fec(fec)),
+      d_plan(waveform->slot_samples(), std::max(senders(), 2)),
+      d_version(first_version() - plain_version + version_of_fec(fec)),
       d_burst(burst_codewords(d_timing)),
       d_payload(d_timing.code(), d_burst),
       d_marker_amplitude(largest_amplitude(code) * d_timing.frame_gain()),
       d_profile(profile_of(d_timing))
 {
+}
+
+int packet_layout::first_version() const
+{
+    return plain_version + (senders() > 2 ? wide_versions : 0);
 }
 
 std::int64_t packet_layout::packet_samples(int payload_bytes) const
@@ -153,7 +166,8 @@ std::int64_t packet_layout::packet_samples(int payload_bytes) const
 std::int64_t packet_layout::packet_samples(const packet_header& header) const
 {
     return std::int64_t{ d_payload.bursts(header) } * burst_period() + lead_samples +
-           d_plan.opening_samples(header.version) + d_plan.pilot_samples() + tail_samples;
+           d_plan.opening_samples(header.is_coded()) + d_plan.pilot_samples() +
+           tail_samples;
 }
 
 double packet_layout::ebn0_db(double snr_db) const
@@ -183,7 +197,7 @@ packet_header packet_layout::header(int payload_bytes, std::uint32_t sequence) c
 
 bool packet_layout::accepts(const packet_header& header) const
 {
-    return (header.version == plain_version || header.is_coded()) &&
+    return header.version == first_version() + header.is_coded() &&
            header.profile == d_profile && header.length <= max_payload;
 }
 

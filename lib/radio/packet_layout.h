@@ -42,6 +42,11 @@ public:
     std::vector<int> symbols(const std::vector<std::uint8_t>& payload,
                              std::uint32_t sequence) const override;
 
+    //! Of packets in this layout without error correction; those with it have the next.
+    int first_version() const;
+    //! Antennas whose pulses a marker tells apart.
+    int senders() const { return antennas(); }
+
     const code_base& code() const { return d_timing.code(); }
     const code_base::pointer& shared_code() const { return d_code; }
     const marker_plan& plan() const { return d_plan; }

@@ -16,8 +16,7 @@ constexpr float rounding_margin = 1 - 1e-5F;
 packet_writer::packet_writer(const packet_layout& layout)
     : d_layout(layout),
       d_scale(peak * rounding_margin / (layout.marker_amplitude() * layout.pulse_peak())),
-      d_burst_start(packet_layout::lead_samples +
-                    layout.plan().opening_samples(coded_version) +
+      d_burst_start(packet_layout::lead_samples + layout.plan().opening_samples(true) +
                     layout.plan().pilot_samples()),
       d_samples(layout.antennas(),
                 std::vector<float>(d_burst_start + layout.burst_period()))
@@ -38,7 +37,7 @@ void packet_writer::write_markers(const markers& section, int start)
 {
     const std::vector<float>& pulse = d_layout.pulse();
     for (const marker& each : section) {
-        for (int turn = 0; turn < 2; ++turn) {
+        for (int turn = 0; turn < d_layout.plan().pulses(); ++turn) {
             const float amplitude = each.sign[turn] * d_layout.marker_amplitude();
             std::vector<float>& samples = d_samples[turn % d_samples.size()];
             std::transform(pulse.begin(),
@@ -52,8 +51,7 @@ void packet_writer::write_markers(const markers& section, int start)
 void packet_writer::open(const packet_header& header, int padding)
 {
     const marker_plan& plan = d_layout.plan();
-    d_packet_start =
-        plan.opening_samples(coded_version) - plan.opening_samples(header.version);
+    d_packet_start = plan.opening_samples(true) - plan.opening_samples(header.is_coded());
     for (std::vector<float>& samples : d_samples) {
         std::fill_n(samples.begin(), d_burst_start, 0.0F);
     }

@@ -23,16 +23,17 @@ constexpr float least_noise_share = 0.01F;
 // The variance of the phase between a pilot and the window beside it, in windows' worth.
 constexpr float windows_from_pilot = 3.0F;
 
-//! A row for each slot of some random codewords, and a column for each antenna.
-Eigen::MatrixX2f typical_amplitudes(const slot_timing& timing,
-                                    const code_base::pointer& code)
+//! A row for each slot of some random codewords, and a column for each pulse of a marker.
+Eigen::MatrixXf typical_amplitudes(const packet_layout& layout)
 {
+    const code_base::pointer& code = layout.shared_code();
     const int codewords = divide_up(4096, code->slots());
     codeword_encoder encoder(code);
     auto generator = format_generator(0);
     std::vector<int> symbols(code->symbols_per_codeword());
     Eigen::MatrixXf codeword(code->slots(), code->antennas());
-    Eigen::MatrixX2f amplitudes = Eigen::MatrixX2f::Zero(codewords * code->slots(), 2);
+    Eigen::MatrixXf amplitudes =
+        Eigen::MatrixXf::Zero(codewords * code->slots(), layout.plan().pulses());
     for (int index = 0; index < codewords; ++index) {
         for (int& symbol : symbols) {
             symbol = static_cast<int>(generator() % code->alphabet());
@@ -41,7 +42,7 @@ Eigen::MatrixX2f typical_amplitudes(const slot_timing& timing,
         amplitudes.block(index * code->slots(), 0, code->slots(), code->antennas()) =
             codeword;
     }
-    return amplitudes * timing.frame_gain();
+    return amplitudes * layout.timing().frame_gain();
 }
 
 //! The log-probability of each phase, for a Gaussian around zero.
@@ -114,7 +115,7 @@ phase_smoother::phase_smoother(const packet_layout& layout)
             }
         }
     }
-    const Eigen::MatrixX2f amplitudes = typical_amplitudes(timing, layout.shared_code());
+    const Eigen::MatrixXf amplitudes = typical_amplitudes(layout);
     d_mean = amplitudes.colwise().mean();
     d_covariance = amplitudes.transpose().lazyProduct(amplitudes) / amplitudes.rows() -
                    d_mean * d_mean.transpose();
@@ -125,31 +126,34 @@ Eigen::ArrayXXf phase_smoother::likelihoods(const burst_rails& burst,
 {
     // Both antennas' samples of a slot make one vector.
     const int slot = static_cast<int>(channel.responses.rows());
-    Eigen::MatrixX2cf responses(burst.antennas * slot, 2);
+    const auto senders = static_cast<int>(d_mean.size());
+    Eigen::MatrixXcf responses(burst.antennas * slot, senders);
     for (int rx = 0; rx < burst.antennas; ++rx) {
-        responses.middleRows(rx * slot, slot) = channel.responses.middleCols(2 * rx, 2);
+        responses.middleRows(rx * slot, slot) =
+            channel.responses.middleCols(senders * rx, senders);
     }
-    const Eigen::Matrix2f gram = responses.adjoint().lazyProduct(responses).real();
-    const float variance =
-        channel.noise_power / 2 + least_noise_share * (d_covariance * gram).trace();
-    const Eigen::Matrix2f shrink =
-        (Eigen::Matrix2f::Identity() + d_covariance * gram / variance).inverse();
-    const Eigen::Vector2cf linear = (shrink * d_mean).cast<std::complex<float>>();
-    const Eigen::Matrix2cf quadratic =
-        (shrink * d_covariance / 4).cast<std::complex<float>>();
+    const Eigen::MatrixXf gram = responses.adjoint().lazyProduct(responses).real();
+    const Eigen::MatrixXf signal = d_covariance.lazyProduct(gram);
+    const float variance = channel.noise_power / 2 + least_noise_share * signal.trace();
+    const Eigen::MatrixXf shrink =
+        (Eigen::MatrixXf::Identity(senders, senders) + signal / variance).inverse();
+    const Eigen::VectorXf linear = shrink.lazyProduct(d_mean);
+    const Eigen::MatrixXf quadratic = shrink.lazyProduct(d_covariance) / 4;
     responses /= variance;
 
     Eigen::Array2Xcf sums = Eigen::Array2Xcf::Zero(2, divide_up(burst.samples, d_window));
     Eigen::VectorXcf heard(responses.rows());
+    Eigen::VectorXcf z(senders);
     for (const int start : d_slot_starts) {
         for (int rx = 0; rx < burst.antennas; ++rx) {
             heard.segment(rx * slot, slot).real() = burst.real(rx).segment(start, slot);
             heard.segment(rx * slot, slot).imag() = burst.imag(rx).segment(start, slot);
         }
-        const Eigen::Vector2cf z(overlap(heard, responses.col(0)),
-                                 overlap(heard, responses.col(1)));
+        for (int tx = 0; tx < senders; ++tx) {
+            z[tx] = overlap(heard, responses.col(tx));
+        }
         sums(0, start / d_window) += z.cwiseProduct(linear).sum();
-        sums(1, start / d_window) += z.cwiseProduct(quadratic * z).sum();
+        sums(1, start / d_window) += z.cwiseProduct(quadratic.lazyProduct(z)).sum();
     }
 
     const Eigen::ArrayXcf once = phasors(phase_states, -phase_step);

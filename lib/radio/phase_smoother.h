@@ -12,7 +12,7 @@ namespace gr::uwbstc
  * \brief Takes phase noise out of a burst, from its unknown data.
  *
  * A slot holds y = exp(j t) H a + noise, where H are the responses and a the *real*
- * amplitudes of the two transmit antennas. Take a as Gaussian, with the code's mean m and
+ * amplitudes of the transmit antennas. Take a as Gaussian, with the code's mean m and
  * covariance S, and let z = H* y / v, with v the noise's variance on a rail. Then the
  * log-likelihood of the phase t is, but for a constant,
  *
@@ -46,8 +46,8 @@ private:
 
     int d_window;
     std::vector<int> d_slot_starts; //!< in a burst
-    Eigen::Vector2f d_mean;
-    Eigen::Matrix2f d_covariance;
+    Eigen::VectorXf d_mean;         //!< by pulse of a marker
+    Eigen::MatrixXf d_covariance;
 };
 
 } // namespace gr::uwbstc

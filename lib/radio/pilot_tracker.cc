@@ -66,7 +66,7 @@ pilot_tracker::pilot_tracker(const channel_probe& probe,
                 d_probe, &opening[k], count, d_probe.measure(&opening[k], count));
         }
     }
-    d_probe.advance(opening.back().start + 2 * d_probe.slot);
+    d_probe.advance(opening.back().start + d_probe.period());
     float turn = 0.0F;
     take_pilot(first_pilot, turn);
 }

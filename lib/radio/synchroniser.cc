@@ -24,6 +24,27 @@ constexpr double highest_snr = 1e10;
 //! a hit.
 int look_back(const marker_plan& plan) { return 3 * acquisition_margin(plan); }
 
+/*!
+ * The peak power of a pulse over the noise, as the mean of some of a survey's responses.
+ * \param least_signal the share of their energy that is never put down to noise
+ */
+double snr_db(const pulse_responses& responses,
+              const channel_survey& channel,
+              double peak,
+              double least_signal)
+{
+    const double energy = responses.squaredNorm();
+    // The responses hold some noise. A burst of it on the beacon overstates how much.
+    const double error =
+        std::min(channel.random_noise_power * responses.size() / channel.averaged,
+                 energy * (1 - least_signal));
+    const double snr =
+        (energy - error) / responses.cols() * peak * peak / channel.random_noise_power;
+    return 10 * std::log10(std::isnan(snr)
+                               ? highest_snr
+                               : std::clamp(snr, 1 / highest_snr, highest_snr));
+}
+
 } // namespace
 
 synchroniser::synchroniser(const packet_layout& layout, int antennas)
@@ -44,10 +65,8 @@ std::int64_t synchroniser::needed_end() const
         return d_cursor + d_detector.span();
     }
     if (d_state != state::tracking) {
-        const int version =
-            d_state == state::coded_header ? coded_version : plain_version;
-        return d_hit.start + d_plan.opening_samples(version) + d_plan.pilot_samples() +
-               acquisition_margin(d_plan);
+        return d_hit.start + d_plan.opening_samples(d_state == state::coded_header) +
+               d_plan.pilot_samples() + acquisition_margin(d_plan);
     }
     const auto* origins = d_tracker->probe().origin.data();
     return *std::max_element(origins, origins + d_history.antennas()) +
@@ -164,44 +183,41 @@ synchroniser::event synchroniser::try_coded_header()
 channel_survey synchroniser::measure_opening(const markers& known)
 {
     channel_survey channel = survey(d_lock, d_plan, known);
-    const double energy = channel.responses.squaredNorm();
-    const double peak = d_layout.pulse_peak();
-    // The responses hold some noise. A burst of it on the beacon overstates how much.
-    const double error =
-        std::min(channel.random_noise_power * channel.responses.size() / channel.averaged,
-                 energy / 2);
-    const double snr = (energy - error) / channel.responses.cols() * peak * peak /
-                       channel.random_noise_power;
     // The antenna that hears more has the better timing.
     const int louder = d_history.antennas() > 1 &&
-                       channel.responses.rightCols(2).squaredNorm() > energy / 2;
+                       channel.responses.rightCols(d_plan.pulses()).squaredNorm() >
+                           channel.responses.squaredNorm() / 2;
     const double hertz = d_layout.sample_rate() / (2 * GR_M_PI);
     d_report = { d_header.value_or(packet_header{}),
                  d_lock.origin[louder],
                  d_lock.frequency * hertz,
-                 10 * std::log10(snr < highest_snr ? snr : highest_snr),
+                 snr_db(channel.responses, channel, d_layout.pulse_peak(), 0.5),
                  channel.phase_noise * hertz,
+                 {},
                  {},
                  NAN };
     return channel;
 }
 
-pulse_responses synchroniser::input_responses(const pulse_responses& scaled) const
+void synchroniser::report_pairs(const channel_survey& channel)
 {
-    const int senders = d_layout.antennas();
-    pulse_responses result =
-        pulse_responses::Zero(scaled.rows(), d_history.antennas() * senders);
-    for (int pair = 0; pair < scaled.cols(); ++pair) {
+    const int pulses = d_plan.pulses();
+    // A single antenna sends both pulses of a marker.
+    const int own = pulses / d_layout.senders();
+    d_report.responses.resize(d_plan.slot(), channel.responses.cols() / own);
+    for (int pair = 0; pair < d_report.responses.cols(); ++pair) {
+        const pulse_responses heard = channel.responses.middleCols(pair * own, own);
         // Each antenna's carrier was undone from its own origin on.
         const double phase =
             d_lock.frequency *
-            static_cast<double>(d_lock.origin[0] - d_lock.origin[pair / 2]);
-        // A single antenna sends both pulses of a marker.
-        result.col(pair * senders / 2) +=
-            scaled.col(pair) *
-            std::complex<float>(std::polar(senders / 2.0 / d_packet.gain(), phase));
+            static_cast<double>(d_lock.origin[0] - d_lock.origin[pair * own / pulses]);
+        d_report.responses.col(pair) =
+            heard.rowwise().sum() *
+            std::complex<float>(std::polar(1.0 / own / d_packet.gain(), phase));
+        // Unlike the packet as a whole, one pair may well be silent.
+        d_report.pair_snr_db.push_back(
+            static_cast<float>(snr_db(heard, channel, d_layout.pulse_peak(), 0.1)));
     }
-    return result;
 }
 
 synchroniser::event synchroniser::open_packet(const packet_header& header)
@@ -211,7 +227,7 @@ synchroniser::event synchroniser::open_packet(const packet_header& header)
     if (!d_layout.accepts(header)) {
         return event::foreign_packet;
     }
-    d_report.responses = input_responses(channel.responses);
+    report_pairs(channel);
     d_tracker = std::make_unique<pilot_tracker>(
         d_lock, channel, opening, d_plan.pilot(header.sequence, 0));
     d_noise_power = static_cast<float>(channel.noise_power);

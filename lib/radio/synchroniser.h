@@ -24,6 +24,7 @@ struct packet_report {
     //! The pulse of a marker in the input, with the column receive antenna * transmit
     //! antennas + transmit antenna. Empty unless the packet is followed.
     pulse_responses responses;
+    std::vector<float> pair_snr_db; //!< for each of those columns
     double clock_offset =
         NAN; //!< ppm by which the sender is faster, from the pilots so far
 };
@@ -80,7 +81,7 @@ private:
     event try_coded_header();
     event open_packet(const packet_header& header);
     channel_survey measure_opening(const markers& known);
-    pulse_responses input_responses(const pulse_responses& scaled) const;
+    void report_pairs(const channel_survey& channel);
     event follow_burst(const burst_rails& burst);
     void write_burst(const pilot_tracker::stretch& stretch, const burst_rails& burst);
 

@@ -39,8 +39,8 @@ packet_header header_in(const pmt::pmt_t& fields, const packet_layout& layout)
     if (pmt::dict_has_key(fields, pmt::mp("version"))) {
         header.version = checked_count("version",
                                        tag_count("packet", fields, "version"),
-                                       plain_version,
-                                       coded_version);
+                                       layout.first_version(),
+                                       layout.first_version() + 1);
     }
     return header;
 }

@@ -36,14 +36,28 @@ void status_queue::publish_decided()
 {
     for (; !d_waiting.empty() && d_waiting.front().result != outcome::undecided;
          d_waiting.pop_front()) {
-        const auto& [report, result] = d_waiting.front();
-        if (result != outcome::no_signal) {
-            ++d_counts[static_cast<std::size_t>(result)];
-        }
+        count(d_waiting.front());
         if (has_status_reader(d_owner)) {
-            d_owner.message_port_pub(status_port(), describe(report));
+            d_owner.message_port_pub(status_port(), describe(d_waiting.front().report));
         }
     }
+}
+
+void status_queue::count(const entry& packet)
+{
+    if (packet.result == outcome::no_signal) {
+        return;
+    }
+    ++d_counts[static_cast<std::size_t>(packet.result)];
+    d_bad_headers_since += packet.result == outcome::bad_header;
+    if (packet.result == outcome::bad_header || packet.result == outcome::foreign) {
+        return;
+    }
+    // A transmitter that starts anew counts from 0, which is no gap.
+    const std::int64_t sequence = packet.report.header.sequence;
+    const std::int64_t gap = sequence - 1 - d_sequence.value_or(sequence);
+    d_lost += std::max<std::int64_t>(gap - std::exchange(d_bad_headers_since, 0), 0);
+    d_sequence = sequence;
 }
 
 pmt::pmt_t status_queue::describe(const packet_report& report) const
@@ -64,6 +78,10 @@ pmt::pmt_t status_queue::describe(const packet_report& report) const
         { "ebn0_db",
           pmt::from_double(is_locked ? d_layout->ebn0_db(report.snr_db) : NAN) },
         { "responses", responses },
+        { "pair_snr_db",
+          pmt::init_f32vector(report.pair_snr_db.size(), report.pair_snr_db) },
+        { "sequence", pmt::from_long(is_locked ? long{ report.header.sequence } : -1) },
+        { "lost_packets", pmt::from_uint64(d_lost) },
         { "clock_offset", pmt::from_double(report.clock_offset) },
         { "snr_db", pmt::from_double(report.snr_db) },
         { "frequency_offset", pmt::from_double(report.frequency_offset) },

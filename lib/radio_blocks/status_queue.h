@@ -52,6 +52,7 @@ private:
     };
 
     void publish_decided();
+    void count(const entry& packet);
     pmt::pmt_t describe(const packet_report& report) const;
 
     gr::basic_block& d_owner;
@@ -59,6 +60,9 @@ private:
     std::mutex d_mutex;
     std::deque<entry> d_waiting;             //!< the first is undecided
     std::array<std::uint64_t, 5> d_counts{}; //!< by outcome
+    std::optional<std::uint32_t> d_sequence; //!< of the latest packet
+    std::uint32_t d_bad_headers_since = 0;
+    std::uint64_t d_lost = 0;
 };
 
 } // namespace gr::uwbstc

@@ -91,12 +91,13 @@ def noise(random, shape, power):
 
 def random_paths(random, rx, tx, skew=4.0, echo=4.0):
     """Taps [rx][tx][time] of unit mean energy: a path and a weaker echo for each pair. The
-    second transmit channel is `skew` samples late, and echoes up to `echo` samples more."""
+    last transmit channel is `skew` samples late, and echoes up to `echo` samples more."""
     lags = np.arange(-8, 9 + np.ceil(skew + echo))
     taps = np.zeros((rx, tx, len(lags)), complex)
     for r, t in np.ndindex(rx, tx):
         gain, late = noise(random, (2,), 1.0) * [1, 0.5]
-        for amplitude, delay in ((gain, t * skew), (late, t * skew + random.uniform(0, echo))):
+        start = skew * t / max(tx - 1, 1)
+        for amplitude, delay in ((gain, start), (late, start + random.uniform(0, echo))):
             taps[r, t] += amplitude * np.sinc(lags - delay) * np.sinc((lags - delay) / 9)
     return taps / np.sqrt(np.mean(np.sum(abs(taps) ** 2, axis=-1)))
 

@@ -177,7 +177,7 @@ def test_samples_without_a_packet_tag_are_an_error():
     (lambda: uwbstc.sdr_transmitter(code.golden()), "simulations only"),
     (lambda: uwbstc.sdr_transmitter(code.relay()), "simulations only"),
     (lambda: uwbstc.sdr_receiver(code.stomp(overlay=True)), "simulations only"),
-    (lambda: uwbstc.sdr_transmitter(code.stomp(antennas=4)), "transmit antennas.* 4"),
+    (lambda: uwbstc.sdr_transmitter(code.stomp(antennas=5)), "transmit antennas.* 5"),
     (lambda: uwbstc.sdr_receiver(code.real_golden(pilots=0)), "needs pilots"),
     (lambda: uwbstc.sdr_receiver(code.unitary(256), uwbstc.sdr_waveform(4e6, 64)), "shorter slots"),
     (lambda: uwbstc.sdr_receiver(waveform=uwbstc.waveform.gaussian()), "sdr_waveform"),

@@ -140,7 +140,7 @@ def test_eb_n0_is_that_of_the_samples_sent(make):
 @pytest.mark.parametrize("make, words", [
     (lambda: format_of(fec="turbo"), "fec.*turbo.*convolutional"),
     (lambda: format_of().symbols(bytes(20000), 0), "at most 16384"),
-    (lambda: uwbstc.packet_format.fec_of(3), "version.* 3")])
+    (lambda: uwbstc.packet_format.fec_of(7), "version.* 7")])
 def test_impossible_settings_are_named(make, words):
     with pytest.raises(ValueError, match=words):
         make()

@@ -81,7 +81,7 @@ def test_metadata_as_editors_save_it(encoding):
 
 
 @pytest.mark.parametrize("key, value", [
-    ("core:version", "2.0.0"), ("uwbstc:packet_format", 3), ("core:datatype", "cf32_be"),
+    ("core:version", "2.0.0"), ("uwbstc:packet_format", 7), ("core:datatype", "cf32_be"),
     ("core:sample_rate", 0), ("core:sample_rate", float("nan")), ("core:sample_rate", -1),
     ("core:sample_rate", "4M"), ("core:sample_rate", 10**400), ("core:num_channels", 0),
     ("core:num_channels", 1.5), ("core:num_channels", True), ("core:dataset", "../other.wav"),

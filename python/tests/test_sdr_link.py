@@ -30,7 +30,8 @@ def test_all_impairments_at_once(sent, rx, seed, offset, ppm, gain_db):
 @pytest.mark.parametrize("make", [
     lambda: code.unitary(3, 2), lambda: code.unitary(16, 15), code.differential_ppm,
     code.real_golden, lambda: code.real_golden(4, 1), code.real_cda, code.uncoded, code.stomp,
-    lambda: code.stomp(4, 1), lambda: code.stomp(pilots=0)], ids=lambda make: make().description())
+    lambda: code.stomp(4, 1), lambda: code.stomp(pilots=0), lambda: code.stomp(2, 3),
+    lambda: code.stomp(4, 4)], ids=lambda make: make().description())
 def test_every_code_that_a_radio_can_send(make):
     sent = air.transmit(PACKETS[:2], make())
     assert abs(sent).max() == pytest.approx(air.PEAK, rel=1e-4) and abs(sent).max() <= air.PEAK
@@ -39,7 +40,7 @@ def test_every_code_that_a_radio_can_send(make):
 
 
 def test_time_hopping_and_repeated_frames():
-    waveform = uwbstc.waveform.from_taps(air.RATE, [0.4, 0.82, 0.4], 3e-6, frames=2, hops=3)
+    waveform = uwbstc.sdr_waveform(frames=2, hops=3, hop_seed=5)
     sent = air.transmit(PACKETS[:1], waveform=waveform)
     pdus, _ = air.receive(air.impair(sent, seed=6), waveform=waveform)
     assert air.contents(pdus) == PACKETS[:1]
@@ -49,6 +50,15 @@ def test_time_hopping_and_repeated_frames():
 def test_antennas_that_fade_out_or_cancel(sent, gains):
     pdus, _ = air.receive(air.impair(sent, seed=7, taps=np.array(gains)[..., None]))
     assert air.contents(pdus) == PACKETS
+
+
+@pytest.mark.parametrize("gains", [*np.eye(4), [1, 1, -1, -1], [1, -1, 1j, -1j]])
+@pytest.mark.parametrize("fec, version", [("none", 3), ("convolutional", 4)])
+def test_any_one_of_four_antennas_is_enough(gains, fec, version):
+    four = code.stomp(2, 4)
+    samples = air.impair(air.transmit([b"four"], four, fec=fec), 7, taps=np.reshape(gains, (1, 4, 1)))
+    [(metadata, payload)], _ = air.receive(samples, four)
+    assert (metadata["version"], payload) == (version, b"four")
 
 
 def test_receive_channels_with_a_skew_of_their_own(sent):

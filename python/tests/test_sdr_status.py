@@ -96,6 +96,26 @@ def test_the_responses_are_the_pulse_through_each_path(make: Any, rx: int, scale
     assert np.linalg.norm(found - true) < 0.03 * np.linalg.norm(true)
 
 
+@pytest.mark.parametrize("make", [code.unitary, code.differential_ppm, lambda: code.stomp(2, 3)])
+def test_each_antenna_pair_has_its_own_snr(make: Any) -> None:
+    sent, random = air.transmit(air.payloads(10, 10), make()), np.random.default_rng(3)
+    true_db = np.array([[20.0, 5, 12], [-3, 14, 0]])[:, :len(sent)]
+    samples = air.detune(air.propagate(sent, 10 ** (true_db[..., None] / 20) + 0j), 50e3)
+    found = statuses(samples + air.noise(random, samples.shape, air.PEAK ** 2), make())
+    measured = np.mean([each["pair_snr_db"] for each in found], axis=0)
+    assert measured == pytest.approx(true_db.ravel(), abs=0.5)
+
+
+def test_packets_that_were_never_heard_are_counted_apart_from_damaged_ones() -> None:
+    packets = air.transmit(air.payloads(8, 10)).reshape(2, 8, -1)
+    packets[:, [0, 2, 3, 6]] = 0
+    packets[:, 5, 3500:4000] *= -1
+    samples = np.tile(packets.reshape(2, -1), 2)
+    found = statuses(samples + air.noise(np.random.default_rng(2), samples.shape, 1e-3))
+    assert [(each["sequence"], each["lost_packets"]) for each in found[:5]] == [
+        (1, 0), (4, 2), (-1, 2), (7, 3), (1, 3)]
+
+
 def eventful_stream() -> tuple[np.ndarray, int]:
     """A packet of each fate, with 0.25 s of noise before the last."""
     packet = air.transmit(air.payloads(1, 100))
@@ -131,7 +151,8 @@ def test_the_types_are_fixed_and_nothing_depends_on_how_the_stream_is_cut() -> N
     assert [*map(pmt.serialize_str, messages(samples, most_items=997))] == \
         [*map(pmt.serialize_str, whole)]
     types = {"locked": pmt.is_bool, "responses": pmt.is_vector,
-             **dict.fromkeys(("sample", *COUNTS), pmt.is_uint64),
+             "pair_snr_db": pmt.is_f32vector, "sequence": pmt.is_integer,
+             **dict.fromkeys(("sample", "lost_packets", *COUNTS), pmt.is_uint64),
              **dict.fromkeys(("ebn0_db", "clock_offset", "snr_db", "frequency_offset"),
                              pmt.is_real)}
     for message in whole:

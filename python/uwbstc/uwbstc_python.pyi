@@ -290,7 +290,7 @@ class packet_format:
     max_payload: Final[int]
     max_padding: Final[int]
     max_slot_samples: Final[int]
-def sdr_waveform(sample_rate: float = 4000000.0, slot_samples: int = 12) -> _core.waveform: ...
+def sdr_waveform(sample_rate: float = 4000000.0, slot_samples: int = 12, frames: int = 1, hops: int = 1, hop_seed: int = 0) -> _core.waveform: ...
 
 class _packet_header:
     @property

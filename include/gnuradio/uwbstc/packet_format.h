@@ -24,18 +24,19 @@ public:
     using sptr = std::shared_ptr<packet_format>;
 
     static constexpr int version = 1;            //!< of packets without error correction
-    static constexpr int newest_version = 2;     //!< that a receiver reads
+    static constexpr int newest_version = 4;     //!< that a receiver reads
     static constexpr int max_payload = 16384;    //!< bytes
     static constexpr int max_padding = 1 << 24;  //!< samples of silence after a packet
     static constexpr int max_slot_samples = 128; //!< longer slots drown the preamble
 
     /*!
      * \brief Throws std::invalid_argument if a radio cannot carry the combination.
-     * \param code with one or two antennas and no relays; unless it is differential or
+     * \param code with up to four antennas and no relays; unless it is differential or
      *        STOMP, it needs pilots
      * \param waveform see sdr_waveform()
      * \param fec "none" sends packets of version 1. "convolutional" sends version 2,
-     *        which takes twice as long and bears more noise and interference.
+     *        which takes twice as long and bears more noise and interference. With
+     *        three or four antennas, they are versions 3 and 4.
      */
     static sptr make(const code::sptr& code,
                      const waveform::sptr& waveform,
@@ -71,7 +72,14 @@ public:
  * \param sample_rate complex samples per second
  * \param slot_samples distance between PPM positions. Echoes and skew between the
  *        channels may add up to slot_samples - 4 samples.
+ * \param frames frames per symbol time, which share the energy
+ * \param hops number of time-hopping offsets, a slot apart; 1 for no hopping
+ * \param hop_seed chooses the time-hopping sequence
  */
-UWBSTC_API waveform::sptr sdr_waveform(double sample_rate = 4e6, int slot_samples = 12);
+UWBSTC_API waveform::sptr sdr_waveform(double sample_rate = 4e6,
+                                       int slot_samples = 12,
+                                       int frames = 1,
+                                       int hops = 1,
+                                       std::uint64_t hop_seed = 0);
 
 } // namespace gr::uwbstc

@@ -56,14 +56,14 @@ class _Beginning(gr.sync_block):
 
 
 class SocketSource(Source):
-    """Takes what a SocketSink with as many channels sends."""
+    """Takes what a SocketSink with as many channels sends, and gives up to two of them."""
 
     must_move = False  # The sender may not have started yet.
 
     def __init__(self, where: str, sample_rate: float, channels: int) -> None:
         self.name = where
         self.sample_rate = sample_rate
-        self.channels = channels
+        self._width, self.channels = channels, min(channels, 2)
         self._socket = _open("pull_source", where, 1)
         self.block = blocks.stream_to_streams(gr.sizeof_gr_complex, channels)
         self._beginning = _Beginning()
@@ -71,21 +71,28 @@ class SocketSource(Source):
     def connect(self, graph: gr.top_block) -> list[Port]:
         graph.connect(self._socket, self.block)
         graph.connect(self._socket, self._beginning)
+        for spare in range(self.channels, self._width):
+            graph.connect((self.block, spare), blocks.null_sink(gr.sizeof_gr_complex))
         return super().connect(graph)
 
     def fault(self, code: Any, waveform: Any) -> str | None:
-        """The stream does not say how many channels it has, so this tries the other number."""
-        samples, channels = self._beginning.kept, 3 - self.channels
-        if not samples.size:
+        """The stream does not say how many channels it has, so this tries the other numbers."""
+        if not self._beginning.kept.size:
             return f"no samples came from {self.name}"
+        for width in sorted({1, 2, code.antennas()} - {self._width}):
+            counts = self._read_as(width, code, waveform)
+            if sum(counts.values()) > counts["bad_headers"]:
+                advice = f"give --rx {width}" if width <= 2 else "leave --rx out"
+                return (f"the sender writes {width} channel{'s' * (width > 1)}, but this end reads "
+                        f"{self._width}: {advice}"
+                        + " and the sender's --code" * bool(counts["foreign_packets"]))
+        return None
+
+    def _read_as(self, width: int, code: Any, waveform: Any) -> dict[str, int]:
+        channels = min(width, 2)
         graph, receiver = gr.top_block(), sdr_receiver(code, waveform, channels)
         for channel in range(channels):
-            source = blocks.vector_source_c(samples[channel::channels].tolist())
+            source = blocks.vector_source_c(self._beginning.kept[channel::width].tolist())
             graph.connect(source, (receiver, channel))
         graph.run()
-        counts = receiver.statistics()
-        if sum(counts.values()) == counts["bad_headers"]:
-            return None
-        return (f"the sender writes {channels} channel{'s' * (channels > 1)}, but this end reads "
-                f"{self.channels}: give --rx {channels}"
-                + " and the sender's --code" * bool(counts["foreign_packets"]))
+        return receiver.statistics()

@@ -66,9 +66,13 @@ void bind_packet_format(py::module_& module)
         &sdr_waveform,
         "sample_rate"_a = 4e6,
         "slot_samples"_a = 12,
+        "frames"_a = 1,
+        "hops"_a = 1,
+        "hop_seed"_a = 0,
         "The waveform for radios, with 99% of its power within 80% of the sample "
         "rate.\n\nEchoes and skew between the channels may add up to slot_samples - 4 "
-        "samples.");
+        "samples.\nA symbol time has `frames` frames, each at one of `hops` time-hopping "
+        "offsets.");
 }
 
 py::dict to_dict(const air_observations& seen)

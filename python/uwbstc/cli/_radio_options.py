@@ -17,6 +17,7 @@ _SCHEMES = "uhd:ARGS, soapy:ARGS or zmq:ADDRESS"
 SINKS = f"x.sigmf-meta, {_SCHEMES}"
 SOURCES = f"x.sigmf-meta, x.cf32, x.cs16, x.cs8, x.cu8, {_SCHEMES}"
 TEST_PACKETS = 100
+_HOPPING = {"frames": 1, "hops": 1, "hop_seed": 0}
 
 
 def add_radio_options(parser: argparse.ArgumentParser, gain: str, timeout: str) -> None:
@@ -44,6 +45,13 @@ def add_radio_options(parser: argparse.ArgumentParser, gain: str, timeout: str) 
     radio.add_argument("--antenna", metavar="NAME", help="antenna port, such as TX/RX or RX2")
     radio.add_argument("--clock", metavar="NAME",
                        help="reference clock, such as internal, external or gpsdo")
+
+
+def _hopping(args: argparse.Namespace) -> dict[str, int]:
+    """The settings that are not the defaults."""
+    given = given_settings(args)
+    return {name: given[name] for name, default in _HOPPING.items()
+            if given.get(name, default) != default}
 
 
 def fill_defaults(args: argparse.Namespace) -> None:
@@ -87,7 +95,7 @@ def tuning_from(args: argparse.Namespace) -> Tuning:
 
 def waveform_from(args: argparse.Namespace, sample_rate: float) -> Any:
     """The waveform of the options."""
-    return core.sdr_waveform(sample_rate, args.slot_samples)
+    return core.sdr_waveform(sample_rate, args.slot_samples, **_hopping(args))
 
 
 def timeout_from(args: argparse.Namespace) -> float:
@@ -106,4 +114,5 @@ def shared_options(args: argparse.Namespace) -> str:
     if "code_digest" in settings:  # The file may have another name at the other end.
         settings["code"] = f"FILE (digest {settings['code_digest']})"
     words = [f"--{name} {settings[name]}" for name in CODE.names if name in settings]
-    return " ".join([*words, f"--slot-samples {args.slot_samples}"])
+    hopping = [f"--{name.replace('_', '-')} {value}" for name, value in _hopping(args).items()]
+    return " ".join([*words, f"--slot-samples {args.slot_samples}", *hopping])
