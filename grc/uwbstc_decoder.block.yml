@@ -152,8 +152,8 @@ documentation: |-
   soft: optional; for each symbol, a vector of its bits' LLRs, the most significant first and \
   positive for a 1.
   status: a dictionary for each burst, and now and then without a signal. It has "locked", \
-  "sample", "ebn0_db", "responses", "clock_offset" (ppm) and the counts of bursts. Eb/N0 and \
-  responses are those within the window or fingers.
+  "sample", "ebn0_db", "responses", "llrs", "clock_offset" (ppm) and the counts of bursts. \
+  Eb/N0 and responses are those within the window or fingers. A Link Monitor shows them.
 
   Tags:
   Checks "burst" against its own Burst. Consumes "channel", which it needs where it uses the \

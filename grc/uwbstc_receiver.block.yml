@@ -162,7 +162,8 @@ documentation: |-
   rx: float, one for each antenna.
   out: byte, int or float.
   status: a dictionary for each burst, and now and then without a signal. It has "locked", \
-  "sample", "ebn0_db", "responses", "clock_offset" (ppm) and the counts of bursts.
+  "sample", "ebn0_db", "responses", "llrs", "clock_offset" (ppm) and the counts of bursts. A \
+  Link Monitor shows them.
 
   Tags:
   Follows "burst" on the first input, and searches for the bursts without it. Needs "channel" \

@@ -112,6 +112,9 @@ private:
     void restart() override
     {
         d_decoder.restart();
+        if (has_status_reader(*this)) {
+            d_decoder.enable_status();
+        }
         d_channels.forget();
         d_early_channels.clear();
         d_pieces = d_unlocked = d_reported = 0;

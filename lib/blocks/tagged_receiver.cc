@@ -140,6 +140,8 @@ pmt::pmt_t status_value(const link_status& status)
                      { "ebn0_db", pmt::from_double(status.ebn0_db) },
                      { "responses", responses_value(status.responses) },
                      { "response_start", pmt::from_long(status.response_start) },
+                     { "response_step", pmt::from_long(status.response_step) },
+                     { "llrs", pmt::init_f32vector(status.llrs.size(), status.llrs) },
                      { "clock_offset", pmt::from_double(status.clock_offset) },
                      { "bursts", pmt::from_uint64(status.bursts) },
                      { "lost_bursts", pmt::from_uint64(status.lost_bursts) },

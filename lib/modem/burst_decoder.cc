@@ -5,6 +5,7 @@
 #include "detection/burst_estimator.h"
 #include "estimation/echo_estimate.h"
 #include "estimation/timing_statistic.h"
+#include "front/timeline.h"
 #include "kernels/vector_kernels.h"
 #include "modem/channel_fit.h"
 
@@ -67,6 +68,7 @@ void burst_decoder::detect(detector& chosen,
 {
     const int symbols = input.codewords * d_front.code().symbols_per_codeword();
     d_decided.resize(symbols);
+    is_soft = is_soft || d_keeps_llrs;
     d_llrs.resize(is_soft ? symbols * soft_bits(d_front.code()) : 0);
     chosen.detect(input, d_decided.data(), is_soft ? d_llrs.data() : nullptr);
     d_input = std::make_unique<burst_view>(input);
@@ -115,7 +117,7 @@ void burst_decoder::decide_burst(const float* observations,
                  timing.follows_last },
                llrs != nullptr,
                timing.is_detected ? timing.noise_variance : NAN);
-        const int data = (codewords - known_codewords()) * step;
+        const int data = d_data = (codewords - known_codewords()) * step;
         std::copy_backward(
             d_decided.end() - data, d_decided.end(), symbols + codewords * step);
         std::copy_backward(
@@ -158,7 +160,7 @@ void burst_decoder::decide_continuous(const float* observations,
                  channels },
                llrs != nullptr,
                NAN);
-        const int decided = std::min(count, static_cast<int>(d_decided.size()));
+        const int decided = d_data = std::min(count, static_cast<int>(d_decided.size()));
         std::copy_backward(d_decided.end() - decided, d_decided.end(), symbols + count);
         std::copy_backward(
             d_llrs.end() - decided * bits, d_llrs.end(), llrs + count * bits);
@@ -195,6 +197,19 @@ link_estimate burst_decoder::estimate() const
     return { d_plain_front, d_detector->compensated(*d_input), amplitudes() };
 }
 
+std::vector<float> burst_decoder::data_llrs() const
+{
+    const int bits = soft_bits(d_front.code());
+    std::vector<float> llrs;
+    for (int left = d_llrs.empty() ? 0 : d_data; left > 0; --left) {
+        if (d_decided.end()[-left] < 1 << bits) {
+            const auto first = d_llrs.end() - left * bits;
+            llrs.insert(llrs.end(), first, first + bits);
+        }
+    }
+    return llrs;
+}
+
 link_status burst_decoder::status() const
 {
     link_status status;
@@ -207,6 +222,11 @@ link_status burst_decoder::status() const
     if (status.is_locked) {
         status.ebn0_db = fit.ebn0_db();
         status.clock_offset = clock_offset();
+        status.llrs = data_llrs();
+        // The positions' own fingers may lie between those of the first.
+        status.response_step = timeline(d_plain_front).position_step() == 1
+                                   ? d_front.timing().waveform().slot_samples()
+                                   : d_plain_front.spacing();
         status.responses = fit.responses();
         for (std::vector<float>& response : status.responses) {
             Eigen::ArrayXf::Map(response.data(),

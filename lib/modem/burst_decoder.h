@@ -18,6 +18,8 @@ struct link_status {
     double clock_offset = NAN; //!< in ppm
     response_list responses;
     int response_start = 0; //!< the delay of their first value
+    int response_step = 1;  //!< samples from one value to the next
+    std::vector<float> llrs;
     std::uint64_t bursts = 0;
     std::uint64_t lost_bursts = 0;
     std::uint64_t breaks = 0;
@@ -60,10 +62,15 @@ public:
                            int* symbols,
                            float* llrs);
 
+    //! Has every later piece's LLRs computed, for data_llrs().
+    void enable_status() { d_keeps_llrs = true; }
+
     // Of the latest piece, while its observations stay.
     bool has_decided() const { return d_input != nullptr; }
     std::vector<float> amplitudes() const;
     link_status status() const;
+    //! Without those of the symbols that soft_bits() cannot spell.
+    std::vector<float> data_llrs() const;
     double clock_offset() const { return d_detector->clock_offset(); }
 
     //! The next continuous piece follows no other.
@@ -97,6 +104,8 @@ private:
     std::vector<float> d_past; //!< the latest observations of a differential stream
     std::vector<int> d_decided;
     std::vector<float> d_llrs;
+    int d_data = 0; //!< of d_decided, the last symbols that are new and no preamble
+    bool d_keeps_llrs = false;
     std::uint64_t d_pieces = 0;
     std::uint64_t d_limit_hits = 0;
     int d_misfits = 0; //!< in a row

@@ -49,6 +49,7 @@ const received_burst* stream_receiver::pull(const channel_lookup& channels)
 
 void stream_receiver::enable_status()
 {
+    d_decoder.enable_status();
     // The relays' pulses are unknown, so their code has the decoder's estimate. So has a
     // dense burst, of which the decoder sees all samples.
     const burst_model& model = synchroniser().model();
@@ -127,6 +128,7 @@ void stream_receiver::measure(link_status& status)
     status.clock_offset = timing.clock_offset;
     status.responses = fit.responses();
     status.response_start = -lead;
+    status.llrs = d_decoder.data_llrs();
 }
 
 } // namespace gr::uwbstc

@@ -13,7 +13,7 @@ DECLARED = re.search(r"set\(layers ([^)]*)\)", (LIB / "CMakeLists.txt").read_tex
 LAYERS = [layer for layer in DECLARED if (LIB / layer).is_dir()]
 PACKAGE = Path(__file__).parents[1] / "uwbstc"
 FOLDERS = ["_doctor", "_support", "measured", "_engines", "link", "theory", "_sweeps", "_radio",
-           "_wideband", "_papers", "_companion", "cli", "__init__", "__main__"]
+           "_wideband", "_papers", "_monitor", "_companion", "cli", "__init__", "__main__"]
 
 
 def test_a_folder_includes_only_those_before_it():

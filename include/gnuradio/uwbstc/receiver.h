@@ -17,7 +17,7 @@ namespace gr::uwbstc
  * - Output: byte, int for symbols, or float for LLRs.
  * - Messages: "status" gives a dictionary for each burst, and now and then without a
  *   signal. Its keys are "locked", "sample", "ebn0_db", "responses", "response_start",
- *   "clock_offset", "bursts", "lost_bursts" and "breaks".
+ *   "response_step", "llrs", "clock_offset", "bursts", "lost_bursts" and "breaks".
  */
 class UWBSTC_API receiver : virtual public gr::hier_block2, public fallible
 {

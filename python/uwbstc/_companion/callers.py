@@ -40,11 +40,20 @@ def output_is_cpp() -> bool:
     return block is not None and block.parent_flowgraph.get_option("output_language") == "cpp"
 
 
-def flowgraph_folder() -> str:
-    """The folder of the .grc file, which need not be Companion's; empty outside Companion."""
+def _flowgraph() -> Any:
     for caller in _callers():
         caller = getattr(caller, "instance", caller)  # a template's block
         graph = getattr(caller, "parent_flowgraph", None) or caller
         if hasattr(graph, "grc_file_path"):
-            return os.path.dirname(os.path.abspath(graph.grc_file_path))
-    return ""
+            return graph
+    return None
+
+
+def output_has_window() -> bool:
+    return _flowgraph().get_option("generate_options") in ("qt_gui", "hb_qt_gui")
+
+
+def flowgraph_folder() -> str:
+    """The folder of the .grc file, which need not be Companion's; empty outside Companion."""
+    graph = _flowgraph()
+    return "" if graph is None else os.path.dirname(os.path.abspath(graph.grc_file_path))
