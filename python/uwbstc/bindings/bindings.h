@@ -27,6 +27,7 @@ void bind_blocks(py::module_& module);
 void bind_packet_to_symbols(py::module_& module);
 void bind_packet_coder(py::module_& module);
 void bind_radio(py::module_& module);
+void bind_baseband_channel(py::module_& module);
 void bind_simulator(py::module_& module);
 void bind_rare_sampler(py::module_& module);
 

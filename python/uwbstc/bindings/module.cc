@@ -62,6 +62,7 @@ PYBIND11_MODULE(uwbstc_python, module)
     bind_channel_model(module);
     bind_blocks(module);
     bind_radio(module);
+    bind_baseband_channel(module);
     bind_simulator(module);
     bind_rare_sampler(module);
 }
