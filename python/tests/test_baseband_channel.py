@@ -80,7 +80,8 @@ def test_doppler_gives_the_autocorrelation_of_jakes(model, rx, margin):
 def test_a_stretched_model_has_the_frequency_response_of_its_rays():
     model, stretch = uwbstc.channel_model.named("cm3"), 60
     frequencies = np.linspace(-0.4, 0.4, 33)
-    for realisation, taps in enumerate(responses(channel(model, stretch=stretch, seed=7), 3, 128)[0]):
+    block = channel(model, stretch=stretch, seed=7)
+    for realisation, taps in enumerate(responses(block, 3, 128)[0]):
         delays, gains = model.rays(20e9, 7, realisation)
         hertz = 5e9 + frequencies * stretch * air.RATE
         expected = np.exp(-2j * np.pi * np.outer(hertz, delays)) @ gains
@@ -195,7 +196,8 @@ def test_packets_without_tags_get_a_warning(capfd):
 
 @pytest.mark.parametrize("settings, words", [
     ({"model": "cm9"}, "expected one of"), ({"stretch": -1}, "stretch is -1"),
-    ({"stretch": 1e4}, "allows at most 2500"), ({"model": "4a-cm8", "stretch": 2000}, "may last 512"),
+    ({"stretch": 1e4}, "allows at most 2500"),
+    ({"model": "4a-cm8", "stretch": 2000}, "may last 512"),
     ({"doppler": 5000}, "doppler is 5000"), ({"snr_db": np.nan}, "snr_db is nan"),
     ({"rx": 33}, "receive antennas is 33"),
     ({"model": uwbstc.channel_model.from_set([np.hanning(400)], 20e9)}, "no energy at 5 GHz")])
@@ -225,7 +227,8 @@ def test_companion_makes_the_block_and_its_callbacks(fields, tmp_path):
     # A pulse has two bits, and its peak 67% of its energy.
     expected = {"snr": 13, "ebn0": 10 + 10 * np.log10(2 * PULSE[1] ** 2), "none": np.inf}
     made = top.uwbstc_baseband_channel_0
-    assert (made.snr_db(), made.doppler()) == pytest.approx((expected[fields.get("noise", "snr")], 13))
+    assert made.snr_db() == pytest.approx(expected[fields.get("noise", "snr")])
+    assert made.doppler() == 13
 
     companion.edit(chain[1], model="file", file="absent.csv")
     assert "absent.csv" in companion.red_blocks(graph)[chain[1].name][0]

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """`uwbstc send --test` and `uwbstc receive --test`."""
 
+import json
+import re
 from pathlib import Path
 
 import air
@@ -9,6 +11,7 @@ import pytest
 from gnuradio import uwbstc
 from isolated import run_isolated
 from scipy import integrate, stats
+from test_baseband_channel import channel, responses
 
 CODE = "--code differential-ppm"
 SLOT, POSITIONS, BITS = 12, 4, 2
@@ -82,7 +85,7 @@ def test_runs_add_up_to_a_curve_that_is_drawn_beside_a_simulated_one(cli):
 
     assert cli(f"ser {CODE} --ebn0 4,8 --symbols 1000 --jobs 1 --out simulated.json").status == 0
     assert cli("plot air.json simulated.json --out both.svg").status == 0
-    assert "channel radio" in Path("both.svg").read_text()
+    assert re.search("measured.*channel cm2, .*simulated", Path("both.svg").read_text(), re.S)
 
 
 @pytest.mark.parametrize("code", ["real-golden", "stomp", "unitary --positions 6", "mine.npz"])
@@ -100,3 +103,78 @@ def test_a_test_between_radios_ends_with_its_last_packet(tmp_path):
     done = run_isolated("uwbstc", "receive", "--from", radio, "--timeout", "0", *options,
                         folder=tmp_path)
     assert "Of 3 packets, 0 were lost and 0 damaged" in done.stdout, done.stderr
+
+
+def drawn(results, y):
+    """The rates of the first curve, and the legend."""
+    axes = uwbstc.plot(results, y=y, theory=False).axes[0]
+    return ([list(line.get_ydata()) for line in axes.lines if line.get_marker() == "o"][0],
+            [text.get_text() for text in axes.get_legend().get_texts()])
+
+
+@pytest.mark.parametrize("name", ["air.json", "air.csv"])
+def test_lost_packets_reach_the_file_and_the_plot(cli, name):
+    packets = sent(cli, "--packet-size 16", 10)
+    packets[6:] *= 0.3
+    packets[[0, 3, 9]] = 0
+    outcome = measured(cli, packets, 35, f"--packets 10 --out {name}")
+    result = uwbstc.SweepResult.load(name)
+    assert [(point["packets_sent"], point["packets_lost"], point["bursts"])
+            for point in result.points] == [(4, 1, 3), (6, 2, 4)], outcome.err
+    assert drawn(result, "per") == (pytest.approx([1 / 4, 2 / 6]), ["measured"])
+    assert "uwbstc-ser/3" in Path(name).read_text()
+    assert "0.333" in cli(f"plot {name}").out
+
+
+def test_a_measurement_of_release_1_1_opens_and_says_what_it_lacks(cli, caplog):
+    packets = sent(cli, "--packet-size 16")
+    measured(cli, packets, 5, "--out air.json")
+    document = json.loads(Path("air.json").read_text())
+    for point in document["points"]:
+        for key in ("packets_sent", "packets_lost", "packets_damaged", "per"):
+            del point[key]
+    Path("air.json").write_text(json.dumps({**document, "format": "uwbstc-ser/2"}))
+    assert cli("plot air.json --json").json == {**document, "format": "uwbstc-ser/2"}
+
+    measured(cli, packets, 20, "--out air.json")
+    both = uwbstc.SweepResult.load("air.json")
+    both.save("air.csv")
+    assert uwbstc.SweepResult.load("air.csv") == both
+    uwbstc.plot(both, y="per")
+    assert "did not record lost packets" in caplog.text
+
+
+def test_packet_counts_that_contradict_each_other_are_refused(cli):
+    measured(cli, sent(cli, "--packet-size 16"), 30, "--out air.json")
+    text = Path("air.json").read_text()
+    Path("air.json").write_text(text.replace('"packets_lost": 0', '"packets_lost": 9'))
+    assert "contradict" in cli("plot air.json").err
+
+
+def test_a_run_in_rayleigh_fading_is_one_point_where_theory_puts_it(cli):
+    """The packets that fade away would have had half of the errors."""
+    options = f"--test --packets 600 {CODE} --json"
+    report = cli(f"send {options} --packet-size 16 --channel flat --ebn0 8 "
+                 "--to air.sigmf-meta").json
+    assert report["channel"]["ebn0_db"] == pytest.approx(8)
+    report = cli(f"receive {options} --per-run --from air.sigmf-meta").json
+    [point] = report["points"]
+    gains = abs(responses(channel("flat"), 600, 1).ravel()) ** 2  # those of the same seed
+    assert point["ebn0_db"] == pytest.approx(8 + 10 * np.log10(gains.mean()), abs=0.15)
+    assert point["per"] == report["per"] > point["packets_lost"] / 600 > 0
+
+    def faded(ebn0_db):
+        """Coherent orthogonal signals. A symbol needs both of its positions, or two like errors."""
+        x = np.linspace(-8, 30, 400)
+        distances = np.sqrt(2 * BITS * 10 ** (ebn0_db / 10) * gains)
+        right = (stats.norm.pdf(x - distances[:, None]) * stats.norm.cdf(x) ** (POSITIONS - 1)
+                 ).sum(axis=1) * (x[1] - x[0])
+        return np.mean(1 - right**2 - (1 - right) ** 2 / (POSITIONS - 1))
+    assert report["ser"] < faded(8 + 1) < point["ser"] < faded(8 - 1)
+
+
+def test_packets_that_drop_out_of_a_steady_run_leave_its_level(cli):
+    packets = sent(cli, "--packet-size 16")
+    packets[1::2] = 0
+    [point] = measured(cli, packets, 20, "--json --per-run --packets 8").json["points"]
+    assert (point["ebn0_db"], point["per"]) == (pytest.approx(20, abs=0.5), 0.5)

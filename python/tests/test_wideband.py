@@ -200,6 +200,13 @@ def test_the_saved_responses_are_the_rooms(cli, send, receive, name):
         assert outcome.status == 0 and "warning" not in outcome.err.lower(), outcome.err
 
 
+def test_a_lost_packet_is_counted_though_its_part_came_again(cli, send, receive):
+    samples = bench.through(send(f"{DENSE} --repeat 3"), DIRECT)
+    samples[:, samples.shape[1] // 3:2 * samples.shape[1] // 3] = 0
+    outcome = receive(samples, f"{DENSE} --save-responses seen.npz")
+    assert arrived(outcome)["packets_lost"] == 1 and "1 lost, 2 good" in outcome.err
+
+
 def test_a_weak_capture_keeps_the_rooms_delay_spread(cli, send, receive):
     responses = bench.room("cm2", 1)
     np.savez("true.npz", h=responses, fs=bench.RATE)

@@ -2,13 +2,14 @@
 """Error rates over the air, from packets whose content the receiver knows."""
 
 import dataclasses
+import math
 from typing import Any
 
 import numpy as np
 
 from .. import uwbstc_python as core
 from .._sweeps.curve import Point
-from .._sweeps.tally import Tally
+from .._sweeps.tally import PacketTally
 from .file_parts import known_payload
 
 # Packets make one point while their Eb/N0 is this close to its mean.
@@ -22,7 +23,10 @@ def _wrong_bits(sent: Any, received: Any) -> int:
 @dataclasses.dataclass
 class _Group:
     ebn0_db: float
-    tally: Tally
+    tally: PacketTally
+
+    def lose(self, packets: int) -> None:
+        self.tally += PacketTally(packets_sent=packets, packets_lost=packets)
 
 
 class ErrorCount:
@@ -36,18 +40,41 @@ class ErrorCount:
         self.payload = b""
         self.format: Any = None  #: that of the first packet
         self._code, self._waveform = code, waveform
-        self._sequence = -1
+        self._first_sequence = self._sequence = -1
         self._groups: list[_Group] = []
+        self._latest: _Group  # that of the latest packet
+        self._energy = 0.0  # the sum of the packets' Eb/N0
+        self._weakest = math.inf
 
     @property
     def points(self) -> list[Point]:
-        """The modem's errors, before error correction, at each Eb/N0."""
+        """The modem's errors, before error correction, at each Eb/N0.
+
+        A lost packet has no Eb/N0, and goes to the point of the one heard before it.
+        """
         return sorted(Point(round(group.ebn0_db, 3), group.tally, True) for group in self._groups)
 
     @property
-    def total(self) -> Tally:
+    def total(self) -> PacketTally:
         """The same over all packets that were heard."""
-        return sum((group.tally for group in self._groups), Tally())
+        return sum((group.tally for group in self._groups), PacketTally())
+
+    @property
+    def run_point(self) -> Point:
+        """All packets that were sent, at their mean Eb/N0.
+
+        To leave out those that faded away would flatter both axes. So they count as guessed,
+        and as the weakest that was heard: nearly nothing in fading, and the usual on a steady link.
+        """
+        tally = self.total
+        lost, symbols = tally.packets_lost, tally.symbols // tally.bursts
+        if lost:
+            bits = lost * tally.bits // tally.bursts
+            wrong = round(symbols * (1 - 1 / self._code.alphabet()))
+            tally += PacketTally(lost, lost * symbols, bits, lost * wrong, bits // 2, lost,
+                                 lost * wrong**2, wrong)
+        mean = (self._energy + lost * self._weakest) / self.sent
+        return Point(round(10 * math.log10(mean), 3), tally, True)
 
     def has_seen(self, packets: int) -> bool:
         """Whether so many were sent, or the last one of a test of that length."""
@@ -56,6 +83,9 @@ class ErrorCount:
     def expect(self, packets: int) -> None:
         """A test of that length is over: those before and after the ones heard were lost."""
         if self.sent <= packets and self._sequence < packets:
+            before = min(self._first_sequence, packets - self.sent)
+            self._groups[0].lose(before)
+            self._latest.lose(packets - self.sent - before)
             self.sent, self.is_whole = packets, True
 
     def add(self, metadata: dict[str, Any], payload: bytes) -> bool:
@@ -68,23 +98,36 @@ class ErrorCount:
                 or metadata["crc_ok"] and payload != self.payload):
             raise RuntimeError(f"packet {metadata['sequence']} is not of this test: the sender "
                                "must be 'uwbstc send --test', and keep its settings")
-        # A sender that starts anew counts from 0.
-        self.sent += max(metadata["sequence"] - self._sequence, 1) if self.sent else 1
+        if self.sent:
+            # A sender that starts anew counts from 0.
+            lost = max(metadata["sequence"] - self._sequence - 1, 0)
+            self._latest.lose(lost)
+            self.sent += lost
+        else:
+            self._first_sequence = metadata["sequence"]
+        self.sent += 1
         self._sequence = metadata["sequence"]
         self.intact += metadata["crc_ok"]
         self.payload_bit_errors += _wrong_bits(np.frombuffer(self.payload, np.uint8),
                                                np.frombuffer(payload, np.uint8))
-        self._add_symbols(metadata["symbols"], self.format.ebn0_db(metadata["snr_db"]))
+        self._add_heard(self._tally(metadata["symbols"], metadata["crc_ok"]),
+                        self.format.ebn0_db(metadata["snr_db"]))
         return True
 
-    def _add_symbols(self, decided: Any, ebn0_db: float) -> None:
+    def _tally(self, decided: Any, is_intact: bool) -> PacketTally:
         sent = np.array(self.format.symbols(self.payload, self._sequence), np.int32)
-        tally = Tally.of([np.count_nonzero(sent != decided)], sent.size,
-                         bits=sent.size * (self._code.alphabet() - 1).bit_length(),
-                         bit_errors=_wrong_bits(sent, decided))
+        return PacketTally.of([np.count_nonzero(sent != decided)], sent.size,
+                              bits=sent.size * (self._code.alphabet() - 1).bit_length(),
+                              bit_errors=_wrong_bits(sent, decided), packets_sent=1,
+                              packets_damaged=int(not is_intact))
+
+    def _add_heard(self, tally: PacketTally, ebn0_db: float) -> None:
+        self._energy += 10 ** (ebn0_db / 10)
+        self._weakest = min(self._weakest, 10 ** (ebn0_db / 10))
         near = min(self._groups, key=lambda group: abs(group.ebn0_db - ebn0_db), default=None)
         if near is None or abs(near.ebn0_db - ebn0_db) > _SAME_POINT_DB:
-            self._groups.append(_Group(ebn0_db, tally))
-            return
+            near = _Group(ebn0_db, PacketTally())
+            self._groups.append(near)
         near.tally += tally
         near.ebn0_db += (ebn0_db - near.ebn0_db) / near.tally.bursts
+        self._latest = near

@@ -36,6 +36,7 @@ class Recording(NamedTuple):
     header_bytes: int = 0
     trailing_bytes: int = 0
     wideband_format: int | None = None  #: only written: the packets state it too
+    description: str | None = None  #: only written
 
     @property
     def frame_bytes(self) -> int:
@@ -59,6 +60,7 @@ def metadata_text(recording: Recording) -> str:
             "core:sample_rate": recording.sample_rate,
             "core:num_channels": recording.channels,
             "core:recorder": f"uwbstc {core.__version__}",
+            **({"core:description": recording.description} if recording.description else {}),
             "core:extensions": [
                 {"name": "uwbstc", "version": EXTENSION_VERSION, "optional": True}],
             "uwbstc:packet_format": recording.packet_format,

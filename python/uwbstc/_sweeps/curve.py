@@ -56,6 +56,11 @@ class Curve:
     search_limit_hits = _column("search_limit_hits", "Codewords whose search was cut short.")
 
     @property
+    def per(self) -> NDArray[Any]:
+        """The share of bursts with a wrong symbol; of a radio, of packets lost or damaged."""
+        return np.array([point.tally.rate("per").value for point in self._points])
+
+    @property
     def energy(self) -> NDArray[Any]:
         """Energy really sent per bit, over the nominal Eb.
 

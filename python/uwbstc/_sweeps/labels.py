@@ -16,9 +16,9 @@ _MAIN = ("code", "positions", "theta", "levels", "relays", "alphabet", "tx", "ch
 # curves that agree on those three.
 _DETAILS = [name.rstrip("_") for name in SETTINGS if name not in _MAIN]
 _RUN = ("code_digest", "channel_digest", "receiver_digest", "waveform_digest", "engine", "fec",
-        "packet_bytes", "seed", "target_errors", "max_symbols", "version", "instruction_set",
-        "simulator")
-_SWITCHED_OFF = {"waveform": "gaussian", "estimator": "count",
+        "packet_bytes", "point", "seed", "target_errors", "max_symbols", "version",
+        "instruction_set", "simulator")
+_SWITCHED_OFF = {"waveform": "gaussian", "estimator": "count", "point": "per-level",
                  **{name: option.initial for name, (_, option) in OPTIONS.items()}}
 
 
@@ -44,15 +44,22 @@ def _alike(curves: Sequence[Settings], curve: Settings, names: Sequence[str]) ->
 def _word(name: str, value: Any) -> str:
     if name == "ebn0_db":
         return f"Eb/N0 {value:g} dB"
-    if name == "code":
+    if name in ("code", "point"):
         return value
     shown = format_setting(name, value)
     # A name may end in its unit, as clock_ppm does.
     return f"{name.removesuffix('_' + shown.split(' ')[-1]).replace('_', ' ')} {shown}"
 
 
+def origin_of(settings: Settings) -> str:
+    """Where a curve comes from, in a word."""
+    return "measured" if settings["engine"] == "radio" else "simulated"
+
+
 def _words(settings: Settings, names: Iterable[str]) -> str:
-    return ", ".join(_word(name, settings[name]) for name in names
+    # A radio's channel is unknown.
+    return ", ".join("measured" if name == "channel" and settings["engine"] == "radio"
+                     else _word(name, settings[name]) for name in names
                      if name in settings and (name, settings[name]) != ("receiver", "ml"))
 
 
@@ -65,7 +72,9 @@ def title_of(curves: Sequence[Settings]) -> str:
 
 def labels_of(curves: Sequence[Settings]) -> list[str]:
     """For each curve, the settings that set it apart; nothing for a lone curve."""
+    has_measured = "measured" in map(origin_of, curves)
     return [_words(curve, _varying(curves, _MAIN)
                    + _varying(_alike(curves, curve, ("code", "channel", "csi")), _DETAILS)
                    + _varying(_alike(curves, curve, (*_MAIN, *_DETAILS)), _RUN))
+            + ", simulated" * (has_measured and origin_of(curve) == "simulated")
             for curve in curves]

@@ -12,10 +12,11 @@ import numpy as np
 from .._support.values import as_list, one_of, parse_named
 from ..link._settings import SETTINGS
 from .figure import SIZES, USERS_TEXT, find_fonts, literal, new_axes, plot_path, save
-from .labels import labels_of, title_of
+from .labels import labels_of, origin_of, title_of
 from .rates import RATES
 from .result import SweepResult
 from .series import EBN0, Series, parse_axis, series_of
+from .tally import PacketTally
 
 # Nine markers and four lines against ten colours, so that curves differ in grey too.
 _MARKERS = "osD^P<X>*"
@@ -44,7 +45,8 @@ def plot(results: SweepResult | Iterable[SweepResult], path: str | os.PathLike[s
         x: "ebn0", or a numeric setting such as "window". A curve then joins the results that
             differ in that setting alone, at one Eb/N0.
         y: "ser", "ber", "byte_ber" or "per": the rate of wrong symbols, of wrong bits in their
-            binary numbers or in the bytes that they carry, or of wrong bursts.
+            binary numbers or in the bytes that they carry, or of wrong bursts; of a radio,
+            "per" is that of lost and damaged packets.
         size: "screen", or "column" for a journal: 3.5 inches wide, and without a default title.
     """
     x, y = parse_named("x", parse_axis, x), parse_named("y", one_of(*RATES), y)
@@ -54,10 +56,15 @@ def plot(results: SweepResult | Iterable[SweepResult], path: str | os.PathLike[s
                                for result in results):
         _log.warning("The plot leaves out points without a byte_ber: those from release 1.0 or a "
                      "radio, and rare ones with errors in more than one burst of 1000.")
+    if y == "per" and any(
+            origin_of(result.settings) == "measured" and not isinstance(point.tally, PacketTally)
+            for result in results for point in result._points):
+        _log.warning("Release 1.1 did not record lost packets. Its measured points show the share "
+                     "of those heard that had a wrong symbol before error correction.")
     lines = series_of(results, x, y)
     settings = [line.settings for line in lines]
-    labels = as_list([label or "simulated" for label in labels_of(settings)]
-                     if labels is None else labels)
+    labels = as_list([label or origin_of(curve) for label, curve
+                      in zip(labels_of(settings), settings)] if labels is None else labels)
     if len(labels) != len(lines):
         raise ValueError(f"expected {len(lines)} labels, one for each curve, not {len(labels)}")
     if title is None:

@@ -20,7 +20,7 @@ from .ebn0 import parse_ebn0
 from .counting_plan import ENGINES
 from .curve import Curve, Point
 from .rare_tally import RareTally
-from .tally import Tally
+from .tally import PacketTally, Tally
 
 #: A file is written in the first format that holds it, which older releases may then read.
 FORMATS = ("uwbstc-ser/1", "uwbstc-ser/2", "uwbstc-ser/3")
@@ -39,6 +39,8 @@ _KEYS_OF_FORMAT_2 = _KEYS_OF_FORMAT_1 | {
     "receiver_digest", "waveform_digest", "estimator", "fec", "packet_bytes"}
 #: Files of release 1.0 lack these.
 _BYTE_COUNTS = ("byte_bits", "byte_bit_errors")
+#: Only a radio has these, and not in files of release 1.1.
+_PACKET_COUNTS = ("packets_sent", "packets_lost", "packets_damaged")
 
 
 def _count(value: object) -> int:
@@ -54,6 +56,7 @@ SETTING_PARSERS: dict[str, Callable[[Any], Any]] = {
     "estimator": one_of("rare"),
     "fec": printable,
     "packet_bytes": _count,
+    "point": one_of("per-run"),
     "seed": parse_seed,
     "target_errors": _count,
     "max_symbols": _count,
@@ -68,7 +71,10 @@ FOREIGN = f"it is not a result of uwbstc ser, whose formats are {FORMATS[0]} to 
 
 def format_of(results: Sequence[Curve]) -> str:
     """The format in which to write these. A reader passes over settings that it does not know."""
-    if any(_needs_equaliser(result.settings) for result in results):
+    # A reader that passed over the lost packets would show none.
+    if any(_needs_equaliser(result.settings)
+           or any(isinstance(point.tally, PacketTally) for point in result._points)
+           for result in results):
         return FORMATS[2]
     keys = {key for result in results for key in result.settings}
     return FORMATS[sum(not keys <= known for known in (_KEYS_OF_FORMAT_1, _KEYS_OF_FORMAT_2))]
@@ -124,7 +130,7 @@ def from_records(records: Mapping[str, Mapping[str, Any]]) -> list[Curve]:
             if (key := tuple(settings.items())) not in curves:
                 _check_whole(settings)
             points = curves.setdefault(key, (overhead, {}))[1]
-            point = _point(record, RareTally if "estimator" in settings else Tally)
+            point = _point(record, _kind_of_tally(record, settings))
             if points.setdefault(point.ebn0_db, point) != point:
                 raise ValueError(f"its curve has other counts at {point.ebn0_db:g} dB already")
         except ValueError as error:
@@ -166,6 +172,13 @@ def _check_whole(settings: Mapping[str, Any]) -> None:
     is_known = "code_digest" not in settings and "waveform_digest" not in settings
     for name in ("seed", "max_symbols", *(resolve(given) if is_known else ("rx", "burst", "slot"))):
         _field(settings, name.rstrip("_"), str)
+
+
+def _kind_of_tally(record: Mapping[str, Any],
+                   settings: Mapping[str, Any]) -> type[Tally] | type[RareTally]:
+    if "estimator" in settings:
+        return RareTally
+    return PacketTally if any(record.get(name) is not None for name in _PACKET_COUNTS) else Tally
 
 
 def _point(record: Mapping[str, Any], kind: type[Tally] | type[RareTally]) -> Point:

@@ -21,7 +21,8 @@ def to_csv(results: Sequence[Curve]) -> str:
     """The file's text."""
     rows = [{**point, **result.settings} for result in results for point in result.points]
     settings = [name for name in SETTING_PARSERS if any(name in row for row in rows)]
-    points = sorted((result.points[0] for result in results), key=len, reverse=True)
+    points = sorted((point for result in results for point in result.points), key=len,
+                    reverse=True)
     text = io.StringIO()
     # With the format last, a row that was cut short cannot pass for a whole one.
     writer = csv.DictWriter(text, [*{name: None for point in points for name in point},

@@ -9,12 +9,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 TAIL = 0.025  # on each side of the 95% interval
+_Counts = TypeVar("_Counts", bound="Tally")
 
 
 class Rate(NamedTuple):
@@ -45,16 +46,17 @@ class Tally:
     byte_bit_errors: int = 0
 
     @classmethod
-    def of(cls, symbol_errors: ArrayLike, symbols_per_burst: int, **others: int) -> Tally:
+    def of(cls: type[_Counts], symbol_errors: ArrayLike, symbols_per_burst: int,
+           **others: int) -> _Counts:
         """The tally of an array of symbol errors per burst."""
         errors = np.asarray(symbol_errors, dtype=np.int64)
         return cls(bursts=errors.size, symbols=errors.size * symbols_per_burst,
                    symbol_errors=int(errors.sum()), error_bursts=int(np.count_nonzero(errors)),
                    squared_errors=int(errors @ errors), worst_burst=int(errors.max()), **others)
 
-    def __add__(self, other: Tally) -> Tally:
+    def __add__(self: _Counts, other: _Counts) -> _Counts:
         sums = {name: count + getattr(other, name) for name, count in vars(self).items()}
-        return Tally(**{**sums, "worst_burst": max(self.worst_burst, other.worst_burst)})
+        return type(self)(**{**sums, "worst_burst": max(self.worst_burst, other.worst_burst)})
 
     @property
     def independent_errors(self) -> float:
@@ -81,9 +83,7 @@ class Tally:
         scaled by the mean wrong bits in a wrong symbol; with no errors, by all its bits.
         """
         if kind == "per":
-            wrong = self.error_bursts
-            return Tally(self.bursts, self.bursts, symbol_errors=wrong, error_bursts=wrong,
-                         squared_errors=wrong, worst_burst=min(wrong, 1)).rate("ser")
+            return _binomial(self.error_bursts, self.bursts)
         wrong, sent = {"ser": (self.symbol_errors, self.symbols),
                        "ber": (self.bit_errors, self.bits),
                        "byte_ber": (self.byte_bit_errors, self.byte_bits)}[kind]
@@ -125,3 +125,31 @@ class Tally:
             return mean
         trials = mean * (1 - mean) / variance - 1
         return float(betaincinv(mean * trials, (1 - mean) * trials, probability))
+
+
+def _binomial(wrong: int, trials: int) -> Rate:
+    return Tally(trials, trials, symbol_errors=wrong, error_bursts=wrong, squared_errors=wrong,
+                 worst_burst=min(wrong, 1)).rate("ser")
+
+
+@dataclass(frozen=True)
+class PacketTally(Tally):
+    """That of a radio. A burst is a packet, and one that was lost need not be among them."""
+
+    packets_sent: int = 0
+    packets_lost: int = 0
+    packets_damaged: int = 0  #: heard, but with a wrong CRC after any error correction
+
+    def is_consistent(self) -> bool:
+        heard = self.packets_sent - self.packets_lost
+        return (super().is_consistent() and self.packets_damaged <= heard
+                and self.bursts in (heard, self.packets_sent))
+
+    def rate(self, kind: str) -> Rate:
+        """As for a Tally, but "per" is the share of packets that did not arrive intact."""
+        if kind == "per":
+            return _binomial(self.packets_lost + self.packets_damaged, self.packets_sent)
+        return super().rate(kind)
+
+    def record(self) -> dict[str, Any]:
+        return {**vars(self), "per": self.rate("per").value}

@@ -18,6 +18,8 @@ from ._output import note, print_json
 from ._radio_options import TEST_PACKETS, code_record, shared_options, timeout_from
 from ._figure import report
 
+_POINTS_OF_FADING = 4
+
 
 def earlier_results(path: Path | None) -> list[SweepResult]:
     """What --out holds already. Raises if it is not a result file."""
@@ -56,6 +58,9 @@ def _conclude(reception: Reception, count: ErrorCount, args: argparse.Namespace)
     finally:  # A pipe into `head` must not cost the measurement.
         if args.out:
             _add_to(args.out, result)
+    if len(result.points) >= _POINTS_OF_FADING:
+        note("The level varied, so the packets were sorted by their own Eb/N0, which takes any "
+             "fading out of the curve. --per-run keeps it in.")
     if not count.is_whole:
         note("Packets before the first that was heard and after the last are not counted as lost. "
              "They are if both ends get the same --packets and the test runs to its end.")
@@ -73,9 +78,12 @@ def _result(reception: Reception, count: ErrorCount, args: argparse.Namespace) -
                 "version": core.__version__, "instruction_set": core.instruction_set()}
     if reception.code.is_differential():
         settings["receiver"] = "template" if args.receiver == "auto" else args.receiver
+    if args.per_run:
+        settings["point"] = "per-run"
     has_pilots = reception.code.training_codewords() and not reception.code.is_differential()
     link = Link(reception.code, burst=count.format.burst(), csi="pilot" if has_pilots else None)
-    return SweepResult(settings, link.overhead, tuple(count.points))
+    return SweepResult(settings, link.overhead,
+                       (count.run_point,) if args.per_run else tuple(count.points))
 
 
 def _add_to(path: Path, result: SweepResult) -> None:
@@ -96,9 +104,9 @@ def _add_to(path: Path, result: SweepResult) -> None:
 
 def _report(reception: Reception, count: ErrorCount, result: SweepResult, as_json: bool) -> None:
     total = count.total
-    lost, damaged = count.sent - total.bursts, total.bursts - count.intact
+    lost, damaged = total.packets_lost, total.packets_damaged
     payload_bits = max(8 * len(count.payload) * total.bursts, 1)
-    rates = {"per": 1 - count.intact / count.sent,
+    rates = {"per": total.rate("per").value,
              "payload_ber": count.payload_bit_errors / payload_bits}
     if as_json:
         print_json({**reception.receiver.statistics(), "packets": count.intact,
@@ -106,12 +114,15 @@ def _report(reception: Reception, count: ErrorCount, result: SweepResult, as_jso
                     **rates, "ser": total.symbol_errors / total.symbols,
                     "ber": total.bit_errors / total.bits, "symbols": total.symbols,
                     "symbol_errors": total.symbol_errors, "snr_db": reception.snr_db,
+                    "pair_snr_db": reception.pair_snr_db,
                     "frequency_offset": reception.latest["frequency_offset"],
                     "settings": dict(result.settings), "points": result.points})
         return
     report([result], as_json=False)
     print(f"\nOf {count.sent} packets, {lost} were lost and {damaged} damaged: packet error rate "
           f"{rates['per']:.3g}. Mean SNR {reception.snr_db:.1f} dB.")
+    if pairs := reception.pair_summary():
+        print(pairs)
     if count.format.fec() != "none":
         print(f"The table is before error correction. After it, the BER is "
               f"{rates['payload_ber']:.3g}.")

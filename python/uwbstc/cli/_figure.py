@@ -23,7 +23,8 @@ def add_figure_options(add: Callable[..., Any]) -> None:
         help="the plot's x axis: ebn0 (the default), or a numeric option such as window")
     add("--y", choices=RATES, default="ser",
         help="for the plot and --at: the rate of wrong symbols (the default), of wrong bits in "
-        "their binary numbers or in the bytes that they carry, or of wrong bursts")
+        "their binary numbers or in the bytes that they carry, or of wrong bursts (of a radio: "
+        "lost and damaged packets)")
     add("--size", choices=SIZES, default="screen", help="column is 3.5 inches wide, for a journal")
     add("--at", type=option_type(parse_target_rate), metavar="RATE",
         help="list the Eb/N0 that each curve needs for this rate, and its gain over the first")
@@ -106,6 +107,11 @@ def _print_points(result: SweepResult) -> None:
     rows = [["Eb/N0 (dB)", "SER", "95% interval", *bit_rates.values(), *counts.values()],
             *([f"{point['ebn0_db']:g}", *_rates(point, [*bit_rates]),
                *(point[key] for key in counts)] for point in points)]
+    if any("per" in point for point in points):
+        rows[0] += ["lost", "damaged", "PER"]
+        for row, point in zip(rows[1:], points):
+            row += ([point["packets_lost"], point["packets_damaged"], f"{point['per']:.3g}"]
+                    if "per" in point else ["-"] * 3)
     if "energy" in points[0]:
         for row, energy in zip(rows, ["energy over Eb (dB)", *(
                 f"{10 * math.log10(energy):+.2f}" for energy in result.energy)]):
@@ -116,6 +122,8 @@ def _print_points(result: SweepResult) -> None:
     print_table(rows)
     if len(bit_rates) > 1:
         print("BER is of the symbols' binary numbers. BER in bytes is what a byte link delivers.")
+    if "point" in result.settings and any(point.get("packets_lost") for point in points):
+        print("A lost packet counts as guessed symbols, at the Eb/N0 of the weakest one heard.")
     if result.overhead:
         known = ("Reference, training and preamble" if "preamble" in result.settings
                  else "Reference and training")

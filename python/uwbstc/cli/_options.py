@@ -62,7 +62,7 @@ def add_settings(parser: argparse.ArgumentParser, *groups: Group, lists: bool = 
                                  type=option_type(parse), metavar=metavar,
                                  help=text.replace("%", "%%"))
         if group is CHANNEL:
-            _add_file_options(parser)
+            add_file_options(parser)
 
 
 def add_worker_options(add: Callable[..., Any]) -> None:
@@ -74,7 +74,8 @@ def add_worker_options(add: Callable[..., Any]) -> None:
     add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at tcp://HOST:PORT")
 
 
-def _add_file_options(parser: argparse.ArgumentParser) -> None:
+def add_file_options(parser: argparse.ArgumentParser) -> None:
+    """Adds those that read_channels() passes on to a file."""
     options = parser.add_argument_group("what a channel file does not say")
     for name, (flag, (parse, metavar, text)) in FILE_OPTIONS.items():
         options.add_argument(flag, dest=f"file_{name}", type=option_type(parse), metavar=metavar,

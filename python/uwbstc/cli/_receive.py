@@ -9,11 +9,13 @@ examples:
   uwbstc receive --from uhd:type=b200 --rx 2 --frequency 2.45G --gain 30 --out photo.jpg
   uwbstc receive --from soapy:driver=rtlsdr --sample-rate 2M --frequency 868M --out photo.jpg
   uwbstc receive --test --from uhd:type=b200 --rx 2 --out measured.json
+  uwbstc receive --test --per-run --packets 1000 --from air.sigmf-meta --out measured.json
   uwbstc receive --from zmq:tcp://127.0.0.1:5555 --out photo.jpg
   uwbstc receive --wideband --from scope.csv --out note.txt
 """
 
 import argparse
+import contextlib
 from pathlib import Path
 from typing import Any
 
@@ -21,18 +23,20 @@ from tqdm import tqdm
 
 from .._radio import captures, file_parts
 from .._radio.devices import RadioSource
-from .._radio.diagnosis import why_no_file
+from .._radio.diagnosis import why_no_file, why_no_packet
 from .._radio.endpoint import DEFAULT_RATE, Source
 from .._radio.reception import Reception
 from .._radio.recordings import RecordingSource
 from .._radio.sockets import SocketSource
+from .._radio.tuning import DEFAULT_FREQUENCY
 from .._support.units import parse_count, parse_rate
 from . import _wideband
 from ._options import code_from, option_type
 from ._output import note, print_json
 from ._radio_options import (SOURCES, TEST_PACKETS, add_radio_options, fill_defaults, guard_for,
                              kind_of, shared_options, timeout_from, tuning_from, waveform_from)
-from ._transfer import check_output, write_file
+from ._responses import responses_from, save_responses
+from ._transfer import write_file
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,6 +50,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--packets", type=option_type(parse_count), metavar="N",
                         help="end --test after so many were sent; 0 at Ctrl-C (default: "
                         f"{TEST_PACKETS}, or a whole recording)")
+    parser.add_argument("--per-run", action="store_true",
+                        help="make one point of --test, at its mean Eb/N0, as for fading "
+                        "(default: a point for each level at which packets arrived)")
+    parser.add_argument("--save-responses", type=Path, metavar="FILE",
+                        help="write the channel of every packet to a .npz or .mat file for "
+                        "--channel")
     parser.add_argument("--rx", type=option_type(lambda text: parse_count(text, 1, 2)),
                         metavar="N", help="receive channels, 1 or 2 (default: 1 of a radio or a "
                         "raw capture, else as many as there are)")
@@ -70,12 +80,11 @@ def run(args: argparse.Namespace) -> int:
 def _receive(args: argparse.Namespace) -> int:
     fill_defaults(args)
     code = code_from(args)
-    if not args.test and args.out is None:
-        raise ValueError("give --out FILE, or --test")
-    if not args.test and args.packets is not None:
-        raise ValueError("--packets applies only to --test")
-    if args.out:
-        check_output(args.out)
+    if not (args.test or args.out or args.save_responses):
+        raise ValueError("give --out FILE, or --test, or --save-responses FILE")
+    if not args.test and (args.packets is not None or args.per_run):
+        raise ValueError(f"--{'per-run' if args.per_run else 'packets'} applies only to --test")
+    responses = responses_from(args)
     if args.test:
         from . import _error_rates  # It imports all of the sweeps.
         _error_rates.earlier_results(args.out)
@@ -83,16 +92,41 @@ def _receive(args: argparse.Namespace) -> int:
     for remark in source.remarks:
         note(remark)
     rate = args.sample_rate or (source.sample_rate if source.length else DEFAULT_RATE)
-    reception = Reception(code, waveform_from(args, rate), source, args.receiver, args.test)
-    return (_error_rates.measure if args.test else _collect)(reception, args)
+    reception = Reception(code, waveform_from(args, rate), source, args.receiver, args.test,
+                          responses)
+    try:
+        return (_error_rates.measure if args.test else _collect if args.out
+                else _sound)(reception, args)
+    finally:  # They are of most use when the packets were damaged.
+        save_responses(responses, rate,
+                       (args.frequency or DEFAULT_FREQUENCY) if source.is_radio else None)
+
+
+def _sound(reception: Reception, args: argparse.Namespace) -> int:
+    """Takes packets for their responses alone."""
+    with contextlib.suppress(KeyboardInterrupt):
+        reception.run(lambda *_: True, lambda: not reception.wants_responses, timeout_from(args),
+                      lambda: None)
+    if reception.pair_snr_db is None:
+        raise RuntimeError(why_no_packet(reception, shared_options(args)))
+    if args.json:
+        print_json(_link_record(reception))
+    note(_link_state(reception))
+    _note_pairs(reception)
+    return 0
 
 
 def _collect(reception: Reception, args: argparse.Namespace) -> int:
     files = file_parts.Collector()
+
+    def is_done() -> bool:
+        """A recording is read to its end for the responses."""
+        return files.has_all_parts() and not (reception.source.length and reception.wants_responses)
+
     try:
         with tqdm(unit=" parts", disable=None, leave=False) as bar:
-            reception.run(lambda _, payload: files.add(payload), files.has_all_parts,
-                          timeout_from(args), lambda: _show(bar, reception, files))
+            reception.run(lambda _, payload: files.add(payload), is_done, timeout_from(args),
+                          lambda: _show(bar, reception, files))
     except KeyboardInterrupt:
         note(why_no_file(reception, files, shared_options(args)))
         raise
@@ -102,12 +136,12 @@ def _collect(reception: Reception, args: argparse.Namespace) -> int:
     if content is not None:
         write_file(args.out, content)
     if args.json:
-        print_json({**reception.receiver.statistics(), "packets": reception.packets,
+        print_json({**_link_record(reception),
                     "packets_lost": max(reception.skipped, file.missing if file else 0),
                     "complete": content is not None,
                     "bytes": file and file.manifest.size, "parts": file and file.manifest.parts,
-                    "missing_parts": file and file.gaps(), "snr_db": reception.snr_db,
-                    "frequency_offset": reception.latest.get("frequency_offset")})
+                    "missing_parts": file and file.gaps()})
+    _note_pairs(reception)
     if content is None:
         raise RuntimeError(f"{why_no_file(reception, files, shared_options(args))}; "
                            f"{args.out} was not written")
@@ -121,13 +155,26 @@ def _open(args: argparse.Namespace, code: Any) -> Source:
     if kind == "file":
         capture = captures.open_capture(args.source, args.capture_rate, args.sample_rate,
                                         args.rx or 1)
-        if args.out and args.out.exists() and any(map(args.out.samefile, capture.files)):
-            raise ValueError(f"--out {args.out} would overwrite the recording")
+        for flag, path in (("--out", args.out), ("--save-responses", args.save_responses)):
+            if path and path.exists() and any(map(path.samefile, capture.files)):
+                raise ValueError(f"{flag} {path} would overwrite the recording")
         return RecordingSource(capture, args.rx)
     rate = args.capture_rate or args.sample_rate or DEFAULT_RATE
     if kind == "zmq":
         return SocketSource(args.source, rate, args.rx or code.antennas())
     return RadioSource(args.source, rate, args.rx or 1, tuning_from(args))
+
+
+def _link_record(reception: Reception) -> dict[str, Any]:
+    return {**reception.receiver.statistics(), "packets": reception.packets,
+            "packets_lost": reception.skipped, "snr_db": reception.snr_db,
+            "pair_snr_db": reception.pair_snr_db,
+            "frequency_offset": reception.latest.get("frequency_offset")}
+
+
+def _note_pairs(reception: Reception) -> None:
+    if pairs := reception.pair_summary():
+        note(pairs)
 
 
 def _link_state(reception: Reception) -> str:

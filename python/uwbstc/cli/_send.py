@@ -9,6 +9,7 @@ examples:
   uwbstc send photo.jpg --to soapy:driver=hackrf --code differential-ppm
   tar -cz notes | uwbstc send - --to uhd:type=b200 --lead 20ms
   uwbstc send --test --to uhd:type=b200 --packets 1000
+  uwbstc send --test --channel cm2 --ebn0 12 --to air.sigmf-meta
   uwbstc send photo.jpg --to zmq:tcp://127.0.0.1:5555
   uwbstc send note.txt --wideband --to awg.sigmf-meta
 """
@@ -30,6 +31,7 @@ from .._radio.sockets import SocketSink
 from .._radio.transmitter import DEFAULT_LEAD
 from .._support.units import format_quantity, parse_count, parse_time
 from . import _wideband
+from ._emulator import Emulator, add_emulator_options, refuse_idle_options
 from ._options import code_from, option_type
 from ._output import print_json
 from ._radio_options import (SINKS, TEST_PACKETS, add_radio_options, code_record, fill_defaults,
@@ -47,9 +49,16 @@ class _Load(NamedTuple):
     size: int  #: bytes of the file, or of all test packets
 
 
+def add_packet_size(add: Callable[..., Any]) -> None:
+    """Adds --packet-size through an add_argument()."""
+    largest_part = core.packet_format.max_payload - file_parts.HEADER_BYTES
+    add("--packet-size", metavar="BYTES",
+        type=option_type(lambda text: parse_count(text, file_parts.SMALLEST_PART, largest_part)),
+        help="bytes of the file in each packet (default: 512)")
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Adds the options of `uwbstc send`."""
-    largest_part = core.packet_format.max_payload - file_parts.HEADER_BYTES
     parser.add_argument("file", metavar="FILE", nargs="?", type=input_path,
                         help=f"at most {file_parts.LARGEST_FILE >> 20} MiB; - reads standard "
                         "input to its end")
@@ -57,10 +66,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--repeat", type=option_type(parse_count), metavar="N",
                         help="send the file N times, so that the receiver can fill its gaps; "
                         "0 until Ctrl-C (default: 1)")
-    parser.add_argument(
-        "--packet-size", metavar="BYTES",
-        type=option_type(lambda text: parse_count(text, file_parts.SMALLEST_PART, largest_part)),
-        help="bytes of the file in each packet (default: 512)")
+    add_packet_size(parser.add_argument)
     parser.add_argument("--test", action="store_true",
                         help="instead of a file, send known packets for 'receive --test'")
     parser.add_argument("--packets", type=option_type(parse_count), metavar="N",
@@ -69,6 +75,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         help="for uhd:, how far ahead of the radio's clock a burst is timed "
                         f"(default: {DEFAULT_LEAD:g}s)")
     add_radio_options(parser, gain="the lowest", timeout="nothing takes the samples")
+    add_emulator_options(parser)
     _wideband.add_send_options(parser)
 
 
@@ -76,6 +83,7 @@ def run(args: argparse.Namespace) -> int:
     """Sends the file."""
     if args.lead is not None and not args.to.lower().startswith("uhd:"):
         raise ValueError(f"--lead applies only to uhd:, whose bursts are timed, not to {args.to}")
+    refuse_idle_options(args)
     if _wideband.is_chosen(args):
         return _wideband.send(args)
     with guard_for(args.to):
@@ -90,22 +98,28 @@ def _send(args: argparse.Namespace) -> int:
     payload, parts, rounds, size = _test_load(args) if args.test else _file_load(args)
     samples = rounds * sum(count * packets.packet_samples(len(payload(index)))
                            for count, index in ((parts - 1, 0), (1, parts - 1)))
-    sink = _open(args, packets, waveform.sample_rate(), samples)
+    emulator = None if args.channel is None else Emulator(args, packets, waveform)
+    channels = emulator.channels if emulator else code.antennas()
+    sink = _open(args, packets, channels, waveform.sample_rate(), samples,
+                 emulator and emulator.description())
 
     numbers = range(rounds * parts) if rounds else itertools.count()
     with tqdm(total=samples and samples + sink.flush_samples, unit="S", unit_scale=True,
               disable=None, leave=False) as bar:
         sent = send((payload(number % parts) for number in numbers), code, waveform, args.fec,
                     sink, timeout_from(args), lambda count: bar.update(count - bar.n),
-                    DEFAULT_LEAD if args.lead is None else args.lead)
+                    DEFAULT_LEAD if args.lead is None else args.lead, emulator and emulator.block)
     seconds = samples / waveform.sample_rate()
     if args.json:
         print_json({"packets": sent, "parts": parts, "bytes": size, "samples": samples,
-                    "seconds": seconds, "channels": code.antennas(),
-                    "sample_rate": waveform.sample_rate(), "fec": args.fec})
+                    "seconds": seconds, "channels": channels,
+                    "sample_rate": waveform.sample_rate(), "fec": args.fec,
+                    **({"channel": emulator.record()} if emulator else {})})
     else:
         print(f"Sent {size} bytes in {sent} packet{'s' * (sent > 1)}: "
               f"{seconds:.3g} s at {format_quantity(waveform.sample_rate(), 'S/s')}.")
+        if emulator:
+            print(emulator.description())
     return 0
 
 
@@ -127,8 +141,9 @@ def _test_load(args: argparse.Namespace) -> _Load:
     return _Load(lambda _: payload, 1, packets, packets * len(payload))
 
 
-def _open(args: argparse.Namespace, packets: Any, rate: float, samples: int) -> Sink:
-    kind, channels = kind_of(args.to, args, sigmf.SUFFIXES, SINKS), packets.antennas()
+def _open(args: argparse.Namespace, packets: Any, channels: int, rate: float, samples: int,
+          description: str | None) -> Sink:
+    kind = kind_of(args.to, args, sigmf.SUFFIXES, SINKS)
     if kind == "radio":
         return radio_sink(args.to, rate, channels, tuning_from(args))
     if kind == "zmq":
@@ -140,5 +155,6 @@ def _open(args: argparse.Namespace, packets: Any, rate: float, samples: int) -> 
                          for path in sigmf.paths(args.to)):
         raise ValueError(f"the recording would overwrite {args.file}")
     recording = sigmf.Recording("cf32_le", rate, channels, shared_options(args),
-                                packets.sent_version(), code_record(args).get("code_digest"))
+                                packets.sent_version(), code_record(args).get("code_digest"),
+                                description=description)
     return RecordingSink(args.to, recording, samples)

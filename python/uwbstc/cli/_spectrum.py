@@ -5,19 +5,21 @@ examples:
   uwbstc spectrum --plot papers.png
   uwbstc spectrum --code real-golden --waveform for-mask --plot fitted.png
   uwbstc spectrum --waveform hrp --hrp-channel 9 --mask etsi
+  uwbstc spectrum --sdr --code differential-ppm --plot radio.png
 """
 
 import argparse
 from typing import Any
 
-from .._support.units import format_quantity
+from .._support.units import format_quantity, parse_count
 from .._sweeps.figure import plot_path, save_titled
 from ..link import Link, _settings
 from ..link._spectrum import MASKS, Spectrum
 from ..link._spectrum.plot import figure_of
-from ._options import CODE, GROUPS, Group, add_settings, given_settings
+from ._options import CODE, GROUPS, Group, add_settings, given_settings, option_type
 from ._output import print_json, print_table
 from ._power import parse_power
+from ._send import add_packet_size
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,6 +29,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--power", metavar="POWER", type=parse_power,
                         help="mean EIRP to check and draw, such as 0.1mW or -10dBm (default: the "
                         "most that --mask allows)")
+    radio = parser.add_argument_group("the signal of 'uwbstc send'")
+    radio.add_argument("--sdr", action="store_true",
+                       help="give its occupied bandwidth, lines and peak-to-average ratio instead; "
+                       "the code, --sample-rate, --frames and the hopping apply too")
+    radio.add_argument("--slot-samples", type=option_type(parse_count), metavar="N",
+                       help="samples per PPM slot (default: 12)")
+    radio.add_argument("--fec", choices=("convolutional", "none"), help="default: convolutional")
+    add_packet_size(radio.add_argument)
     training = GROUPS[_settings.TRAINING]
     add_settings(parser, CODE, Group(training.title, ["csi", *training.names]), GROUPS["burst"],
                  GROUPS[_settings.WAVEFORM])
@@ -43,6 +53,13 @@ def run(args: argparse.Namespace) -> int:
     """Prints what each mask allows, and draws the plot."""
     if args.plot is not None:
         plot_path(args.plot)
+    if args.sdr:
+        from . import _sdr_spectrum  # scipy.signal is slow to import.
+
+        return _sdr_spectrum.run(args)
+    for name in ("slot_samples", "fec", "packet_size"):
+        if getattr(args, name) is not None:
+            raise ValueError(f"--{name.replace('_', '-')} applies only with --sdr")
     given = given_settings(args)
     mask = given.get("mask", "fcc-indoor")
     if given.get("waveform") != "for-mask":

@@ -3,7 +3,6 @@
 
 import argparse
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 from .._radio.endpoint import Tuning
@@ -15,10 +14,13 @@ from ._options import (CODE, GROUPS, Group, add_settings, code_from, given_setti
                        option_type)
 
 _WAVEFORM = GROUPS[_settings.WAVEFORM].names
+_HOPPING = Group("time hopping, with and without --wideband (the same at both ends)",
+                 ["frames", "hops", "hop_seed"])
 _NEW_WAVEFORM = Group("waveform of --wideband (default: that of the code's paper, at 20 GS/s)",
-                      [*(name for name in _WAVEFORM if name != "sample_rate"), "preamble"])
-_OWN = [*_NEW_WAVEFORM.names, "capture_channels", "save_responses", "window", "fingers"]
-_NOT_OURS = [*Tuning._fields, "slot_samples", "test", "packets"]
+                      [*(name for name in _WAVEFORM
+                         if name not in ("sample_rate", *_HOPPING.names)), "preamble"])
+_OWN = [*_NEW_WAVEFORM.names, "capture_channels", "window", "fingers"]
+_NOT_OURS = [*Tuning._fields, "slot_samples", "test", "packets", "per_run", "channel"]
 
 
 def add_send_options(parser: argparse.ArgumentParser) -> None:
@@ -27,7 +29,7 @@ def add_send_options(parser: argparse.ArgumentParser) -> None:
         "--wideband", action="store_true",
         help="write the papers' real waveform, to x.sigmf-meta, x.npy, x.mat or x.csv; the "
         f"defaults are then --sample-rate 20G, --packet-size {PACKET_SIZE} and --fec none")
-    add_settings(parser, _NEW_WAVEFORM)
+    add_settings(parser, _HOPPING, _NEW_WAVEFORM)
 
 
 def add_receive_options(parser: argparse.ArgumentParser) -> None:
@@ -40,14 +42,12 @@ def add_receive_options(parser: argparse.ArgumentParser) -> None:
     add("--capture-channels", metavar="N[,N...]",
         type=option_type(list_of(lambda text: parse_count(text, 1))),
         help="those to use, counted from 1 (default: all that have a signal)")
-    add("--save-responses", type=Path, metavar="FILE",
-        help="write the channel of every packet to a .npz or .mat file for --channel")
     add("--window", type=option_type(parse_time), metavar="TIME",
         help="how much of the response a differential receiver or one with 0 fingers uses; "
         "beyond a slot it equalises, which takes a --preamble (default: fitted)")
     add("--fingers", type=option_type(parse_count), metavar="L",
         help="Rake fingers of the other codes (default: fitted; 0 with a --preamble)")
-    add_settings(parser, _NEW_WAVEFORM)
+    add_settings(parser, _HOPPING, _NEW_WAVEFORM)
 
 
 def is_chosen(args: argparse.Namespace) -> bool:

@@ -2,6 +2,7 @@
 """`uwbstc receive --wideband`."""
 
 import argparse
+import itertools
 import os
 import statistics
 from contextlib import ExitStack
@@ -11,14 +12,15 @@ from tqdm import tqdm
 
 from .._radio import file_parts
 from .._radio.diagnosis import other_options, why_incomplete
+from .._radio.responses import Responses
 from .._support.units import format_quantity
 from .._wideband.capture import Capture
 from .._wideband.layout import VERSION, VERSION_WITH_PREAMBLE, Layout
 from .._wideband.opening import MOST_PPM
 from .._wideband.reception import FAULTS, Reception
-from .._wideband.responses import Responses
 from ._output import note, print_json
-from ._transfer import check_output, write_file
+from ._responses import responses_from, save_responses
+from ._transfer import write_file
 
 _MEASURES = {"snr_db": "SNR {:.1f} dB", "ebn0_db": "Eb/N0 {:.1f} dB",
              "clock_offset_ppm": "clock offset {:+.2f} ppm"}
@@ -28,7 +30,7 @@ def run(args: argparse.Namespace, code: Any, waveform: Any, options: str) -> int
     """Receives a file from a capture, or says what is missing."""
     _check_options(args, code)
     layout = Layout(code, waveform, preamble=args.preamble or 0)
-    responses = args.save_responses and Responses(args.save_responses, layout.sample_rate)
+    responses = responses_from(args)
     files = file_parts.Collector()
     with ExitStack() as stack:
         capture = _open(args, layout, stack)
@@ -39,21 +41,20 @@ def run(args: argparse.Namespace, code: Any, waveform: Any, options: str) -> int
 
     file = files.best()
     content = file.content() if file else None
-    if responses and responses.kept:
-        write_file(responses.path, responses.content())
-        note(f"Saved the channel of {_packets(len(responses.kept))} in {responses.path}.")
+    save_responses(responses, layout.sample_rate)
     if content is not None and args.out:
         write_file(args.out, content)
     known = {name: [each[name] for each in heard if each[name] is not None] for name in _MEASURES}
     means = {name: statistics.fmean(values) if values else None for name, values in known.items()}
+    lost = max(_gaps(heard), file.missing if file else 0)
     if args.json:
         print_json({**reception.counts, "complete": content is not None,
-                    "packets_lost": file.missing if file else 0,
+                    "packets_lost": lost,
                     "bytes": file and file.manifest.size, "parts": file and file.manifest.parts,
                     "missing_parts": file and file.gaps(), **means,
                     "capture_rate": capture.sample_rate, "heard": heard})
 
-    state = _link_state(reception, means)
+    state = _link_state(reception, lost, means)
     if args.out and content is not None:
         note(f"Received {len(content)} bytes into {args.out}; {state}")
     elif heard and not args.out:
@@ -67,13 +68,8 @@ def run(args: argparse.Namespace, code: Any, waveform: Any, options: str) -> int
 
 
 def _check_options(args: argparse.Namespace, code: Any) -> None:
-    outputs = [path for path in (args.out, args.save_responses) if path]
-    if not outputs:
+    if not args.out and not args.save_responses:
         raise ValueError("give --out FILE, or --save-responses FILE")
-    if len({path.resolve() for path in outputs}) < len(outputs):
-        raise ValueError("--out and --save-responses name the same file")
-    for path in outputs:
-        check_output(path)
     if args.receiver == "known-channel":
         raise ValueError("the receiver known-channel exists only in simulations")
     if args.rx and args.capture_channels:
@@ -102,6 +98,7 @@ def _collect(reception: Reception, capture: Capture, files: file_parts.Collector
              responses: Responses | None) -> list[dict[str, Any]]:
     """Reads until the file is whole and no more responses are wanted. Describes each packet."""
     heard = []
+    channels: list[int] = []  # those of the first packet, so that all responses have one shape
     with tqdm(total=capture.length, unit="S", unit_scale=True, disable=None, leave=False) as bar:
         for packet in reception.packets(lambda done: bar.update(max(0, int(done) - bar.n))):
             aperture = packet.aperture
@@ -113,19 +110,28 @@ def _collect(reception: Reception, capture: Capture, files: file_parts.Collector
                           "fingers": aperture.fingers or None})
             if packet.payload is not None:
                 files.add(packet.payload)
-            if not (responses and responses.add(packet)) and files.has_all_parts():
+            if responses:
+                channels = channels or aperture.channels
+                responses.add(packet.taps[channels])
+            if files.has_all_parts() and not (responses and responses.has_room):
                 break
     return heard
+
+
+def _gaps(heard: list[dict[str, Any]]) -> int:
+    """In the numbers of the intact packets, as on the radio link."""
+    numbers = [packet["sequence"] for packet in heard if packet["crc_ok"]]
+    return sum(max(0, later - earlier - 1) for earlier, later in itertools.pairwise(numbers))
 
 
 def _packets(count: int) -> str:
     return f"{count} packet{'s' * (count != 1)}"
 
 
-def _link_state(reception: Reception, means: dict[str, Any]) -> str:
+def _link_state(reception: Reception, lost: int, means: dict[str, Any]) -> str:
     counts = reception.counts
     damaged = sum(counts[fault] for fault in FAULTS if fault != "foreign_packets")
-    return ", ".join([f"packets: {counts['packets']} good, {damaged} damaged",
+    return ", ".join([f"packets: {lost} lost, {counts['packets']} good, {damaged} damaged",
                       *(_MEASURES[name].format(mean) for name, mean in means.items()
                         if mean is not None)])
 
