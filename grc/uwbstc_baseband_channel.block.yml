@@ -106,11 +106,12 @@ outputs:
 
 asserts:
 - >-
-  ${ uwbstc._companion.accepts(uwbstc.baseband_channel, waveform=waveform,
-  model=(file and uwbstc._companion.files.find(file)) if model == 'file' else model,
-  tx_antennas=tx_antennas, rx_antennas=rx_antennas,
-  snr_db={'snr': snr_db, 'ebn0': ebn0_db, 'none': 0}[noise], stretch=stretch, doppler=doppler,
-  per_packet=per_packet, seed=seed, file_options=file_options) }
+  ${ uwbstc._companion.accepts(lambda model, options, **settings: uwbstc.baseband_channel(
+  model=uwbstc.read_channel_file(model, **options) if options and os.path.isfile(model) else model,
+  **settings), model=(file and uwbstc._companion.files.find(file)) if model == 'file' else model,
+  options=model == 'file' and file_options, waveform=waveform, tx_antennas=tx_antennas,
+  rx_antennas=rx_antennas, snr_db={'snr': snr_db, 'ebn0': ebn0_db, 'none': 0}[noise],
+  stretch=stretch, doppler=doppler, per_packet=per_packet, seed=seed) }
 - >-
   ${ noise != 'ebn0' or uwbstc._companion.accepts(uwbstc.packet_format, code=code,
   waveform=waveform) }
@@ -126,27 +127,22 @@ templates:
         waveform=${waveform},
     % if model == 'file':
     <%! from gnuradio.uwbstc._companion import files %>\
-        model=${files.python_path(file)},
-        file_options=${file_options},
+        model=uwbstc.read_channel_file(${files.python_path(file)}, **${file_options}),
     % else:
         model='${model}',
     % endif
-    % if noise == 'snr':
-        snr_db=${snr_db},
-    % elif noise == 'ebn0':
+        tx_antennas=${tx_antennas}, rx_antennas=${rx_antennas},
+    % if noise == 'ebn0':
         snr_db=(${ebn0_db}) - uwbstc.packet_format(${code}, ${waveform}).ebn0_db(0),
-    % endif
-        tx_antennas=${tx_antennas}, rx_antennas=${rx_antennas}, stretch=${stretch},
-        doppler=${doppler}, per_packet=${per_packet}, seed=${seed}, headroom=${headroom})
-  callbacks:
-  - |-
-    % if noise == 'snr':
-    set_snr_db(${snr_db})\
-    % elif noise == 'ebn0':
-    set_snr_db((${ebn0_db}) - uwbstc.packet_format(${code}, ${waveform}).ebn0_db(0))\
     % else:
-    set_snr_db(float('inf'))\
+        snr_db=${snr_db if noise == 'snr' else "float('inf')"},
     % endif
+        stretch=${stretch}, doppler=${doppler}, per_packet=${per_packet}, seed=${seed},
+        headroom=${headroom})
+  callbacks:
+  - >-
+    set_snr_db(${'(%s) - uwbstc.packet_format(%s, %s).ebn0_db(0)' % (ebn0_db, code, waveform)
+    if noise == 'ebn0' else snr_db if noise == 'snr' else "float('inf')"})
   - set_stretch(${stretch})
   - set_doppler(${doppler})
 

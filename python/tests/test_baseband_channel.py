@@ -18,8 +18,8 @@ PULSE = np.array(WAVEFORM.pulse())
 LATENCY = 11
 
 
-def channel(model, tx=1, rx=1, waveform=WAVEFORM, **settings):
-    return uwbstc.baseband_channel(waveform, model, tx, rx, **settings)
+def channel(model, tx=1, rx=1, waveform=WAVEFORM, snr_db=np.inf, **settings):
+    return uwbstc.baseband_channel(waveform, model, tx, rx, snr_db, **settings)
 
 
 def through(block, samples, starts=(0,), most_items=1 << 20):

@@ -7,7 +7,6 @@
 #include <gnuradio/uwbstc/waveform.h>
 
 #include <cstdint>
-#include <limits>
 
 namespace gr::uwbstc
 {
@@ -57,7 +56,7 @@ public:
                      const channel_model::sptr& model,
                      int tx_antennas = 2,
                      int rx_antennas = 1,
-                     double snr_db = std::numeric_limits<double>::infinity(),
+                     double snr_db = 20.0,
                      double stretch = 0.0,
                      double doppler = 0.0,
                      bool per_packet = true,

@@ -17,12 +17,11 @@ baseband_channel::sptr make_baseband_channel(const waveform::sptr& waveform,
                                              double doppler,
                                              bool per_packet,
                                              std::uint64_t seed,
-                                             bool headroom,
-                                             const py::object& file_options)
+                                             bool headroom)
 {
     // Files are read in Python.
     const py::object made = py::module_::import("gnuradio.uwbstc.measured._baseband")
-                                .attr("baseband_model")(model, file_options);
+                                .attr("baseband_model")(model);
     return baseband_channel::make(waveform,
                                   made.cast<channel_model::sptr>(),
                                   tx_antennas,
@@ -44,24 +43,23 @@ void bind_baseband_channel(py::module_& module)
         "baseband_channel",
         R"(A channel model for the radio path: complex, and stretched in time.
 
-`model` is a channel_model or its name, a ResponseSet, or a file, for which `file_options` is a
-dictionary of the options of read_channel_file(). `stretch` multiplies all delays; 0 fits them
-into a slot. `snr_db` is the peak power of a pulse over the noise, after a response of unit
-energy; for an Eb/N0, subtract packet_format.ebn0_db(0) from it. `doppler` is the largest
-Doppler shift in Hz. With `per_packet`, each 'tx_sob' or 'packet_len' tag draws new responses.
-Before a real sink, `headroom` keeps the peaks within 0.8.)")
+`model` is a channel_model or its name, a ResponseSet, or a channel file. `stretch` multiplies
+all delays; 0 fits them into a slot. `snr_db` is the peak power of a pulse over the noise, after
+a response of unit energy, or inf for no noise; for an Eb/N0, subtract packet_format.ebn0_db(0)
+from it. `doppler` is the largest Doppler shift in Hz. With `per_packet`, each 'tx_sob' or
+'packet_len' tag draws new responses. Before a real sink, `headroom` keeps the peaks within
+0.8.)")
         .def(py::init(&make_baseband_channel),
              "waveform"_a,
-             "model"_a = "cm2",
+             "model"_a,
              "tx_antennas"_a = 2,
              "rx_antennas"_a = 1,
-             "snr_db"_a = std::numeric_limits<double>::infinity(),
+             "snr_db"_a = 20.0,
              "stretch"_a = 0.0,
              "doppler"_a = 0.0,
              "per_packet"_a = true,
              "seed"_a = 0,
-             "headroom"_a = false,
-             "file_options"_a = py::none())
+             "headroom"_a = false)
         .def("set_snr_db",
              &baseband_channel::set_snr_db,
              "snr_db"_a,

@@ -2,7 +2,6 @@
 """The model for a baseband_channel, which takes a set's band at a quarter of its sample rate."""
 
 import copy
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -14,11 +13,11 @@ from ._response_set import ResponseSet
 _CARRIER_OF_REAL_RAYS = 5e9  # as for the models
 
 
-def baseband_model(channel: Any, file_options: Mapping[str, Any] | None) -> _core.channel_model:
+def baseband_model(channel: Any) -> _core.channel_model:
     """From a model, its name, a ResponseSet or a file."""
     if isinstance(channel, _core.channel_model):
         return channel
-    resolved = resolve_channel(channel, **(file_options or {}))
+    resolved = resolve_channel(channel)
     if isinstance(resolved, str):
         return _core.channel_model.named(resolved)
     if resolved.sample_rate is None:
