@@ -99,8 +99,9 @@ class UhdSink(_Radio, Sink):
 
 def radio_sink(where: str, sample_rate: float, channels: int, tuning: Tuning) -> Sink:
     """A transmitting radio."""
-    kind = UhdSink if where.lower().startswith("uhd:") else SoapySink
-    return kind(where, sample_rate, channels, tuning)
+    if where.lower().startswith("uhd:"):
+        return UhdSink(where, sample_rate, channels, tuning)
+    return SoapySink(where, sample_rate, channels, tuning)
 
 
 class RadioSource(_Radio, Source):
