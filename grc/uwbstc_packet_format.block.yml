@@ -18,29 +18,37 @@ parameters:
   dtype: enum
   default: none
   options: [none, convolutional]
-  option_labels: [None (version 1), Convolutional (version 2)]
+  option_labels: [None, Convolutional]
+- id: turnaround
+  label: Relay's Turnaround (s)
+  dtype: real
+  default: '0.02'
+  hide: ${ 'none' if code and code.relays() else 'all' }
 - id: value
   dtype: bool
   default: 'True'
   hide: all
 
 value: >-
-  ${ uwbstc._companion.packet_format(code=code, waveform=waveform, fec=fec) }
+  ${ uwbstc._companion.packet_format(code=code, waveform=waveform, fec=fec,
+  turnaround=turnaround) }
 
 asserts:
 - >-
-  ${ uwbstc._companion.accepts(uwbstc._companion.packet_format, code=code, waveform=waveform, fec=fec) }
+  ${ uwbstc._companion.accepts(uwbstc._companion.packet_format, code=code, waveform=waveform, fec=fec,
+  turnaround=turnaround) }
 
 templates:
   imports: from gnuradio import uwbstc
   var_make: >-
-    self.${id} = ${id} = uwbstc.packet_format(code=${code}, waveform=${waveform}, fec='${fec}')
+    self.${id} = ${id} = uwbstc.packet_format(code=${code}, waveform=${waveform}, fec='${fec}',
+    turnaround=${turnaround})
 
 cpp_templates:
   includes: ['#include <gnuradio/uwbstc/companion.h>']
   var_make: >-
     ${id}_exists = true; uwbstc::companion::packet_format_variable ${id}{
-    uwbstc::packet_format::make(${code}, ${waveform}, "${fec}") };
+    uwbstc::packet_format::make(${code}, ${waveform}, "${fec}", ${turnaround}) };
   packages: [gnuradio-uwbstc]
   link: ['gnuradio::gnuradio-uwbstc']
 
@@ -53,5 +61,7 @@ documentation: |-
   Waveform: the ID of a UWB SDR Waveform variable.
   Error Correction: for the sender; a receiver reads both. With it, packets take twice as long \
   and bear more noise and interference.
+  Relay's Turnaround (s): the pause between a relay's listening and its speaking, from 1 to 255 \
+  whole milliseconds. Relays read it from the header.
 
 file_format: 1

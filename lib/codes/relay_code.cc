@@ -18,6 +18,24 @@ double relay_code::gain(int symbol_time) const
     return std::sqrt(beta) * linear_code::gain(symbol_time);
 }
 
+double relay_code::amplification(double power, double noise_variance) const
+{
+    // The paper's units have an energy of 1 per symbol time; ours have 1 per bit.
+    const double noise = noise_variance / bits_per_symbol_time();
+    return std::sqrt(d_beta2 / (power * (d_beta1 * power + noise)));
+}
+
+double relay_code::noise_share(double power, double noise_variance) const
+{
+    const double noise = noise_variance / bits_per_symbol_time();
+    return noise / (d_beta1 * power + noise);
+}
+
+double relay_code::signal_gain(double noise_share) const
+{
+    return std::sqrt(d_beta2 / d_beta1 * (1 - noise_share));
+}
+
 void relay_code::write_training(int /*index*/, float* amplitudes) const
 {
     for (int time = 0; time < symbol_times(); ++time) {

@@ -23,6 +23,7 @@ public:
     static constexpr int period = 4; //!< symbol times per relay
     static constexpr int half_period =
         2; //!< of which the relay listens for the first two
+    static constexpr int half_slots = 2 * half_period;
 
     explicit relay_code(const definition& code) : linear_code(code) {}
 
@@ -33,6 +34,13 @@ public:
 
     double beta1() const { return d_beta1; }
     double beta2() const { return d_beta2; }
+
+    //! The paper's Psi of (3), for a mode of the uplink with this power gain.
+    double amplification(double power, double noise_variance) const;
+    //! The share of noise in what the relay then sends.
+    double noise_share(double power, double noise_variance) const;
+    //! From the source's amplitude to the relay's, whose power is fixed.
+    double signal_gain(double noise_share) const;
 
 private:
     const double d_beta1 = recipe().get<double>("beta1");

@@ -28,21 +28,17 @@ void relay_amplifier::set_gains(double noise_variance)
     Eigen::SelfAdjointEigenSolver<Eigen::Matrix2d> modes;
     modes.computeDirect(channel.transpose().lazyProduct(channel));
 
-    // The paper's units have an energy of 1 per symbol time; ours have 1 per bit.
-    const double noise = noise_variance / d_code.bits_per_symbol_time();
     // In a deep fade H'H is singular. A mode that carries nothing is not amplified.
     const double faded = 1e-10 * modes.eigenvalues().maxCoeff();
     const Eigen::Vector2d gains = modes.eigenvalues().unaryExpr([&](double power) {
-        return power > faded ? std::sqrt(d_code.beta2() /
-                                         (power * (d_code.beta1() * power + noise)))
-                             : 0.0;
+        return power > faded ? d_code.amplification(power, noise_variance) : 0.0;
     });
     const Eigen::Matrix2d psi =
         modes.eigenvectors() * gains.asDiagonal() * modes.eigenvectors().transpose();
     d_forward = psi.lazyProduct(channel.transpose());
 
     const Eigen::Vector2d noise_shares = modes.eigenvalues().unaryExpr([&](double power) {
-        return power > faded ? noise / (d_code.beta1() * power + noise) : 1.0;
+        return power > faded ? d_code.noise_share(power, noise_variance) : 1.0;
     });
     d_report = modes.eigenvectors() * noise_shares.cwiseSqrt().asDiagonal() *
                modes.eigenvectors().transpose();

@@ -135,8 +135,8 @@ void relay_detector::read_report(const float* training, int index)
         return modes.eigenvectors() * values.matrix().asDiagonal() *
                modes.eigenvectors().transpose();
     };
-    d_amplification[index] =
-        with_values((d_code.beta2() / d_code.beta1() * (1 - shares)).sqrt());
+    d_amplification[index] = with_values(
+        shares.unaryExpr([this](double share) { return d_code.signal_gain(share); }));
     set_period(index,
                d_amplification[index],
                with_values(energy / std::max(d_noise_variance, least_noise) * shares));

@@ -75,6 +75,10 @@ std::uint16_t profile_of(const slot_timing& timing)
     for (int frame = 0; frame < 8; ++frame) {
         text += fmt::format(" {}", timing.waveform().hop_offset(frame));
     }
+    if (code.relays() > 0) {
+        text +=
+            fmt::format(" {} {:.2f}", code.relays(), code.recipe().get<double>("beta1"));
+    }
     if (const std::string digest = code.digest(); !digest.empty()) {
         text += " " + digest;
     }

@@ -16,6 +16,8 @@ constexpr int plain_version = 1; //!< of packets without error correction
 constexpr int coded_version = 2; //!< and with it
 //! Added to those, for markers of three or four pulses.
 constexpr int wide_versions = 2;
+//! Likewise, for the halves of a relay code.
+constexpr int relay_versions = 4;
 
 //! The version that a setting of `fec` sends; refuses an unknown one.
 int version_of_fec(const std::string& fec);

@@ -2,7 +2,8 @@
 #include "radio/packet_layout.h"
 
 #include "codes/codeword_encoder.h"
-#include "codes/linear_code.h"
+#include "codes/relay_code.h"
+#include "radio/relay_halves.h"
 #include "support/checks.h"
 
 #include <Eigen/Core>
@@ -23,14 +24,19 @@ constexpr int longest_burst_samples = 16384;
 slot_timing radio_timing(const code::sptr& handle, const waveform::sptr& waveform)
 {
     const code_base& code = *code_base::of(handle);
-    if (code.relays() > 0 || code.name() == "golden" || code.overlay_slots() > 0) {
-        refuse(
-            "{} is for simulations only: a radio can send unitary, differential-ppm, "
-            "real-golden, real-cda, uncoded, stomp without overlay, and your own codes",
-            code.description());
+    if (code.name() == "golden" || code.overlay_slots() > 0) {
+        refuse("{} is for simulations only: a radio can send unitary, differential-ppm, "
+               "real-golden, real-cda, uncoded, the relay codes, stomp without overlay, "
+               "and your own codes",
+               code.description());
     }
     checked_count("transmit antennas of a radio", code.antennas(), 1, most_sdr_senders);
-    if (code.training_codewords() == 0 && code.name() != "stomp") {
+    if (code.relays() > 0 && code.training_codewords() > 0) {
+        refuse("on a radio, relays learn their channels from the packet: {} needs pilots "
+               "= 0",
+               code.description());
+    }
+    if (code.training_codewords() == 0 && code.name() != "stomp" && code.relays() == 0) {
         refuse("a radio must learn its channel: {} needs pilots of at least 1",
                code.description());
     }
@@ -52,21 +58,20 @@ int amplitude_levels(const code_base& code)
                                                    : 2;
 }
 
-int burst_codewords(const slot_timing& timing)
+//! \param samples those of a codeword that stay together
+int burst_codewords(const code_base& code, int samples)
 {
-    const code_base& code = timing.code();
     const int fewest = code.training_codewords() + 1;
-    if (fewest > longest_burst_samples / timing.codeword_samples()) {
+    if (fewest > longest_burst_samples / samples) {
         refuse("the shortest burst of {} has {} codewords of {} samples, but a radio's "
                "clock allows {} samples in all: use fewer positions, frames or hops, or "
                "shorter slots",
                code.description(),
                fewest,
-               timing.codeword_samples(),
+               samples,
                longest_burst_samples);
     }
-    const int fitting =
-        usual_burst_samples / amplitude_levels(code) / timing.codeword_samples();
+    const int fitting = usual_burst_samples / amplitude_levels(code) / samples;
     return std::max(fitting - code.training_codewords(), 1);
 }
 
@@ -100,16 +105,33 @@ float largest_amplitude(const code::sptr& handle)
     for (int index = 0; index < code->training_codewords(); ++index) {
         largest = std::max(largest, encode().abs().maxCoeff());
     }
+    if (const auto* relayed = dynamic_cast<const relay_code*>(code.get())) {
+        largest *= static_cast<float>(std::max(relayed->signal_gain(0), 1.0));
+    }
     return largest;
+}
+
+int whole_milliseconds(double turnaround)
+{
+    constexpr int longest = 255;
+    const double rounded = std::round(turnaround * 1e3);
+    if (!(rounded >= 1 && rounded <= longest &&
+          std::abs(turnaround * 1e3 - rounded) < 1e-3)) {
+        refuse("turnaround is {:g} ms, but must be a whole number of them from 1 to {}",
+               turnaround * 1e3,
+               longest);
+    }
+    return static_cast<int>(rounded);
 }
 
 } // namespace
 
 packet_format::sptr packet_format::make(const code::sptr& code,
                                         const waveform::sptr& waveform,
-                                        const std::string& fec)
+                                        const std::string& fec,
+                                        double turnaround)
 {
-    return std::make_shared<packet_layout>(code, waveform, fec);
+    return std::make_shared<packet_layout>(code, waveform, fec, turnaround);
 }
 
 std::string packet_format::fec_of(int packet_version)
@@ -141,21 +163,44 @@ packet_layout::pointer packet_layout::of(const packet_format::sptr& handle)
 
 packet_layout::packet_layout(const code::sptr& code,
                              const waveform::sptr& waveform,
-                             const std::string& fec)
+                             const std::string& fec,
+                             double turnaround)
     : d_timing(radio_timing(code, waveform)),
       d_code(code_base::of(code)),
       d_plan(waveform->slot_samples(), std::max(senders(), 2)),
       d_version(first_version() - plain_version + version_of_fec(fec)),
-      d_burst(burst_codewords(d_timing)),
+      d_turnaround_ms(whole_milliseconds(turnaround)),
+      d_burst(burst_codewords(d_timing.code(), air_codeword_samples())),
       d_payload(d_timing.code(), d_burst),
       d_marker_amplitude(largest_amplitude(code) * d_timing.frame_gain()),
       d_profile(profile_of(d_timing))
 {
+    if (const auto pause = samples_in_ms(d_turnaround_ms);
+        halves() > 0 && pause > max_padding) {
+        refuse("a turnaround of {} ms is {} samples, but may be at most {}",
+               d_turnaround_ms,
+               pause,
+               max_padding);
+    }
 }
 
 int packet_layout::first_version() const
 {
-    return plain_version + (senders() > 2 ? wide_versions : 0);
+    return plain_version + (halves() > 0    ? relay_versions
+                            : senders() > 2 ? wide_versions
+                                            : 0);
+}
+
+void packet_layout::require_relays() const
+{
+    if (halves() == 0) {
+        refuse("the code is {}, but must be relay or relay-cda", code().name());
+    }
+}
+
+std::int64_t packet_layout::samples_in_ms(int milliseconds) const
+{
+    return std::llround(milliseconds * sample_rate() / 1e3);
 }
 
 std::int64_t packet_layout::packet_samples(int payload_bytes) const
@@ -164,6 +209,12 @@ std::int64_t packet_layout::packet_samples(int payload_bytes) const
 }
 
 std::int64_t packet_layout::packet_samples(const packet_header& header) const
+{
+    return std::max(halves(), 1) * unbroken_samples(header) +
+           code().relays() * samples_in_ms(d_turnaround_ms);
+}
+
+std::int64_t packet_layout::unbroken_samples(const packet_header& header) const
 {
     return std::int64_t{ d_payload.bursts(header) } * burst_period() + lead_samples +
            d_plan.opening_samples(header.is_coded()) + d_plan.pilot_samples() +
@@ -192,12 +243,13 @@ packet_header packet_layout::header(int payload_bytes, std::uint32_t sequence) c
     return { static_cast<std::uint8_t>(d_version),
              d_profile,
              static_cast<std::uint16_t>(payload_bytes),
-             sequence };
+             halves() > 0 ? sequence % (1U << relay_sequence_bits) : sequence };
 }
 
 bool packet_layout::accepts(const packet_header& header) const
 {
-    return header.version == first_version() + header.is_coded() &&
+    const bool has_its_half = halves() == 0 || half_id::of(header).half < halves();
+    return has_its_half && header.version == first_version() + header.is_coded() &&
            header.profile == d_profile && header.length <= max_payload;
 }
 
@@ -206,9 +258,20 @@ int packet_layout::training_symbols() const
     return code().training_codewords() * code().symbols_per_codeword();
 }
 
-int packet_layout::burst_samples() const
+int packet_layout::modem_burst_samples() const
 {
     return (code().training_codewords() + d_burst) * d_timing.codeword_samples();
+}
+
+int packet_layout::air_codeword_samples() const
+{
+    return d_timing.codeword_samples() / std::max(halves(), 1);
+}
+
+int packet_layout::burst_samples() const
+{
+    return report_samples() +
+           (code().training_codewords() + d_burst) * air_codeword_samples();
 }
 
 float packet_layout::pulse_peak() const

@@ -14,6 +14,8 @@ namespace gr::uwbstc
  * \brief The sizes and levels of a packet, which is
  *
  *     silence, preamble, header, pilot, burst, pilot, ..., burst, pilot, silence
+ *
+ * A packet of a relay code is several of those: see relay_halves.h.
  */
 class packet_layout final : public packet_format
 {
@@ -24,13 +26,18 @@ public:
     static constexpr int lead_samples = 512;
     //! For the echoes and the filters on the way.
     static constexpr int tail_samples = 128;
+    //! Each burst of a relay code opens with these, in which a relay reports its noise.
+    static constexpr int report_slots = 8;
+    //! Its header needs the rest of the field.
+    static constexpr int relay_sequence_bits = 20;
 
     //! The layout behind a handle; refuses a null one.
     static pointer of(const packet_format::sptr& handle);
 
     packet_layout(const code::sptr& code,
                   const waveform::sptr& waveform,
-                  const std::string& fec = "none");
+                  const std::string& fec = "none",
+                  double turnaround = default_turnaround);
 
     int antennas() const override { return code().antennas(); }
     int burst() const override { return d_burst; }
@@ -44,8 +51,13 @@ public:
 
     //! Of packets in this layout without error correction; those with it have the next.
     int first_version() const;
-    //! Antennas whose pulses a marker tells apart.
-    int senders() const { return antennas(); }
+    //! Antennas, or source and relay, whose pulses a marker tells apart.
+    int senders() const { return halves() > 0 ? 2 : antennas(); }
+    //! Of a relay code's packet; 0 for other codes.
+    int halves() const { return 2 * code().relays(); }
+    void require_relays() const;
+    int turnaround_ms() const { return d_turnaround_ms; }
+    std::int64_t samples_in_ms(int milliseconds) const;
 
     const code_base& code() const { return d_timing.code(); }
     const code_base::pointer& shared_code() const { return d_code; }
@@ -60,10 +72,16 @@ public:
     bool accepts(const packet_header& header) const;
 
     std::int64_t packet_samples(const packet_header& header) const;
+    //! The same, or those of one half.
+    std::int64_t unbroken_samples(const packet_header& header) const;
     int burst_symbols() const { return d_payload.burst_symbols(); }
     //! Placeholders before those, for the reference or training.
     int training_symbols() const;
+    int modem_burst_samples() const;
+    //! Between two pilots. A half has a report, and a part of each codeword.
     int burst_samples() const;
+    int air_codeword_samples() const;
+    int report_samples() const { return halves() > 0 ? report_slots * d_plan.slot() : 0; }
     //! Samples from one pilot to the next.
     int burst_period() const { return d_plan.pilot_samples() + burst_samples(); }
 
@@ -80,6 +98,7 @@ private:
     code_base::pointer d_code;
     marker_plan d_plan;
     int d_version;
+    int d_turnaround_ms;
     int d_burst;
     payload_coder d_payload;
     float d_marker_amplitude;

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radio/packet_writer.h"
 
+#include "radio/relay_source.h"
+
 #include <algorithm>
 
 namespace gr::uwbstc
@@ -13,8 +15,17 @@ constexpr float rounding_margin = 1 - 1e-5F;
 
 } // namespace
 
-packet_writer::packet_writer(const packet_layout& layout)
+std::unique_ptr<packet_output> packet_output::make(const packet_layout& layout)
+{
+    if (layout.halves() > 0) {
+        return std::make_unique<relay_source>(layout);
+    }
+    return std::make_unique<packet_writer>(layout);
+}
+
+packet_writer::packet_writer(const packet_layout& layout, std::optional<int> only_pulse)
     : d_layout(layout),
+      d_only_pulse(only_pulse),
       d_scale(peak * rounding_margin / (layout.marker_amplitude() * layout.pulse_peak())),
       d_burst_start(packet_layout::lead_samples + layout.plan().opening_samples(true) +
                     layout.plan().pilot_samples()),
@@ -38,6 +49,9 @@ void packet_writer::write_markers(const markers& section, int start)
     const std::vector<float>& pulse = d_layout.pulse();
     for (const marker& each : section) {
         for (int turn = 0; turn < d_layout.plan().pulses(); ++turn) {
+            if (turn != d_only_pulse.value_or(turn)) {
+                continue;
+            }
             const float amplitude = each.sign[turn] * d_layout.marker_amplitude();
             std::vector<float>& samples = d_samples[turn % d_samples.size()];
             std::transform(pulse.begin(),

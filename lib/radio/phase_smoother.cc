@@ -105,7 +105,8 @@ phase_smoother::phase_smoother(const packet_layout& layout)
 {
     const slot_timing& timing = layout.timing();
     const int length = timing.codeword_samples();
-    d_window = divide_up(shortest_window, length) * length;
+    const int part = layout.air_codeword_samples();
+    d_window = divide_up(shortest_window, part) * part;
     for (int codeword = 0; codeword < layout.burst_samples() / length; ++codeword) {
         for (const slot_timing::slot& slot : timing.slots()) {
             for (int repeat = 0; repeat < timing.waveform().frames(); ++repeat) {
@@ -122,7 +123,7 @@ phase_smoother::phase_smoother(const packet_layout& layout)
 }
 
 Eigen::ArrayXXf phase_smoother::likelihoods(const burst_rails& burst,
-                                            const conditions& channel) const
+                                            const burst_channel& channel) const
 {
     // Both antennas' samples of a slot make one vector.
     const int slot = static_cast<int>(channel.responses.rows());
@@ -165,7 +166,7 @@ Eigen::ArrayXXf phase_smoother::likelihoods(const burst_rails& burst,
     return result;
 }
 
-int phase_smoother::smooth(const burst_rails& burst, const conditions& channel) const
+int phase_smoother::smooth(const burst_rails& burst, const burst_channel& channel) const
 {
     const Eigen::ArrayXXf scores = likelihoods(burst, channel);
     if (!scores.allFinite()) {

@@ -8,6 +8,14 @@
 namespace gr::uwbstc
 {
 
+//! What the pilots tell of a burst.
+struct burst_channel {
+    pulse_responses responses; //!< to an amplitude of 1, on the rails' scale
+    float noise_power;         //!< on that scale
+    double phase_noise;        //!< variance that the phase gains in a sample
+    bool ends_on_pilot;        //!< so the phase is 0 at the end, as at the start
+};
+
 /*!
  * \brief Takes phase noise out of a burst, from its unknown data.
  *
@@ -29,20 +37,13 @@ public:
     //! Whole codewords, over which the phase is taken as steady.
     int window() const { return d_window; }
 
-    struct conditions {
-        pulse_responses responses; //!< to an amplitude of 1, on the rails' scale
-        float noise_power;         //!< on that scale
-        double phase_noise;        //!< variance that the phase gains in a sample
-        bool ends_on_pilot;        //!< so the phase is 0 at the end, as at the start
-    };
-
     //! Returns the whole turns that the phase made.
-    int smooth(const burst_rails& burst, const conditions& channel) const;
+    int smooth(const burst_rails& burst, const burst_channel& channel) const;
 
 private:
     //! A row for each phase, and a column for each window.
     Eigen::ArrayXXf likelihoods(const burst_rails& burst,
-                                const conditions& channel) const;
+                                const burst_channel& channel) const;
 
     int d_window;
     std::vector<int> d_slot_starts; //!< in a burst

@@ -288,14 +288,13 @@ void synchroniser::write_burst(const pilot_tracker::stretch& stretch,
         mute_noise_bursts(burst, d_smoother.window(), d_gain * d_gain * pilot_power);
     }
     const int period = d_layout.burst_period();
-    if (d_tracker->phase_noise() * period > harmless_phase_noise) {
-        const int turns = d_smoother.smooth(
-            burst,
-            { stretch.responses * (d_gain / d_layout.marker_amplitude()),
-              d_gain * d_gain * d_noise_power,
-              d_tracker->phase_noise(),
-              stretch.ends_on_pilot });
-        d_tracker->add_turns(turns, period);
+    d_channel.responses = stretch.responses * (d_gain / d_layout.marker_amplitude());
+    d_channel.noise_power = d_gain * d_gain * d_noise_power;
+    d_channel.phase_noise = d_tracker->phase_noise();
+    d_channel.ends_on_pilot = stretch.ends_on_pilot;
+    // The smoother's model is that of whole codewords from one radio.
+    if (d_layout.halves() == 0 && d_channel.phase_noise * period > harmless_phase_noise) {
+        d_tracker->add_turns(d_smoother.smooth(burst, d_channel), period);
     }
 }
 

@@ -64,6 +64,7 @@ public:
     event step(float* const* rails);
 
     const packet_report& report() const { return d_report; }
+    const burst_channel& channel() const { return d_channel; } //!< of the latest burst
     air_observations observations() const;
     //! Bursts of the current packet that have come out.
     int bursts_done() const { return d_bursts_done; }
@@ -106,6 +107,7 @@ private:
     float d_noise_power = 0.0F;
     float d_gain = 1.0F; //!< restores the modem's scale
     int d_bursts_done = 0;
+    burst_channel d_channel{};
 };
 
 } // namespace gr::uwbstc

@@ -20,6 +20,12 @@ pmt::pmt_t pdu_port()
     return port;
 }
 
+gr::io_signature::sptr decision_ports(const packet_layout& layout, int least)
+{
+    const int soft_size = layout.soft_bits() * static_cast<int>(sizeof(float));
+    return gr::io_signature::makev(least, 2, { sizeof(int), soft_size });
+}
+
 pmt::pmt_t with_header(const pmt::pmt_t& fields, const packet_header& header)
 {
     pmt::pmt_t result = fields;

@@ -3,6 +3,7 @@
 
 #include "radio/packet_layout.h"
 
+#include <gnuradio/io_signature.h>
 #include <pmt/pmt.h>
 
 // The "packet" tag: a dictionary with the "version", "sequence" and "length" of a packet,
@@ -12,6 +13,8 @@ namespace gr::uwbstc
 
 pmt::pmt_t packet_key();
 pmt::pmt_t pdu_port();
+//! Symbols and then their LLRs, of which `least` must be connected.
+gr::io_signature::sptr decision_ports(const packet_layout& layout, int least);
 
 //! Adds a header's fields to a dictionary.
 pmt::pmt_t with_header(const pmt::pmt_t& fields, const packet_header& header);

@@ -28,7 +28,7 @@ public:
           d_burst_tags(
               checked_choice("burst_tags", tags, { "uhd", "soapy", "length", "none" })),
           d_padding(checked_count("padding", padding, 0, packet_format::max_padding)),
-          d_writer(*d_layout)
+          d_writer(packet_output::make(*d_layout))
     {
         set_tag_propagation_policy(TPP_DONT);
         set_min_noutput_items(soapy_primer::samples);
@@ -39,7 +39,7 @@ public:
 
     void forecast(int /*room*/, gr_vector_int& required) override
     {
-        std::fill(required.begin(), required.end(), d_writer.pending() > 0 ? 0 : 1);
+        std::fill(required.begin(), required.end(), d_writer->pending() > 0 ? 0 : 1);
     }
 
     int general_work(int room,
@@ -51,14 +51,14 @@ public:
             return soapy_primer::samples;
         }
         return guard([&] {
-            if (d_writer.pending() == 0) {
+            if (d_writer->pending() == 0) {
                 fill_burst(inputs, *std::min_element(available.begin(), available.end()));
             }
-            const int count = std::min(room, d_writer.pending());
-            d_writer.pull(outputs, count);
+            const int count = std::min(room, d_writer->pending());
+            d_writer->pull(outputs, count);
             d_samples += count;
             const bool ends_packet =
-                count > 0 && d_writer.pending() == 0 && d_writer.is_between_packets();
+                count > 0 && d_writer->pending() == 0 && d_writer->is_between_packets();
             if (ends_packet && d_burst_tags == "uhd") {
                 tag_outputs(count - 1, "tx_eob", pmt::PMT_T);
             }
@@ -69,7 +69,7 @@ public:
 private:
     void restart() override
     {
-        d_writer.reset();
+        d_writer->reset();
         d_primer.restart();
         d_fields = nullptr;
         d_samples = 0;
@@ -78,17 +78,17 @@ private:
     void fill_burst(const gr_vector_const_void_star& inputs, int available)
     {
         // The tag is on the first data symbol, so it comes after the burst's training.
-        const int count = std::min(available, d_writer.wanted());
+        const int count = std::min(available, d_writer->wanted());
         get_tags_in_window(d_tags, 0, 0, count, packet_key());
         if (!d_tags.empty()) {
             d_fields = d_tags.front().value;
         }
-        d_writer.push(inputs, count);
+        d_writer->push(inputs, count);
         consume_each(count);
-        if (d_writer.wanted() > 0) {
+        if (d_writer->wanted() > 0) {
             return;
         }
-        if (d_writer.is_between_packets() != static_cast<bool>(d_fields)) {
+        if (d_writer->is_between_packets() != static_cast<bool>(d_fields)) {
             refuse(
                 "each packet needs one 'packet' tag in its first burst: take the symbols "
                 "from a packet_to_symbols with this format, in bursts of {} codewords",
@@ -97,7 +97,7 @@ private:
         if (d_fields) {
             open_packet(std::exchange(d_fields, nullptr));
         }
-        d_writer.seal();
+        d_writer->seal();
     }
 
     void open_packet(const pmt::pmt_t& fields)
@@ -105,7 +105,7 @@ private:
         const packet_header header = header_in(fields, *d_layout);
         const send_options options = send_options::from_pmt(fields);
         const int padding = d_padding + options.padding;
-        d_writer.open(header, padding);
+        d_writer->open(header, padding);
         if (d_burst_tags == "uhd") {
             tag_outputs(0, "tx_sob", pmt::PMT_T);
         } else if (d_burst_tags != "none") {
@@ -127,7 +127,7 @@ private:
     const packet_layout::pointer d_layout;
     const std::string d_burst_tags;
     const int d_padding;
-    packet_writer d_writer;
+    const std::unique_ptr<packet_output> d_writer;
     soapy_primer d_primer;
     std::atomic<std::int64_t> d_samples{};
     std::vector<gr::tag_t> d_tags;

@@ -14,17 +14,11 @@ namespace gr::uwbstc
 namespace
 {
 
-gr::io_signature::sptr decision_ports(const packet_layout& layout)
-{
-    const int soft_size = layout.payload().soft_bits() * static_cast<int>(sizeof(float));
-    return gr::io_signature::makev(1, 2, { sizeof(int), soft_size });
-}
-
 class symbols_to_packet_impl final : public guarded<symbols_to_packet>
 {
 public:
     symbols_to_packet_impl(packet_layout::pointer layout, bool keep_damaged)
-        : gr::sync_block("symbols_to_packet", decision_ports(*layout), ports<int>(0)),
+        : gr::sync_block("symbols_to_packet", decision_ports(*layout, 1), ports<int>(0)),
           d_layout(std::move(layout)),
           d_keep_damaged(keep_damaged),
           d_status(*this, d_layout)

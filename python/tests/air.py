@@ -44,9 +44,9 @@ def outputs_of(block, graph=None, dtype=np.complex64):
         return np.array([np.fromfile(path, dtype) for path in paths])
 
 
-def transmit(packets, code=None, waveform=None, fec="none"):
+def transmit(packets, code=None, waveform=None, fec="none", **settings):
     """Samples as [antenna][time]."""
-    transmitter = uwbstc.sdr_transmitter(code, waveform, "none", fec=fec)
+    transmitter = uwbstc.sdr_transmitter(code, waveform, "none", fec=fec, **settings)
     for packet in packets:
         transmitter.send(packet)
     transmitter.close()

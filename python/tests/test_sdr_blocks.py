@@ -175,7 +175,6 @@ def test_samples_without_a_packet_tag_are_an_error():
 
 @pytest.mark.parametrize("make, words", [
     (lambda: uwbstc.sdr_transmitter(code.golden()), "simulations only"),
-    (lambda: uwbstc.sdr_transmitter(code.relay()), "simulations only"),
     (lambda: uwbstc.sdr_receiver(code.stomp(overlay=True)), "simulations only"),
     (lambda: uwbstc.sdr_transmitter(code.stomp(antennas=5)), "transmit antennas.* 5"),
     (lambda: uwbstc.sdr_receiver(code.real_golden(pilots=0)), "needs pilots"),

@@ -53,12 +53,15 @@ def test_the_payload_is_as_the_manual_says(positions, bits):
     assert symbols == list(expected.reshape(-1, bits) @ 2 ** np.arange(bits)[::-1])
 
 
-def test_the_header_is_as_the_manual_says():
-    start = 512 + (65 + 16) * 24 + sum(pow(48271, n, 2**31 - 1) % 24 for n in range(1, 17))
-    peaks = air.transmit([bytes(300)], fec=CODED)[0].real[start + 1::24]
+@pytest.mark.parametrize("made, period, fields", [
+    (code.unitary(), 24, (2, 300, 0)), (code.stomp(2, 4), 48, (4, 300, 0)),
+    (code.relay(), 24, (6, 300, 20 << 24))])
+def test_the_header_is_as_the_manual_says(made, period, fields):
+    start = 512 + (65 + 16) * period + sum(pow(48271, n, 2**31 - 1) % period for n in range(1, 17))
+    peaks = air.transmit([bytes(300)], made, fec=CODED)[0].real[start + 1::period]
     plain, coded = (each[1:] * each[:-1] < 0 for each in (peaks[:89], peaks[89:89 + 189]))
     version, _, length, sequence, _ = struct.unpack(">BHHIH", np.packbits(plain ^ whitening(88, 0)))
-    assert (version, length, sequence) == (2, 300, 0)
+    assert (version, length, sequence) == fields
     assert list(coded) == list(protected(plain.astype(int), 188))
 
 

@@ -179,7 +179,7 @@ def test_a_broken_recording_gets_a_message(uwbstc, folder, damage, words):
     ("receive --test --from air.sigmf-meta --out x.json", 1, "not of this test"),
     ("send file --to x.wav", 2, "uhd:ARGS"),
     ("send file --to x.sigmf-meta --gain 3", 2, "--gain applies only"),
-    ("send file --to x.sigmf-meta --code relay", 2, "simulations only"),
+    ("send file --to x.sigmf-meta --code golden", 2, "simulations only"),
     ("send file --to x.sigmf-meta --sample-rate nan", 2, "a rate such as"),
     ("send file --to nowhere/x.sigmf-meta", 1, "nowhere"),
     ("send file --to zmq:nonsense", 1, "an address looks like"),

@@ -24,23 +24,27 @@ public:
     using sptr = std::shared_ptr<packet_format>;
 
     static constexpr int version = 1;            //!< of packets without error correction
-    static constexpr int newest_version = 4;     //!< that a receiver reads
+    static constexpr int newest_version = 6;     //!< that a receiver reads
     static constexpr int max_payload = 16384;    //!< bytes
     static constexpr int max_padding = 1 << 24;  //!< samples of silence after a packet
     static constexpr int max_slot_samples = 128; //!< longer slots drown the preamble
+    static constexpr double default_turnaround = 0.02; //!< seconds
 
     /*!
      * \brief Throws std::invalid_argument if a radio cannot carry the combination.
-     * \param code with up to four antennas and no relays; unless it is differential or
-     *        STOMP, it needs pilots
+     * \param code with up to four antennas; unless it is differential, STOMP or for
+     *        relays, it needs pilots
      * \param waveform see sdr_waveform()
      * \param fec "none" sends packets of version 1. "convolutional" sends version 2,
      *        which takes twice as long and bears more noise and interference. With
-     *        three or four antennas, they are versions 3 and 4.
+     *        three or four antennas, they are versions 3 and 4, and with relays 5 and 6.
+     * \param turnaround the pause between a relay's listening and its speaking: from 1 to
+     *        255 whole milliseconds, in seconds. It too matters to the sender alone.
      */
     static sptr make(const code::sptr& code,
                      const waveform::sptr& waveform,
-                     const std::string& fec = "none");
+                     const std::string& fec = "none",
+                     double turnaround = default_turnaround);
 
     //! The `fec` that sends a version.
     static std::string fec_of(int packet_version);

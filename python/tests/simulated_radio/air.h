@@ -44,8 +44,11 @@ class air
 {
 public:
     //! It adds to the file `path`, and hears the file `heard`.
-    air(const std::string& path, const std::string& heard)
-        : d_path(path),
+    //! \param shares_clock with the radio that it hears: there is no carrier offset, its
+    //!        time counts from that file's start, and each burst is added at its time
+    air(const std::string& path, const std::string& heard, bool shares_clock)
+        : d_shares_clock(shares_clock),
+          d_path(path),
           d_heard(heard),
           d_out(path, std::ios::binary | std::ios::app),
           d_in(heard, std::ios::binary | std::ios::app),
@@ -76,6 +79,9 @@ public:
                     "only some bursts have a time");
             require(time.value_or(d_now) >= d_now, "a burst is late");
             d_timed = time.has_value();
+            if (d_shares_clock && time) {
+                d_gap = std::max(std::llround((*time - d_now) * rate), 0LL);
+            }
             d_now = time.value_or(d_now);
         } else if (time) {
             require(std::abs(*time - d_now) < 1 / rate, "the time jumps within a burst");
@@ -103,8 +109,9 @@ public:
         d_in.read(reinterpret_cast<char*>(frames.data()), frames.size() * sizeof(frame));
         const bool busy = d_in.gcount() > 0;
         for (frame& both : frames) {
-            d_phase =
-                std::remainder(d_phase + 2 * M_PI * carrier_offset / rate, 2 * M_PI);
+            d_phase = std::remainder(
+                d_phase + 2 * M_PI * (d_shares_clock ? 0 : carrier_offset) / rate,
+                2 * M_PI);
             const sample turn = std::polar(1.0F, static_cast<float>(d_phase));
             const frame sent = both;
             for (int rx = 0; rx < 2; ++rx) {
@@ -157,6 +164,7 @@ private:
                 "a peak is above 0.8");
         require(d_burst.back() == frame{}, "a burst does not end in silence");
         std::fill_n(d_burst.begin(), std::min(amplifier_delay, d_burst.size()), frame{});
+        d_burst.insert(d_burst.begin(), d_gap, frame{});
         const file_lock whole_bursts(d_path);
         d_out.write(reinterpret_cast<const char*>(d_burst.data()),
                     d_burst.size() * sizeof(frame));
@@ -167,6 +175,7 @@ private:
     }
 
     mutable std::mutex d_mutex;
+    const bool d_shares_clock;
     const std::string d_path;
     const std::string d_heard;
     std::ofstream d_out;
@@ -174,7 +183,8 @@ private:
     std::ofstream d_log;
     std::vector<frame> d_burst;
     std::optional<bool> d_timed;
-    double d_now = 100.0;
+    double d_now = d_shares_clock ? 0.0 : 100.0;
+    long long d_gap = 0; //!< samples of silence before the burst
     double d_phase = 0.0;
     std::minstd_rand d_random{ 1 };
     std::normal_distribution<float> d_noise{ 0.0F, 0.005F };

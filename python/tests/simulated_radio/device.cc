@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // A two-channel SoapySDR device for tests: "driver=uwbstc_sim,air=FILE" in gr-soapy, and
-// the same after "type=soapy," in gr-uhd. With ",channels=1" it has one channel. With
+// the same after "type=soapy," in gr-uhd. With ",channels=N" it has 1 to 4. With
 // ",fault=late" it reports a burst as late, and with ",fault=stall" it takes no samples.
 // With ",hears=OTHER" it receives that file instead of its own. FILE.filters gets a line
 // for each change of an analogue filter, and "signal" when the first signal is sent.
+// With ",shares_clock=1" it has the clock of the radio that it hears.
 #include "air.h"
 
 #include <SoapySDR/Device.hpp>
@@ -29,11 +30,12 @@ public:
     simulated_radio(const std::string& path,
                     const std::string& heard,
                     size_t channels,
-                    std::string fault)
+                    std::string fault,
+                    bool shares_clock)
         : d_channels(channels),
           d_fault(std::move(fault)),
           d_filter_log(path + ".filters"),
-          d_air(path, heard)
+          d_air(path, heard, shares_clock)
     {
     }
 
@@ -157,7 +159,10 @@ public:
         std::vector<frame> frames(count);
         for (size_t channel = 0; channel < state(stream).channels; ++channel) {
             for (size_t n = 0; n < count; ++n) {
-                frames[n][channel] = static_cast<const sample*>(buffers[channel])[n];
+                // The third and fourth antennas stand a quarter wave from the others.
+                frames[n][channel % 2] +=
+                    static_cast<const sample*>(buffers[channel])[n] *
+                    (channel < 2 ? sample(1, 0) : sample(0, 1));
             }
         }
         if (!passes_signal(stream)) {
@@ -215,7 +220,7 @@ private:
     static constexpr double widest = 56e6;
 
     struct stream_state {
-        std::array<double, 2> bandwidths{ narrowest, narrowest };
+        std::array<double, 4> bandwidths{ narrowest, narrowest, narrowest, narrowest };
         size_t channels = 0;
         std::atomic<bool> active = false;
     };
@@ -276,8 +281,11 @@ SoapySDR::Device* make_radio(const Kwargs& arguments)
     Kwargs given = arguments;
     given.emplace("channels", "2");
     given.emplace("hears", given["air"]);
-    return new simulated_radio(
-        given["air"], given["hears"], std::stoul(given["channels"]), given["fault"]);
+    return new simulated_radio(given["air"],
+                               given["hears"],
+                               std::stoul(given["channels"]),
+                               given["fault"],
+                               given.count("shares_clock") > 0);
 }
 
 const SoapySDR::Registry

@@ -35,11 +35,28 @@ class sdr_receiver(gr.hier_block2):
         packets = core.packet_format(code, waveform)
         if receiver == "known-channel":
             raise ValueError("the receiver known-channel exists only in simulations")
-        if receiver == "auto" and code.is_differential():
-            receiver = "template"  # In so short a slot, weights gain nothing for their cost.
-        self._sync = core.packet_sync(packets, antennas)
+        if code.relays() and receiver not in ("auto", "ml"):
+            raise ValueError(f"receiver is {receiver!r}, but must be auto or ml for a relay code")
+        self._sync = (core.relay_combiner if code.relays() else core.packet_sync)(packets, antennas)
         super().__init__("sdr_receiver", gr.io_signature(antennas, antennas, gr.sizeof_gr_complex),
                          gr.io_signature(0, 0, 0))
+        decoder = self._sync if code.relays() else self._add_modem(code, waveform, packets,
+                                                                   antennas, receiver)
+        self._sink = core.symbols_to_packet(packets, keep_damaged)
+
+        for antenna in range(antennas):
+            self.connect((self, antenna), (self._sync, antenna))
+        self.connect(decoder, self._sink)
+        self.connect((decoder, 1), (self._sink, 1))
+        self._sync.report_to(self._sink)
+        for port in ("pdus", "status"):
+            core._export_port(self.to_basic_block(), self._sink, port, is_input=False)
+
+    def _add_modem(self, code: Any, waveform: Any, packets: Any, antennas: int,
+                   receiver: str) -> Any:
+        """Connects a correlator bank and a decoder to the synchroniser, and gives the latter."""
+        if receiver == "auto" and code.is_differential():
+            receiver = "template"  # In so short a slot, weights gain nothing for their cost.
         # Every sample of the slot is kept: with pulses this short, echoes fall anywhere.
         front = (code, waveform, 2 * antennas, waveform.slot_samples() / waveform.sample_rate(), 0)
         bank = core.correlator_bank(*front)
@@ -47,17 +64,10 @@ class sdr_receiver(gr.hier_block2):
         bank.set_min_output_buffer(0, 8 * (packets.burst() + code.training_codewords()))
         csi = "auto" if code.training_codewords() else "none"
         decoder = core.decoder(*front, receiver, csi, packets.burst())
-        self._sink = core.symbols_to_packet(packets, keep_damaged)
-
-        for antenna in range(antennas):
-            self.connect((self, antenna), (self._sync, antenna))
         for rail in range(2 * antennas):
             self.connect((self._sync, rail), (bank, rail))
-        self.connect(bank, decoder, self._sink)
-        self.connect((decoder, 1), (self._sink, 1))
-        self._sync.report_to(self._sink)
-        for port in ("pdus", "status"):
-            core._export_port(self.to_basic_block(), self._sink, port, is_input=False)
+        self.connect(bank, decoder)
+        return decoder
 
     def statistics(self) -> dict[str, int]:
         """Counts so far: `packets` published, and those dropped as `crc_errors`, `broken_off`

@@ -40,14 +40,16 @@ class sdr_transmitter(gr.hier_block2):
         max_delay: seconds, for live traffic. A PDU that finds delay() above it is dropped,
             counted and logged. With 0 none is, and a delay that keeps growing is logged; with
             math.inf not even that.
+        turnaround: for a relay code, the seconds between a relay's listening and its speaking.
     """
 
     def __init__(self, code: Any = None, waveform: Any = None, burst_tags: str = "uhd",
                  padding: int = 0, clock: Callable[[], float] | None = None, fec: str = "none",
-                 queue: int = 8192, lead: float = DEFAULT_LEAD, max_delay: float = 0.0) -> None:
+                 queue: int = 8192, lead: float = DEFAULT_LEAD, max_delay: float = 0.0,
+                 turnaround: float = core.packet_format.default_turnaround) -> None:
         code = code or core.code.unitary()
         waveform = waveform or core.sdr_waveform()
-        packets = core.packet_format(code, waveform, fec)
+        packets = core.packet_format(code, waveform, fec, turnaround)
         super().__init__("sdr_transmitter", _streams(0), _streams(code.antennas()))
         # A clock often refers to the flowgraph, which would never be freed if C++ held it.
         self._clock, owner = clock, weakref.proxy(self)

@@ -4,6 +4,8 @@
 #include <gnuradio/hier_block2.h>
 #include <gnuradio/uwbstc/packet_sync.h>
 #include <gnuradio/uwbstc/preamble_inserter.h>
+#include <gnuradio/uwbstc/relay_combiner.h>
+#include <gnuradio/uwbstc/sdr_relay.h>
 #include <gnuradio/uwbstc/symbols_to_packet.h>
 
 namespace gr::uwbstc
@@ -20,8 +22,14 @@ void bind_packet_format(py::module_& module)
         "waveform.\n\n"
         "`fec` is 'none' (packets of version 1) or 'convolutional' (version 2). It "
         "matters\n"
-        "to the sender alone: a receiver reads both.");
-    format.def(py::init(&packet_format::make), "code"_a, "waveform"_a, "fec"_a = "none")
+        "to the sender alone: a receiver reads both. So does `turnaround`, the "
+        "seconds\nbetween a relay's listening and its speaking.");
+    format
+        .def(py::init(&packet_format::make),
+             "code"_a,
+             "waveform"_a,
+             "fec"_a = "none",
+             "turnaround"_a = packet_format::default_turnaround)
         .def("ebn0_db",
              &packet_format::ebn0_db,
              "snr_db"_a,
@@ -57,6 +65,7 @@ void bind_packet_format(py::module_& module)
         });
     format.attr("version") = packet_format::version;
     format.attr("newest_version") = packet_format::newest_version;
+    format.attr("default_turnaround") = packet_format::default_turnaround;
     format.attr("max_payload") = packet_format::max_payload;
     format.attr("max_padding") = packet_format::max_padding;
     format.attr("max_slot_samples") = packet_format::max_slot_samples;
@@ -73,6 +82,46 @@ void bind_packet_format(py::module_& module)
         "rate.\n\nEchoes and skew between the channels may add up to slot_samples - 4 "
         "samples.\nA symbol time has `frames` frames, each at one of `hops` time-hopping "
         "offsets.");
+}
+
+void bind_relay_blocks(py::module_& module)
+{
+    block_class<relay_combiner, packet_sync>(
+        module,
+        "relay_combiner",
+        "For a relay code on the air: finds the halves of each packet, and decides from "
+        "those\n"
+        "that arrived. Its outputs are the two inputs of symbols_to_packet.")
+        .def(py::init(&relay_combiner::make), "format"_a, "antennas"_a = 1);
+
+    block_class<sdr_relay>(
+        module,
+        "sdr_relay",
+        "An amplify-and-forward relay in complex baseband. It listens to its half of "
+        "each\n"
+        "packet, and forwards it during the next. It needs the source's reference "
+        "clock.\n\n"
+        "`burst_tags` is 'uhd' (timed bursts) or 'none' (a sample out for each sample "
+        "in).\n"
+        "It sends `advance` samples early, for the delay in the radio's filters.")
+        .def(py::init(&sdr_relay::make),
+             "code"_a,
+             "waveform"_a,
+             "index"_a = 0,
+             "burst_tags"_a = "uhd",
+             "advance"_a = 0)
+        .def("forwarded", &sdr_relay::forwarded, "Packets so far.")
+        .def("broken_off", &sdr_relay::broken_off, "Its halves that broke off.")
+        .def("foreign_packets",
+             &sdr_relay::foreign_packets,
+             "Halves of another code, waveform or version of the format.")
+        .def("snr_db",
+             &sdr_relay::snr_db,
+             "Of the latest half that it listened to; NaN before the first.")
+        .def("frequency_offset", &sdr_relay::frequency_offset, "Likewise, in Hz.")
+        .def("booked_until",
+             &sdr_relay::booked_until,
+             "The radio's time when all that it has forwarded will be out.");
 }
 
 py::dict to_dict(const air_observations& seen)
@@ -126,8 +175,6 @@ void bind_radio(py::module_& module)
                "is_input"_a,
                "Makes a message port of an inner block that of a hierarchical one.");
 
-    bind_packet_to_symbols(module);
-
     block_class<preamble_inserter>(
         module,
         "preamble_inserter",
@@ -141,6 +188,8 @@ void bind_radio(py::module_& module)
              "format"_a,
              "burst_tags"_a = "uhd",
              "padding"_a = 0);
+
+    bind_packet_to_symbols(module);
 
     block_class<symbols_to_packet, gr::sync_block>(
         module,
@@ -182,6 +231,8 @@ void bind_radio(py::module_& module)
              "sink"_a,
              "Makes the block that gets these packets publish on its port 'status'. Call "
              "it\nbefore the flowgraph starts.");
+
+    bind_relay_blocks(module);
 }
 
 } // namespace gr::uwbstc

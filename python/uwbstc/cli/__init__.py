@@ -31,6 +31,7 @@ _COMMANDS = [
     "coverage",
     "send",
     "receive",
+    "relay",
     "doctor",
 ]
 _INTERRUPTED = 130
