@@ -61,8 +61,7 @@ templates:
 documentation: |-
   Finds packets in complex baseband at any gain, cancels tones, follows carrier and clock, \
   and publishes those whose CRC holds, with or without error correction. \
-  Its summary() gives the state of the link in one line; the \
-  examples show it in a label.
+  Connect its status to a UWB Link Monitor.
 
   Parameters:
   Code, Waveform: those of the transmitter.
@@ -77,8 +76,7 @@ documentation: |-
   pdus: byte PDUs with "sequence", "version", "snr_db" (peak power of a pulse over the noise), \
   "frequency_offset" (Hz), "sample" and "rx_time".
   status: a dictionary for each packet, good or damaged, and for each 0.1 s of samples without \
-  one. It has "locked", "sample", "ebn0_db", "responses", "clock_offset" (ppm), "snr_db", \
-  "frequency_offset" and the counts of packets.
+  one. It has the estimates, the LLRs and the counts of packets.
 
   Tags:
   Reads "rx_time" on the first input.

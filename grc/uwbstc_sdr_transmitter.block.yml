@@ -50,6 +50,11 @@ parameters:
   dtype: real
   default: '0'
   hide: ${ 'none' if max_delay else 'part' }
+- id: turnaround
+  label: Relay's Turnaround (s)
+  dtype: real
+  default: '0.02'
+  hide: ${ 'none' if code and code.relays() else 'all' }
 
 inputs:
 - id: pdus
@@ -65,7 +70,7 @@ asserts:
 - >-
   ${ uwbstc._companion.accepts(uwbstc.sdr_transmitter, code=code, waveform=waveform,
   burst_tags=burst_tags, padding=padding, fec=fec, queue=queue, lead=lead, max_delay=max_delay,
-  clock=(lambda: 0) if clock else None) }
+  turnaround=turnaround, clock=(lambda: 0) if clock else None) }
 - ${ clock == '' or clock.isidentifier() }
 
 templates:
@@ -74,7 +79,8 @@ templates:
     uwbstc.sdr_transmitter(
         code=${code}, waveform=${waveform}, burst_tags='${burst_tags}', padding=${padding},
         clock=${f'lambda: self.{clock()}.get_time_now().get_real_secs()' if clock() else None},
-        fec='${fec}', queue=${queue}, lead=${lead}, max_delay=${max_delay})
+        fec='${fec}', queue=${queue}, lead=${lead}, max_delay=${max_delay},
+        turnaround=${turnaround})
 
 documentation: |-
   Sends each PDU as a packet in complex baseband, with a preamble, a header and a CRC-32. \
@@ -97,6 +103,8 @@ documentation: |-
   Max Delay (s): for live traffic. A PDU that would wait longer for the air, the lead included, \
   is dropped, counted and logged. With 0 none is, and a delay that keeps growing is logged. A \
   Function Probe can read delay() and dropped().
+  Relay's Turnaround (s): the pause between a relay's listening and its speaking, from 1 to 255 \
+  whole milliseconds. Relays read it from the header.
 
   Ports:
   pdus: byte PDUs of up to 16384 bytes. The metadata may hold "tx_time" (whole seconds, \

@@ -107,7 +107,9 @@ void half_combiner::add(int index, const burst_rails& burst, const burst_channel
     }
 }
 
-void half_combiner::decide(std::vector<int>& symbols, std::vector<float>& soft)
+void half_combiner::decide(bool is_soft,
+                           std::vector<int>& symbols,
+                           std::vector<float>& soft)
 {
     const int bits = d_layout.soft_bits();
     symbols.resize(d_layout.payload().symbols(d_report.header));
@@ -118,7 +120,7 @@ void half_combiner::decide(std::vector<int>& symbols, std::vector<float>& soft)
         for (int codeword = 0; codeword < d_layout.burst(); ++codeword) {
             const Eigen::VectorXd matched = sums.matched.col(codeword);
             d_search.decide(matched, &symbols[next]);
-            if (d_report.header.is_coded()) {
+            if (is_soft) {
                 d_search.compute_llrs(matched, 1, &soft[next * bits]);
             }
             next += d_code.symbols_per_codeword();

@@ -36,8 +36,8 @@ public:
 
     //! With the responses of the source and then the relays, for each receive antenna.
     const packet_report& report() const { return d_report; }
-    //! Closes the packet. \param soft gets LLRs if it has error correction, else zeros
-    void decide(std::vector<int>& symbols, std::vector<float>& soft);
+    //! Closes the packet. Unless `is_soft`, the LLRs are zeros.
+    void decide(bool is_soft, std::vector<int>& symbols, std::vector<float>& soft);
 
 private:
     struct burst_sums {

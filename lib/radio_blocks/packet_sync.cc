@@ -66,7 +66,7 @@ private:
         add_item_tag(0,
                      start,
                      burst_tag::key(),
-                     report.header.is_coded() ? d_burst_tag : d_plain_burst_tag);
+                     needs_llrs(report.header) ? d_burst_tag : d_plain_burst_tag);
         if (d_sync->bursts_done() == 1) {
             add_item_tag(0, start, packet_key(), d_fields);
         }

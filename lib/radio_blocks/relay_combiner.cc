@@ -92,7 +92,7 @@ private:
 
     void decide()
     {
-        d_combiner->decide(d_symbols, d_soft);
+        d_combiner->decide(needs_llrs(d_combiner->report().header), d_symbols, d_soft);
         d_next = 0;
         packet_report report = d_combiner->report();
         report.clock_offset = std::exchange(d_clock_offset, NAN);

@@ -7,18 +7,23 @@
 namespace gr::uwbstc
 {
 
+bool status_queue::has_reader() const { return has_status_reader(d_owner); }
+
 void status_queue::add(const packet_report& report, outcome result)
 {
     const std::lock_guard lock(d_mutex);
-    d_waiting.push_back({ report, result });
+    d_waiting.push_back({ report, result, {} });
     publish_decided();
 }
 
-void status_queue::decide(bool is_intact)
+void status_queue::decide(bool is_intact, const std::vector<float>& llrs)
 {
     const std::lock_guard lock(d_mutex);
     if (!d_waiting.empty()) {
         d_waiting.front().result = is_intact ? outcome::intact : outcome::crc_error;
+        if (has_reader()) {
+            d_waiting.front().llrs = llrs;
+        }
         publish_decided();
     }
 }
@@ -37,8 +42,8 @@ void status_queue::publish_decided()
     for (; !d_waiting.empty() && d_waiting.front().result != outcome::undecided;
          d_waiting.pop_front()) {
         count(d_waiting.front());
-        if (has_status_reader(d_owner)) {
-            d_owner.message_port_pub(status_port(), describe(d_waiting.front().report));
+        if (has_reader()) {
+            d_owner.message_port_pub(status_port(), describe(d_waiting.front()));
         }
     }
 }
@@ -60,8 +65,9 @@ void status_queue::count(const entry& packet)
     d_sequence = sequence;
 }
 
-pmt::pmt_t status_queue::describe(const packet_report& report) const
+pmt::pmt_t status_queue::describe(const entry& packet) const
 {
+    const packet_report& report = packet.report;
     const pulse_responses& pairs = report.responses;
     const bool is_locked = pairs.size() > 0;
     const pmt::pmt_t responses = pmt::make_vector(pairs.cols(), pmt::PMT_NIL);
@@ -80,6 +86,7 @@ pmt::pmt_t status_queue::describe(const packet_report& report) const
         { "responses", responses },
         { "pair_snr_db",
           pmt::init_f32vector(report.pair_snr_db.size(), report.pair_snr_db) },
+        { "llrs", pmt::init_f32vector(packet.llrs.size(), packet.llrs) },
         { "sequence", pmt::from_long(is_locked ? long{ report.header.sequence } : -1) },
         { "lost_packets", pmt::from_uint64(d_lost) },
         { "clock_offset", pmt::from_double(report.clock_offset) },

@@ -39,9 +39,10 @@ public:
     {
     }
 
+    bool has_reader() const;
     void add(const packet_report& report, outcome result);
     //! Of the oldest packet that is undecided, if there is one.
-    void decide(bool is_intact);
+    void decide(bool is_intact, const std::vector<float>& llrs);
     //! For a new stream, in which those packets will not arrive.
     void drop_undecided();
 
@@ -49,11 +50,12 @@ private:
     struct entry {
         packet_report report;
         outcome result;
+        std::vector<float> llrs;
     };
 
     void publish_decided();
     void count(const entry& packet);
-    pmt::pmt_t describe(const packet_report& report) const;
+    pmt::pmt_t describe(const entry& packet) const;
 
     gr::basic_block& d_owner;
     const packet_layout::pointer d_layout;

@@ -60,6 +60,7 @@ private:
         d_header = header_in(fields, *d_layout);
         d_metadata = pmt::dict_delete(fields, pmt::mp("length"));
         d_wanted = d_layout->payload().symbols(d_header);
+        d_keeps_soft = d_header.is_coded() || d_status.has_reader();
         d_symbols.clear();
         d_soft.clear();
         d_place = 0;
@@ -85,7 +86,7 @@ private:
     {
         const int* symbols = static_cast<const int*>(inputs[0]) + first;
         d_symbols.insert(d_symbols.end(), symbols, symbols + count);
-        if (inputs.size() > 1 && d_header.is_coded()) {
+        if (inputs.size() > 1 && d_keeps_soft) {
             const int bits = d_layout->payload().soft_bits();
             const float* soft = static_cast<const float*>(inputs[1]) + first * bits;
             d_soft.insert(d_soft.end(), soft, soft + count * bits);
@@ -101,7 +102,7 @@ private:
         const auto [bytes, is_intact] =
             d_layout->payload().decode(d_header, d_symbols, d_soft);
         ++(is_intact ? d_packets : d_crc_errors);
-        d_status.decide(is_intact);
+        d_status.decide(is_intact, d_soft);
         if (d_keep_damaged) {
             d_metadata =
                 pmt::dict_add(d_metadata, pmt::mp("crc_ok"), pmt::from_bool(is_intact));
@@ -124,6 +125,7 @@ private:
     pmt::pmt_t d_metadata;
     std::vector<int> d_symbols;
     std::vector<float> d_soft;
+    bool d_keeps_soft = false;
     int d_place = 0;  //!< in the current burst
     int d_wanted = 0; //!< symbols that the packet still lacks
     std::atomic<std::uint64_t> d_packets{};

@@ -145,6 +145,11 @@ protected:
         }
     }
 
+    bool needs_llrs(const packet_header& header) const
+    {
+        return header.is_coded() || (d_status && d_status->has_reader());
+    }
+
     //! Reports what a step has ended: a packet, or a stretch without one.
     void report_status(event result, const packet_report& report)
     {

@@ -56,7 +56,8 @@ def test_antennas_that_fade_out_or_cancel(sent, gains):
 @pytest.mark.parametrize("fec, version", [("none", 3), ("convolutional", 4)])
 def test_any_one_of_four_antennas_is_enough(gains, fec, version):
     four = code.stomp(2, 4)
-    samples = air.impair(air.transmit([b"four"], four, fec=fec), 7, taps=np.reshape(gains, (1, 4, 1)))
+    sent = air.transmit([b"four"], four, fec=fec)
+    samples = air.impair(sent, seed=7, taps=np.reshape(gains, (1, 4, 1)))
     [(metadata, payload)], _ = air.receive(samples, four)
     assert (metadata["version"], payload) == (version, b"four")
 

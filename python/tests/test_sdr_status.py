@@ -106,6 +106,14 @@ def test_each_antenna_pair_has_its_own_snr(make: Any) -> None:
     assert measured == pytest.approx(true_db.ravel(), abs=0.5)
 
 
+@pytest.mark.parametrize("make", [code.unitary, code.relay])
+def test_the_llrs_have_the_signs_of_the_bits_that_were_sent(make: Any) -> None:
+    form = uwbstc.packet_format(make(), uwbstc.sdr_waveform())
+    [status] = statuses(air.impair(air.transmit([b"bits"], make()), seed=1), make())
+    bits = np.array(form.symbols(b"bits", 0))[:, None] >> np.arange(form.soft_bits())[::-1] & 1
+    assert list(np.sign(status["llrs"])) == list(2 * bits.ravel() - 1)
+
+
 def test_packets_that_were_never_heard_are_counted_apart_from_damaged_ones() -> None:
     packets = air.transmit(air.payloads(8, 10)).reshape(2, 8, -1)
     packets[:, [0, 2, 3, 6]] = 0
@@ -151,7 +159,7 @@ def test_the_types_are_fixed_and_nothing_depends_on_how_the_stream_is_cut() -> N
     assert [*map(pmt.serialize_str, messages(samples, most_items=997))] == \
         [*map(pmt.serialize_str, whole)]
     types = {"locked": pmt.is_bool, "responses": pmt.is_vector,
-             "pair_snr_db": pmt.is_f32vector, "sequence": pmt.is_integer,
+             "pair_snr_db": pmt.is_f32vector, "llrs": pmt.is_f32vector, "sequence": pmt.is_integer,
              **dict.fromkeys(("sample", "lost_packets", *COUNTS), pmt.is_uint64),
              **dict.fromkeys(("ebn0_db", "clock_offset", "snr_db", "frequency_offset"),
                              pmt.is_real)}

@@ -61,6 +61,7 @@ class UhdSink(_Radio, Sink):
     """Timed bursts, which are out once the device's clock has passed them without complaint."""
 
     burst_tags = "uhd"
+    against_lateness = "raise the --lead"
 
     def __init__(self, where: str, sample_rate: float, channels: int, tuning: Tuning) -> None:
         super().__init__(where, sample_rate, channels, tuning)
@@ -93,7 +94,7 @@ class UhdSink(_Radio, Sink):
             reports = ", ".join(f"{words} ({count} report{'s' * (count > 1)})"
                                 for words, count in self._faults.items())
             raise RuntimeError(f"{self.name}: not all samples were sent: bursts were {reports}; "
-                               f"{'raise the --lead, ' * ('late' in self._faults)}"
+                               f"{(self.against_lateness + ', ') * ('late' in self._faults)}"
                                "lower the --sample-rate, or lighten the computer's load")
 
 

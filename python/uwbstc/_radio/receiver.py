@@ -17,8 +17,8 @@ class sdr_receiver(gr.hier_block2):
 
     The message output "status" gives a dictionary for each packet, good or damaged, and for
     each 0.1 s of samples without one. It has "locked", "sample", "ebn0_db", "responses",
-    "clock_offset" (ppm), "snr_db", "pair_snr_db", "frequency_offset", "sequence", "lost_packets"
-    and the counts of statistics().
+    "clock_offset" (ppm), "snr_db", "pair_snr_db", "frequency_offset", "llrs", "sequence",
+    "lost_packets" and the counts of statistics().
 
     Args:
         code, waveform: those of the transmitter.
