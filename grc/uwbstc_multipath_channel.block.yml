@@ -60,8 +60,18 @@ parameters:
   dtype: bool
   default: 'True'
   options: ['True', 'False']
-  option_labels: [New for each burst, Fixed]
+  option_labels: [New at each burst tag, Fixed]
   hide: ${ 'part' if model not in ('awgn', 'taps') else 'all' }
+- id: burst
+  label: ${ 'Redraw (codewords)' if burst else 'Without tags, redraw every (codewords; 0 is never)' }
+  dtype: int
+  default: '0'
+  hide: ${ 'all' if model in ('awgn', 'taps') or not per_burst else 'none' if burst else 'part' }
+- id: code
+  label: Code
+  dtype: ${ 'raw' if burst else 'string' }
+  default: uwbstc_code_0
+  hide: ${ 'part' if burst else 'all' }
 - id: seed
   label: Seed
   dtype: int
@@ -218,7 +228,8 @@ asserts:
   frequency_unit=file_frequency_unit, axes=file_axes or None, values=file_values,
   span=file_span or None, mimo=file_mimo), band=dict(band_low=band_low, band_high=band_high),
   tx_antennas=tx_antennas, rx_antennas=rx_antennas, ebn0_db=ebn0_db, per_burst=per_burst,
-  seed=seed, noise=noise, gain=gain, clock_offset=clock_offset, jitter=jitter,
+  seed=seed, noise=noise, gain=gain, burst=burst, **(dict(code=code) if burst else {}),
+  clock_offset=clock_offset, jitter=jitter,
   unknown_start=unknown_start, asynchrony=asynchrony, correlation=correlation, tone=tone,
   tone_bandwidth=tone_bandwidth, tone_power=tone_power) }
 
@@ -249,10 +260,28 @@ templates:
         tx_antennas=${tx_antennas}, rx_antennas=${rx_antennas}, ebn0_db=${ebn0_db},
         per_burst=${per_burst}, seed=${seed}, noise=${noise}, gain=${gain},
         clock_offset=${clock_offset}, jitter=${jitter}, unknown_start=${unknown_start},
-        asynchrony=${asynchrony}, correlation=${correlation}, tone=${tone},
-        tone_bandwidth=${tone_bandwidth}, tone_power=${tone_power})
+        asynchrony=${asynchrony}, correlation=${correlation},
+    ## Only the setters take a tone that is half off, as its slider may start.
+    % if bool(tone()) == bool(tone_power()) and (tone() or not tone_bandwidth()):
+        tone=${tone}, tone_bandwidth=${tone_bandwidth}, tone_power=${tone_power},
+        burst=${burst}, code=${code if burst() else None})
+    % else:
+        burst=${burst}, code=${code if burst() else None})
+    self.${id}.set_tone(${tone})
+    self.${id}.set_tone_bandwidth(${tone_bandwidth})
+    self.${id}.set_tone_power(${tone_power})
+    % endif
   callbacks:
   - set_ebn0_db(${ebn0_db})
+  - set_per_burst(${per_burst})
+  - set_noise(${noise})
+  - set_gain(${gain})
+  - set_clock_offset(${clock_offset})
+  - set_jitter(${jitter})
+  - set_correlation(${correlation})
+  - set_tone(${tone})
+  - set_tone_bandwidth(${tone_bandwidth})
+  - set_tone_power(${tone_power})
 
 cpp_templates:
   includes: ['#include <gnuradio/uwbstc/multipath_channel.h>']
@@ -273,16 +302,32 @@ cpp_templates:
         ${tx_antennas}, ${rx_antennas}, ${ebn0_db}, ${per_burst}, ${seed}, ${noise}, ${gain},
         {double(${clock_offset}), double(${jitter}), double(${unknown_start}),
          double(${asynchrony}), double(${correlation}), double(${tone}),
-         double(${tone_bandwidth}), double(${tone_power})});
+         double(${tone_bandwidth}), double(${tone_power})},
+        ${burst},
+    % if burst():
+        ${code});
+    % else:
+        nullptr);
+    % endif
   callbacks:
   - set_ebn0_db(${ebn0_db})
+  - set_per_burst(${per_burst})
+  - set_noise(${noise})
+  - set_gain(${gain})
+  - set_clock_offset(${clock_offset})
+  - set_jitter(${jitter})
+  - set_correlation(${correlation})
+  - set_tone(${tone})
+  - set_tone_bandwidth(${tone_bandwidth})
+  - set_tone_power(${tone_power})
   translations: {'True': 'true', 'False': 'false'}
   packages: [gnuradio-uwbstc]
   link: ['gnuradio::gnuradio-uwbstc']
 
 documentation: |-
   Convolves any input with a response for each antenna pair, and adds white Gaussian noise. It \
-  adds no latency.
+  adds no latency. Eb/N0, Realisation, Add Noise, Power Gain and the impairments, except Unknown \
+  Start and Asynchrony, follow a slider. Gain and correlation change with the next burst.
 
   Parameters:
   Model: CM1 to CM4 are those of IEEE 802.15.3a, with shadowing. Those of 802.15.4a have unit \
@@ -298,9 +343,11 @@ documentation: |-
   A relative name is looked for in the working folder, then beside the \
   flowgraph. C++ output cannot read a file.
   TX Antennas, RX Antennas: from 1 to 32. TX Antennas starts as those of uwbstc_code_0.
-  Eb/N0 (dB): from -100 to 200, for the encoder's energy of 1 per bit. It can change while the \
-  flowgraph runs.
-  Realisation: whether each "burst" tag draws new responses.
+  Eb/N0 (dB): from -100 to 200, for the encoder's energy of 1 per bit.
+  Realisation: whether each "burst" tag, from a Transmitter or Burst Framer, draws new responses.
+  Redraw (codewords), Code: the six bare blocks send no such tags, so with 0 they keep one \
+  realisation for ever, and the error rate depends on the seed. Otherwise there is a new one \
+  after so many codewords. A differential code loses one symbol to each.
   Seed: chooses responses and noise. Give each channel block its own.
   Add Noise: where the outputs of several channels are added, leave it on in only one.
   Power Gain: linear, such as the path loss of a relay's hop.

@@ -91,7 +91,7 @@ tagged_channels::tagged_channels(const code_base& code, int antennas)
     }
 }
 
-void tagged_channels::update(const std::vector<gr::tag_t>& tags)
+void tagged_channels::update(const std::vector<gr::tag_t>& tags, bool is_continuous)
 {
     if (d_knowledge.direct && std::none_of(tags.begin(), tags.end(), is_channel)) {
         return;
@@ -121,7 +121,8 @@ void tagged_channels::update(const std::vector<gr::tag_t>& tags)
     }
     d_knowledge.noise_variance = 0;
     for (std::size_t path = 0; path < seen.size(); ++path) {
-        if (seen[path] != 1) {
+        if (seen[path] > 1 ||
+            (seen[path] == 0 && !(is_continuous && d_knowledge.direct))) {
             refuse(
                 "a burst has {} 'channel' tags from {}, but perfect channel knowledge "
                 "needs "

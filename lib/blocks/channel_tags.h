@@ -35,7 +35,8 @@ public:
     tagged_channels(const code_base& code, int antennas);
 
     //! Takes the tags of a burst, and refuses them if a channel is missing or doubled.
-    void update(const std::vector<gr::tag_t>& tags);
+    //! \param is_continuous whether a path may then change without the others
+    void update(const std::vector<gr::tag_t>& tags, bool is_continuous = false);
 
     void forget() { d_knowledge.direct = nullptr; }
     const channel_knowledge& knowledge() const { return d_knowledge; }

@@ -239,6 +239,16 @@ private:
     void carry(const tag_list& tags, std::uint64_t from, std::uint64_t to)
     {
         for (const gr::tag_t& tag : tags.within(from, to - from)) {
+            // A channel whose gain is being turned may tell of it twice in a codeword.
+            const auto is_outdated = [&](const gr::tag_t& old) {
+                return is_channel(old) && old.offset < tag.offset &&
+                       pmt::eq(old.srcid, tag.srcid);
+            };
+            if (is_channel(tag)) {
+                d_carried.erase(
+                    std::remove_if(d_carried.begin(), d_carried.end(), is_outdated),
+                    d_carried.end());
+            }
             d_carried.push_back(tag);
         }
     }

@@ -240,7 +240,7 @@ private:
                 d_settings.csi,
                 wants_pilots ? "no 'burst' tags" : "neither 'burst' nor 'channel' tags");
         }
-        d_channels.update(told);
+        d_channels.update(told, true);
     }
 
     void report_status(std::uint64_t codeword)

@@ -1,87 +1,50 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/guarded.h"
+#include "blocks/pause_timer.h"
 #include "blocks/ports.h"
+#include "simulation/stream_comparator.h"
 #include "support/checks.h"
 
 #include <gnuradio/uwbstc/error_rate.h>
 
 #include <algorithm>
 #include <cmath>
-#include <deque>
 #include <mutex>
-#include <vector>
 
 namespace gr::uwbstc
 {
 namespace
 {
 
-//! Counts errors, in total and among the latest symbols.
-class error_counter
-{
-public:
-    explicit error_counter(int memory) : d_latest(memory) {}
-
-    //! Returns the rate over the memory.
-    float add(bool is_error)
-    {
-        errors += is_error ? 1 : 0;
-        d_remembered += is_error ? 1 : 0;
-        std::uint64_t span = ++symbols;
-        if (!d_latest.empty()) {
-            auto oldest = d_latest[(symbols - 1) % d_latest.size()];
-            d_remembered -= oldest ? 1 : 0;
-            oldest = is_error;
-            span = std::min<std::uint64_t>(span, d_latest.size());
-        }
-        return static_cast<float>(static_cast<double>(d_remembered) /
-                                  static_cast<double>(span));
-    }
-
-    std::uint64_t symbols = 0;
-    std::uint64_t errors = 0;
-
-private:
-    std::vector<bool> d_latest;
-    std::uint64_t d_remembered = 0;
-};
-
 class error_rate_impl final : public restartable<error_rate>
 {
 public:
-    explicit error_rate_impl(int memory)
+    error_rate_impl(int memory, double max_wait)
         : gr::block(
               "error_rate", ports<int>(2), gr::io_signature::make(0, 1, sizeof(float))),
-          d_memory(checked_count("memory", memory, 0, 1 << 26)),
-          d_counter(d_memory)
+          d_comparator(checked_count("memory", memory, 0, 1 << 26)),
+          d_pause(*this, checked_real("max_wait", max_wait, 0.01, INFINITY))
     {
         set_tag_propagation_policy(TPP_DONT);
     }
 
-    std::uint64_t symbols() const override
-    {
-        const std::lock_guard lock(d_mutex);
-        return d_counter.symbols;
-    }
-
-    std::uint64_t errors() const override
-    {
-        const std::lock_guard lock(d_mutex);
-        return d_counter.errors;
-    }
+    std::uint64_t symbols() const override { return read(&error_tally::symbols); }
+    std::uint64_t errors() const override { return read(&error_tally::errors); }
+    std::uint64_t lost() const override { return read(&error_tally::lost); }
 
     void reset() override
     {
         const std::lock_guard lock(d_mutex);
-        d_counter = error_counter(d_memory);
+        d_comparator.reset_tally();
     }
 
     void forecast(int /*noutput_items*/, gr_vector_int& required) override
     {
         const bool can_store =
             storable(items_waiting(*this, 0)) > 0 && !writer_is_done(*this, 1);
-        required[0] = can_store ? 2 : 1;
-        required[1] = can_store || has_nothing_to_compare() ? 0 : 1;
+        const bool is_silent = must_tell_of_silence();
+        required[0] = is_silent ? 0 : can_store ? 2 : 1;
+        required[1] = is_silent || can_store ? 0 : 1;
     }
 
     int general_work(int noutput_items,
@@ -92,28 +55,30 @@ public:
         const auto* sent = static_cast<const int*>(inputs[0]);
         const auto* received = static_cast<const int*>(inputs[1]);
         auto* rates = outputs.empty() ? nullptr : static_cast<float*>(outputs[0]);
-        if (rates && has_nothing_to_compare()) {
-            // A number sink that gets nothing shows 0.
-            rates[0] = NAN;
+        if (rates && must_tell_of_silence()) {
+            // Not NaN, which a number sink shows as 0.
+            rates[0] = 1;
+            d_pause.reset();
             return 1;
         }
-        int taken = storable(available[0]);
-        d_stored.insert(d_stored.end(), sent, sent + taken);
-
         const std::lock_guard lock(d_mutex);
+        int taken = storable(available[0]);
+        d_comparator.add_sent(sent, taken);
         int count = 0;
         for (; count < std::min(noutput_items, available[1]); ++count) {
-            if (d_stored.empty()) {
+            if (d_comparator.waiting() == 0) {
                 if (taken == available[0]) {
                     break;
                 }
-                d_stored.push_back(sent[taken++]);
+                d_comparator.add_sent(sent + taken++, 1);
             }
-            const float rate = d_counter.add(d_stored.front() != received[count]);
-            d_stored.pop_front();
+            report_slip(d_comparator.compare(received[count]));
             if (rates) {
-                rates[count] = rate;
+                rates[count] = d_comparator.tally().rate();
             }
+        }
+        if (count > 0) {
+            d_pause.reset();
         }
         consume(0, taken);
         consume(1, count);
@@ -130,13 +95,37 @@ public:
     }
 
 private:
-    void restart() override { d_stored.clear(); }
-
-    //! Whether the received stream has ended empty, and the output has yet to say so.
-    bool has_nothing_to_compare()
+    void restart() override
     {
-        return connected_outputs(*this) > 0 && nitems_written(0) == 0 &&
-               input_has_ended(*this, 1, 0);
+        d_comparator.restart();
+        d_pause.reset();
+    }
+
+    std::uint64_t read(std::uint64_t error_tally::* count) const
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_comparator.tally().*count;
+    }
+
+    //! Whether the received stream has paused for too long, or has ended empty.
+    bool must_tell_of_silence()
+    {
+        if (connected_outputs(*this) == 0 || items_waiting(*this, 1) > 0) {
+            return false;
+        }
+        return input_has_ended(*this, 1, 0) ? nitems_written(0) == 0 : d_pause.wait();
+    }
+
+    void report_slip(std::int64_t shift)
+    {
+        if (shift == 0 || !d_warning.is_due()) {
+            return;
+        }
+        if (shift > 0) {
+            d_logger->warn("{:d} sent symbols never arrived, and count as errors", shift);
+        } else {
+            d_logger->warn("{:d} received symbols were never sent", -shift);
+        }
     }
 
     //! One symbol stays in the input until it is compared, since the scheduler ends a
@@ -144,21 +133,23 @@ private:
     int storable(int available) const
     {
         constexpr int most_stored = 1 << 23; // above two of the longest bursts
-        return std::clamp(
-            available - 1, 0, most_stored - static_cast<int>(d_stored.size()));
+        return std::clamp(available - 1,
+                          0,
+                          most_stored - static_cast<int>(std::min<std::int64_t>(
+                                            d_comparator.waiting(), most_stored)));
     }
 
-    const int d_memory;
-    mutable std::mutex d_mutex;
-    error_counter d_counter;
-    std::deque<int> d_stored;
+    mutable std::mutex d_mutex; //!< for the comparator's tally
+    stream_comparator d_comparator;
+    pause_timer d_pause;
+    repeated_warning d_warning;
 };
 
 } // namespace
 
-error_rate::sptr error_rate::make(int memory)
+error_rate::sptr error_rate::make(int memory, double max_wait)
 {
-    return gnuradio::make_block_sptr<error_rate_impl>(memory);
+    return gnuradio::make_block_sptr<error_rate_impl>(memory, max_wait);
 }
 
 } // namespace gr::uwbstc

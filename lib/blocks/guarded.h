@@ -34,6 +34,11 @@ public:
     }
 
 protected:
+    template <class... Arguments>
+    explicit restartable(const Arguments&... arguments) : Interface(arguments...)
+    {
+    }
+
     //! Forgets the position in the stream.
     virtual void restart() {}
 };
@@ -56,6 +61,11 @@ public:
     }
 
 protected:
+    template <class... Arguments>
+    explicit guarded(const Arguments&... arguments) : restartable<Interface>(arguments...)
+    {
+    }
+
     template <class Work>
     int guard(Work&& work)
     {

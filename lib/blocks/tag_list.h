@@ -50,7 +50,11 @@ template <class Base>
 class tag_mover : public Base
 {
 protected:
-    tag_mover() { this->set_tag_propagation_policy(gr::block::TPP_DONT); }
+    template <class... Arguments>
+    explicit tag_mover(const Arguments&... arguments) : Base(arguments...)
+    {
+        this->set_tag_propagation_policy(gr::block::TPP_DONT);
+    }
 
     const tag_list& read_tags(int input_items)
     {

@@ -21,8 +21,6 @@ channel_sampler::channel_sampler(const channel_model::sptr& model,
                                  double correlation)
     : d_model(model_base::of(model)),
       d_sample_rate(sample_rate),
-      d_amplitude(static_cast<float>(std::sqrt(checked_real("gain", gain, 0, 1e6)))),
-      d_correlation(static_cast<float>(checked_real("correlation", correlation, 0, 1))),
       d_longest(d_model->longest_response(sample_rate))
 {
     d_state.tx = checked_count("transmit antennas", tx_antennas, 1, limits::antennas);
@@ -37,6 +35,14 @@ channel_sampler::channel_sampler(const channel_model::sptr& model,
             d_longest,
             limits::channel_samples);
     }
+    set_levels(gain, correlation);
+    d_state.responses.resize(tx_antennas * rx_antennas);
+}
+
+void channel_sampler::set_levels(double gain, double correlation)
+{
+    d_amplitude = static_cast<float>(std::sqrt(checked_real("gain", gain, 0, 1e6)));
+    d_correlation = static_cast<float>(checked_real("correlation", correlation, 0, 1));
     if (correlation > 0 && !d_model->has_independent_pairs()) {
         refuse(
             "correlation is {:g}, but must be 0 for the channel {}, which does not draw "
@@ -44,7 +50,6 @@ channel_sampler::channel_sampler(const channel_model::sptr& model,
             correlation,
             d_model->name());
     }
-    d_state.responses.resize(tx_antennas * rx_antennas);
 }
 
 void channel_sampler::draw(std::uint64_t seed, std::uint64_t realisation)

@@ -36,7 +36,11 @@ public:
                     double correlation = 0);
 
     double sample_rate() const { return d_sample_rate; }
+    bool is_random() const { return d_model->is_random(); }
     int longest_response() const { return d_longest; }
+
+    //! For the draws from now on. The arguments are the constructor's.
+    void set_levels(double gain, double correlation);
 
     //! Replaces the responses of state().
     void draw(std::uint64_t seed, std::uint64_t realisation);
@@ -63,8 +67,8 @@ private:
 
     model_base::pointer d_model;
     double d_sample_rate;
-    float d_amplitude;
-    float d_correlation;
+    float d_amplitude = 1;
+    float d_correlation = 0;
     int d_longest;
     draw_scratch d_scratch;
     channel_state d_state;

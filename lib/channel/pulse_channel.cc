@@ -22,23 +22,56 @@ pulse_channel::pulse_channel(channel_sampler sampler,
       d_seed(seed),
       d_pulse_samples(pulse_samples),
       d_length(pulse_samples + sinc_spread),
-      // Rounding takes two samples, and the drift within a pulse at most a thousandth.
-      d_lead(static_cast<int>(d_clock.most_early()) + sinc_reach + 2 +
-             pulse_samples / 1000),
-      d_trail(static_cast<int>(d_clock.most_late()) + d_length +
-              d_sampler.longest_response()),
       d_arrivals(state().tx),
       d_padded(d_length + sinc_spread)
 {
+    widen_reach();
+}
+
+//! It never narrows, since pulses with an earlier jitter may be under way.
+void pulse_channel::widen_reach()
+{
+    // Rounding takes two samples, and the drift within a pulse at most a thousandth.
+    d_lead = std::max(d_lead,
+                      static_cast<int>(d_clock.most_early()) + sinc_reach + 2 +
+                          d_pulse_samples / 1000);
+    d_trail = std::max(d_trail,
+                       static_cast<int>(d_clock.most_late()) + d_length +
+                           d_sampler.longest_response());
+}
+
+void pulse_channel::retune(const channel_impairments& impairments, std::int64_t sent)
+{
+    d_clock.retune(impairments, sent);
+    widen_reach();
+}
+
+void pulse_channel::rewind()
+{
+    forget_before(INT64_MAX);
+    d_clock.rewind();
+}
+
+void pulse_channel::set_levels(double gain, double correlation)
+{
+    d_sampler.set_levels(gain, correlation);
+    if (d_responses) {
+        draw();
+    }
 }
 
 void pulse_channel::begin_burst(bool draws)
 {
     ++d_bursts;
-    if (d_responses && !draws) {
-        return;
+    if (!d_responses || draws) {
+        ++d_realisation;
+        draw();
     }
-    d_sampler.draw(d_seed, d_realisation++);
+}
+
+void pulse_channel::draw()
+{
+    d_sampler.draw(d_seed, d_realisation - 1);
     response_list padded;
     for (const std::vector<float>& taps : state().responses) {
         std::copy(taps.begin(),

@@ -32,6 +32,16 @@ public:
     //! Comes before the first pulse. `draws` says whether the responses change
     void begin_burst(bool draws);
 
+    //! The next draw gives this one.
+    void skip_to(std::uint64_t realisation) { d_realisation = realisation; }
+    //! For the pulses from now on: the same realisation with another gain and
+    //! correlation.
+    void set_levels(double gain, double correlation);
+    //! Takes another clock offset and jitter from the sender's sample `sent` on.
+    void retune(const channel_impairments& impairments, std::int64_t sent);
+    //! Begins a new stream, without the pulses of this one.
+    void rewind();
+
     //! Takes a pulse that starts at the sender's sample `sent`. Each antenna's come in
     //! order.
     void send(int antenna, std::int64_t sent, const float* pulse, float amplitude);
@@ -57,13 +67,16 @@ private:
         std::shared_ptr<const response_list> responses;
     };
 
+    void draw();
+    void widen_reach();
+
     channel_sampler d_sampler;
     sender_clock d_clock;
     std::uint64_t d_seed;
     int d_pulse_samples;
-    int d_length; //!< of a pulse between samples
-    int d_lead;   //!< the most samples by which a pulse begins before it is due
-    int d_trail;  //!< and by which its echoes end after that
+    int d_length;    //!< of a pulse between samples
+    int d_lead = 0;  //!< the most samples by which a pulse begins before it is due
+    int d_trail = 0; //!< and by which its echoes end after that
     std::uint64_t d_bursts = 0;
     std::uint64_t d_realisation = 0;
     std::shared_ptr<const response_list> d_responses;

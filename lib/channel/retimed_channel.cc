@@ -25,6 +25,21 @@ retimed_channel::retimed_channel(const channel_sampler& sampler,
     }
 }
 
+void retimed_channel::retune(const channel_impairments& impairments)
+{
+    d_tone.retune(impairments);
+    d_channel.retune(impairments, d_taken);
+}
+
+void retimed_channel::take_over(const stream_channel& before)
+{
+    d_channel.skip_to(before.realisation());
+    begin_burst(true);
+    for (int antenna = 0; antenna < state().rx; ++antenna) {
+        d_inherited.push_back(before.echoes_under_way(antenna));
+    }
+}
+
 void retimed_channel::begin_burst(bool draws)
 {
     d_channel.begin_burst(draws);
@@ -100,6 +115,14 @@ void retimed_channel::pull(float* const* out, int count)
         d_channel.add(antenna, d_given, count, out[antenna]);
         d_tone.add(antenna, d_given, count, out[antenna]);
     }
+    for (std::size_t antenna = 0; antenna < d_inherited.size(); ++antenna) {
+        const std::vector<float>& echoes = d_inherited[antenna];
+        if (const auto left = static_cast<std::int64_t>(echoes.size()) - d_given;
+            left > 0) {
+            kernels::scale_add(
+                &echoes[d_given], 1, out[antenna], std::min<std::int64_t>(left, count));
+        }
+    }
     d_given += count;
     d_drawn += count;
     d_channel.forget_before(d_given);
@@ -108,7 +131,8 @@ void retimed_channel::pull(float* const* out, int count)
 
 void retimed_channel::silence()
 {
-    d_channel.forget_before(INT64_MAX);
+    d_channel.rewind();
+    d_inherited.clear();
     d_tone.forget_before(INT64_MAX);
     d_open.assign(d_open.size(), {});
     d_taken = d_given = 0;

@@ -3,6 +3,7 @@
 
 #include "channel/noise_source.h"
 #include "channel/pulse_channel.h"
+#include "channel/stream_channel.h"
 #include "channel/tone_source.h"
 
 namespace gr::uwbstc
@@ -25,6 +26,17 @@ public:
     const channel_state& state() const { return d_channel.state(); }
     const sender_clock& clock() const { return d_channel.clock(); }
     void set_noise_variance(double variance) { d_channel.set_noise_variance(variance); }
+
+    void set_levels(double gain, double correlation)
+    {
+        d_channel.set_levels(gain, correlation);
+    }
+    //! Takes another tone, clock offset and jitter.
+    void retune(const channel_impairments& impairments);
+
+    //! Before any input: goes on with the realisation and the echoes of a channel that
+    //! had one clock.
+    void take_over(const stream_channel& before);
 
     //! A burst starts with the next input. `draws` says whether the responses change
     void begin_burst(bool draws);
@@ -57,6 +69,7 @@ private:
     tone_source d_tone;
     std::vector<addressed_noise> d_noise;
     std::vector<open_pulse> d_open; //!< by transmit antenna
+    response_list d_inherited;      //!< echoes from sample 0 on, by receive antenna
     std::int64_t d_taken = 0;
     std::int64_t d_given = 0;
     std::int64_t d_drawn = 0; //!< samples of noise, over all streams

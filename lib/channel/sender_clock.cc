@@ -33,19 +33,27 @@ bool sender_clock::is_needed(const channel_impairments& impairments)
 sender_clock::sender_clock(const channel_impairments& impairments,
                            double sample_rate,
                            std::uint64_t seed)
-    : d_stretch(1 /
-                (1 + 1e-6 * checked_real(
-                                "clock_offset", impairments.clock_offset, -1000, 1000))),
+    : d_sample_rate(sample_rate),
       d_start(
           uniform_from(stream_seed(seed, random_use::start)) *
           delay_samples(
               "unknown_start", impairments.unknown_start, sample_rate, longest_delay)),
-      d_jitter(delay_samples("jitter", impairments.jitter, sample_rate, 1024)),
       d_asynchrony(delay_samples(
           "asynchrony", impairments.asynchrony, sample_rate, longest_delay)),
       d_jitter_seed(stream_seed(seed, random_use::jitter)),
       d_lateness_seed(stream_seed(seed, random_use::lateness))
 {
+    retune(impairments, 0);
+}
+
+void sender_clock::retune(const channel_impairments& impairments, std::int64_t sent)
+{
+    const double ppm =
+        checked_real("clock_offset", impairments.clock_offset, -1000, 1000);
+    d_jitter = delay_samples("jitter", impairments.jitter, d_sample_rate, 1024);
+    d_anchor_due = due(static_cast<double>(sent));
+    d_anchor_sent = static_cast<double>(sent);
+    d_stretch = 1 / (1 + 1e-6 * ppm);
 }
 
 double sender_clock::lateness(std::int64_t sent, std::uint64_t burst) const

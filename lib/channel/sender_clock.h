@@ -22,8 +22,20 @@ public:
                  double sample_rate,
                  std::uint64_t seed);
 
+    //! Takes another offset and jitter from the sender's sample `sent` on.
+    void retune(const channel_impairments& impairments, std::int64_t sent);
+    //! Begins a new stream.
+    void rewind()
+    {
+        d_anchor_sent = 0;
+        d_anchor_due = d_start;
+    }
+
     //! When a sample is due, apart from jitter and asynchrony.
-    double due(double sent) const { return d_start + sent * d_stretch; }
+    double due(double sent) const
+    {
+        return d_anchor_due + (sent - d_anchor_sent) * d_stretch;
+    }
     std::int64_t nearest(std::int64_t sent) const
     {
         return std::llround(due(static_cast<double>(sent)));
@@ -35,9 +47,12 @@ public:
     double most_late() const { return most_early() + d_asynchrony; }
 
 private:
-    double d_stretch;
+    double d_sample_rate;
     double d_start;
-    double d_jitter;
+    double d_anchor_sent = 0; //!< where the offset last changed
+    double d_anchor_due = d_start;
+    double d_stretch = 1;
+    double d_jitter = 0;
     double d_asynchrony;
     std::uint64_t d_jitter_seed;
     std::uint64_t d_lateness_seed;

@@ -36,9 +36,21 @@ stream_channel::stream_channel(channel_sampler sampler,
 
 void stream_channel::next_realisation()
 {
-    d_sampler.draw(d_seed, d_realisation++);
+    ++d_realisation;
+    draw();
     d_tone.forget_before(d_position);
     d_tone.begin_burst(d_position);
+}
+
+void stream_channel::set_levels(double gain, double correlation)
+{
+    d_sampler.set_levels(gain, correlation);
+    draw();
+}
+
+void stream_channel::draw()
+{
+    d_sampler.draw(d_seed, realisation());
     d_fft.forget_responses();
     for (std::size_t pair = 0; pair < d_direct.size(); ++pair) {
         d_direct[pair].set_response(state().responses[pair]);

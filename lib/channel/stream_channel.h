@@ -34,7 +34,19 @@ public:
     int block_size() const { return d_fft.block_size(); }
 
     void next_realisation();
+    //! The same realisation with another gain and correlation.
+    void set_levels(double gain, double correlation);
+    //! Takes another tone.
+    void retune(const channel_impairments& impairments) { d_tone.retune(impairments); }
     void set_noise_variance(double variance) { d_sampler.set_noise_variance(variance); }
+
+    // For a channel that takes over from this one.
+    const channel_sampler& sampler() const { return d_sampler; }
+    std::uint64_t realisation() const { return d_realisation - 1; }
+    std::vector<float> echoes_under_way(int antenna) const
+    {
+        return { d_echoes[antenna].begin(), d_echoes[antenna].begin() + d_echo_end };
+    }
 
     //! Drops the echoes that are still under way.
     void silence();
@@ -49,6 +61,7 @@ private:
         int length;
     };
 
+    void draw();
     //! Fills d_runs; false if convolving them would cost more than the FFT.
     bool find_runs(int count);
     void convolve(int count);

@@ -16,24 +16,25 @@ namespace
 //! The envelope is worked out this often between two knots.
 constexpr int lines_per_knot = 16;
 
-void check_tone(const channel_impairments& given, double sample_rate)
+void check_tone_bandwidth(double bandwidth, double sample_rate)
 {
     const double widest = sample_rate / lines_per_knot;
-    const double half = given.tone_bandwidth / 2;
-    if (std::isnan(half) || half < 0 || given.tone_bandwidth > widest) {
+    if (std::isnan(bandwidth) || bandwidth < 0 || bandwidth > widest) {
         refuse("tone_bandwidth is {}, but must be from 0 to {}",
-               with_unit(given.tone_bandwidth, "Hz"),
+               with_unit(bandwidth, "Hz"),
                with_unit(widest, "Hz"));
     }
+}
+
+void check_tone(const channel_impairments& given, double sample_rate)
+{
+    const double half = given.tone_bandwidth / 2;
     if (std::isnan(given.tone) || given.tone <= half ||
         given.tone >= sample_rate / 2 - half) {
         refuse("tone is {}, but must lie between {} and {} at this sample rate",
                with_unit(given.tone, "Hz"),
                with_unit(half, "Hz"),
                with_unit(sample_rate / 2 - half, "Hz"));
-    }
-    if (given.tone_power == 0) {
-        refuse("tone_power is 0, but must be above 0 for a tone");
     }
 }
 
@@ -42,16 +43,28 @@ void check_tone(const channel_impairments& given, double sample_rate)
 tone_source::tone_source(const channel_impairments& impairments,
                          double sample_rate,
                          std::uint64_t seed)
-    : d_amplitude(
-          std::sqrt(2 * checked_real("tone_power", impairments.tone_power, 0, 1e9))),
-      d_frequency(impairments.tone / sample_rate),
-      d_bandwidth(impairments.tone_bandwidth / sample_rate),
-      d_seed(seed)
+    : d_sample_rate(sample_rate), d_seed(seed)
 {
-    if (!is_needed(impairments)) {
+    retune(impairments);
+    if (is_needed(impairments) && d_amplitude == 0) {
+        check_tone(impairments, sample_rate);
+        refuse("tone_power is 0, but must be above 0 for a tone");
+    }
+}
+
+void tone_source::retune(const channel_impairments& impairments)
+{
+    const double power = checked_real("tone_power", impairments.tone_power, 0, 1e9);
+    check_tone_bandwidth(impairments.tone_bandwidth, d_sample_rate);
+    if (impairments.tone == 0) {
+        d_amplitude = 0;
         return;
     }
-    check_tone(impairments, sample_rate);
+    check_tone(impairments, d_sample_rate);
+    d_amplitude = std::sqrt(2 * power);
+    d_frequency = impairments.tone / d_sample_rate;
+    d_bandwidth = impairments.tone_bandwidth / d_sample_rate;
+    d_carrier.clear();
     constexpr double longest_line = 256;
     const auto line = static_cast<int>(
         1 / std::clamp(lines_per_knot * d_bandwidth, 1 / longest_line, 1.0));

@@ -31,6 +31,10 @@ public:
                impairments.tone_power != 0;
     }
 
+    //! Unlike the constructor, it takes a tone or a power of 0 for off, as a slider
+    //! needs.
+    void retune(const channel_impairments& impairments);
+
     //! The phases change at this sample. The first ones hold before their start too.
     void begin_burst(std::int64_t start);
     void forget_before(std::int64_t sample);
@@ -46,9 +50,10 @@ private:
     std::complex<double> envelope(std::int64_t sample);
     void add_with_phase(double turns, std::int64_t from, int count, float* out);
 
-    double d_amplitude;
-    double d_frequency; //!< over the sample rate
-    double d_bandwidth; //!< likewise
+    double d_sample_rate;
+    double d_amplitude = 0;
+    double d_frequency = 0; //!< over the sample rate
+    double d_bandwidth = 0; //!< likewise
     std::uint64_t d_seed;
     std::vector<std::complex<float>> d_carrier; //!< while the envelope is a straight line
     std::array<knot, 64> d_knots;               //!< the latest, by index modulo 64

@@ -39,7 +39,7 @@ def bound(function):
         found = [(name, ast.literal_eval(default) if default else REQUIRED) for name, default in
                  re.findall(r"(\w+): [^=,)]+(?:= ([^,)]+))?", function.__doc__.splitlines()[0])]
     if getattr(function, "__doc__", None) == uwbstc.multipath_channel.__init__.__doc__:
-        found += IMPAIRMENTS
+        found[-2:-2] = IMPAIRMENTS  # in C++, burst and code come after them
     return [(name, default) for name, default in found if name != "self"]
 
 

@@ -33,8 +33,8 @@ def test_only_blocks_know_the_scheduler():
 @pytest.mark.parametrize("internals, home", [
     (r"\bdetail\(\)|<gnuradio/(block_detail|buffer|tpb_)", "lib/blocks/ports.cc"),
     (r"\b_post\(", "python/uwbstc/_radio/transmitter.py"),
-    (r"gnuradio\.grc\b", "python/uwbstc/_doctor.py"),
-    (r"parent_flowgraph|grc_file_path|add_error_message|\._param\b",
+    (r"gnuradio\.grc\b(?!\.core import Messages)", "python/uwbstc/_doctor.py"),
+    (r"parent_flowgraph|grc_file_path|add_error_message|Messages\.|\._param\b",
      "python/uwbstc/_companion/callers.py"),
     (r"gr\.top_block_\w+|gr\.gr_python|\._impl\b", None)])
 def test_each_use_of_gnu_radios_internals_stays_in_one_file(internals, home):

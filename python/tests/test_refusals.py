@@ -92,7 +92,7 @@ def test_a_missing_relay():
 
 def test_no_symbols_are_no_error_rate(capfd):
     sink, = run_chain([[1, 2, 3], []], [uwbstc.error_rate()], "if")
-    assert len(sink.data()) == 1 and np.isnan(sink.data()[0])
+    assert sink.data() == [1]
     assert "no symbol was received" in "".join(capfd.readouterr())
 
 

@@ -10,7 +10,7 @@ import re
 from typing import Any, Callable
 
 from .. import uwbstc_python as core
-from . import callers, files, parts
+from . import callers, faces, files, parts
 
 _REFUSALS = (ValueError, TypeError)
 #: The arguments that take a variable: its class, and its label in Companion.
@@ -19,6 +19,7 @@ _VARIABLES: dict[str, tuple[type, str]] = {
     "waveform": (core.waveform, "UWB Waveform"),
     "format": (core.packet_format, "UWB Packet Format"),
 }
+_TONE = ("tone", "tone_bandwidth", "tone_power")
 
 
 class _Refused:
@@ -62,8 +63,14 @@ def _call(factory: Callable[..., Any], **arguments: Any) -> Any:
         raise
 
 
+def _annotate() -> None:
+    callers.mark_fixed_fields()
+    callers.show_on_face(faces.describe)
+
+
 def accepts(factory: Callable[..., Any], **arguments: Any) -> bool:
     """The assert of every block: turn it red, with the reason, if the factory refuses."""
+    _annotate()
     if any(isinstance(value, _Refused) for value in arguments.values()):
         return True  # the variable is red already
     try:
@@ -87,6 +94,7 @@ def part(kind: str, **fields: Any) -> Any:
 
 def accepts_part(kind: str, **fields: Any) -> bool:
     """Its assert. A waveform is not red for its code's fault."""
+    _annotate()
     made = part(kind, **fields)
     return (not isinstance(made, _Refused) or isinstance(fields.get("code"), _Refused)
             or callers.show(made.reason))
@@ -147,4 +155,9 @@ def channel(waveform: core.waveform, model: str, taps: Any, file: str,
                              "such as [[1.0, 0.0, 0.5]]") from None
     else:
         responses = core.channel_model.named(model, **(band if model.startswith("4a") else {}))
-    return core.multipath_channel(waveform, responses, **settings)
+    # A slider may start where the tone is off, which the constructor takes for a mistake.
+    tone = {name: settings.pop(name) for name in _TONE if callers.has_control(*_TONE)}
+    block = core.multipath_channel(waveform, responses, **settings)
+    for name, value in tone.items():
+        getattr(block, f"set_{name}")(value)
+    return block

@@ -61,10 +61,12 @@ void bind_stream_blocks(py::module_& module)
         "error_rate",
         "Compares sent symbols (input 0) with received ones (input 1).\n\n"
         "The optional output is the error rate over the latest `memory` symbols; 0 for "
-        "all.")
-        .def(py::init(&error_rate::make), "memory"_a = 0)
+        "all.\nIt is 1 while nothing has arrived for `max_wait` s. After lost symbols, "
+        "which count\nas errors, the block finds its place again.")
+        .def(py::init(&error_rate::make), "memory"_a = 0, "max_wait"_a = 1.0)
         .def("symbols", &error_rate::symbols, "Symbols compared since the last reset().")
         .def("errors", &error_rate::errors, "Wrong symbols since the last reset().")
+        .def("lost", &error_rate::lost, "Those of errors() that never arrived.")
         .def("reset", &error_rate::reset, "Starts counting anew.");
 }
 
@@ -97,10 +99,11 @@ void bind_channel_blocks(py::module_& module)
         "multipath_channel",
         "Convolves with a response for each antenna pair, and adds white Gaussian "
         "noise.\n\n"
-        "With per_burst it draws new responses at each 'burst' tag. Give each channel "
-        "block its\nown seed. Where several are added, leave `noise` on in only one. "
-        "`gain` "
-        "is a power gain.\n\n"
+        "With per_burst it draws new responses at each 'burst' tag. A stream without "
+        "such tags\ngets new ones every `burst` codewords of `code`, or never for 0. "
+        "Give each channel block\nits own seed. Where several are added, leave `noise` "
+        "on in only one. `gain` is a power\ngain. The setters also work while it "
+        "runs.\n\n"
         "The further keywords are impairments, each off at 0: clock_offset (ppm), "
         "jitter, unknown_start\nand asynchrony (s), correlation, tone and tone_bandwidth "
         "(Hz), and tone_power.")
@@ -113,6 +116,8 @@ void bind_channel_blocks(py::module_& module)
                          std::uint64_t seed,
                          bool noise,
                          double gain,
+                         int burst,
+                         const code::sptr& code,
                          const py::kwargs& impairments) {
                  return multipath_channel::make(waveform,
                                                 model,
@@ -123,7 +128,9 @@ void bind_channel_blocks(py::module_& module)
                                                 seed,
                                                 noise,
                                                 gain,
-                                                read_impairments(impairments));
+                                                read_impairments(impairments),
+                                                burst,
+                                                code);
              }),
              "waveform"_a,
              "model"_a,
@@ -133,12 +140,57 @@ void bind_channel_blocks(py::module_& module)
              "per_burst"_a = true,
              "seed"_a = 0,
              "noise"_a = true,
-             "gain"_a = 1.0)
+             "gain"_a = 1.0,
+             "burst"_a = 0,
+             "code"_a = py::none())
         .def("set_ebn0_db",
              &multipath_channel::set_ebn0_db,
              "ebn0_db"_a,
              "Sets Eb/N0 in dB, also while running; inf for no noise.")
-        .def("ebn0_db", &multipath_channel::ebn0_db, "Eb/N0 in dB.");
+        .def("set_per_burst",
+             &multipath_channel::set_per_burst,
+             "per_burst"_a,
+             "Whether to draw new responses for each burst.")
+        .def("set_noise",
+             &multipath_channel::set_noise,
+             "noise"_a,
+             "Whether to add noise.")
+        .def("set_gain",
+             &multipath_channel::set_gain,
+             "gain"_a,
+             "Sets the power gain, from the next burst on.")
+        .def("set_correlation",
+             &multipath_channel::set_correlation,
+             "correlation"_a,
+             "Sets the antennas' correlation, from the next burst on.")
+        .def("set_clock_offset",
+             &multipath_channel::set_clock_offset,
+             "ppm"_a,
+             "Sets by how much the sender's clock is faster.")
+        .def("set_jitter",
+             &multipath_channel::set_jitter,
+             "seconds"_a,
+             "Sets the standard deviation of each pulse's time.")
+        .def("set_tone",
+             &multipath_channel::set_tone,
+             "hertz"_a,
+             "Sets the tone's frequency; 0 for off.")
+        .def("set_tone_bandwidth",
+             &multipath_channel::set_tone_bandwidth,
+             "hertz"_a,
+             "Sets the tone's bandwidth.")
+        .def("set_tone_power",
+             &multipath_channel::set_tone_power,
+             "power"_a,
+             "Sets the tone's mean square; 0 for off.")
+        .def("ebn0_db", &multipath_channel::ebn0_db, "Eb/N0 in dB.")
+        .def("gain", &multipath_channel::gain, "The power gain.")
+        .def(
+            "impairments",
+            [](const multipath_channel& block) {
+                return to_keywords(block.impairments());
+            },
+            "Those that are on, by their keywords.");
 
     block_class<relay, gr::sync_block>(
         module,
