@@ -216,13 +216,13 @@ link_status burst_decoder::status() const
     if (!d_input) {
         return status;
     }
+    status.llrs = data_llrs();
     const link_estimate fit = estimate();
     status.is_locked = fit.is_significant(static_cast<double>(d_decided.size()) *
                                           std::log2(d_front.code().alphabet()));
     if (status.is_locked) {
         status.ebn0_db = fit.ebn0_db();
         status.clock_offset = clock_offset();
-        status.llrs = data_llrs();
         // The positions' own fingers may lie between those of the first.
         status.response_step = timeline(d_plain_front).position_step() == 1
                                    ? d_front.timing().waveform().slot_samples()

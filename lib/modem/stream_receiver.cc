@@ -66,6 +66,7 @@ link_status stream_receiver::status()
     if (d_has_burst && d_burst.timing.is_detected && d_decoder.has_decided()) {
         if (d_keeps_samples) {
             measure(status);
+            status.llrs = d_decoder.data_llrs();
         } else {
             status = d_decoder.status();
         }
@@ -128,7 +129,6 @@ void stream_receiver::measure(link_status& status)
     status.clock_offset = timing.clock_offset;
     status.responses = fit.responses();
     status.response_start = -lead;
-    status.llrs = d_decoder.data_llrs();
 }
 
 } // namespace gr::uwbstc

@@ -25,6 +25,7 @@ def error_rates(counters):
 
 def main(program):
     application = Qt.QApplication([])
+    Qt.QDesktopWidget.availableGeometry = lambda *_: Qt.QRect(0, 0, 1366, 740)  # a small laptop
     top = runpy.run_path(str(program))[program.stem]()
 
     def parts(kind):
@@ -36,6 +37,15 @@ def main(program):
     top.start()
     counters = parts(uwbstc.error_rate)
     report["as_saved"] = error_rates(counters)
+    monitor, = parts(uwbstc.link_monitor)
+    monitor.set_timeout(1000)
+    while "Eb/N0" not in monitor.summary():
+        time.sleep(0.01)
+    top.show()
+    for _ in range(3):  # the window is shown, grows, and is laid out
+        application.processEvents()
+    room = top.top_scroll.viewport().size().expandedTo(top.top_widget.minimumSizeHint())
+    report["fits"] = room == top.top_scroll.viewport().size()
     top.set_ebn0_db(0)
     for _ in range(2):  # the first round drains what was sent before the change
         for counter in counters:

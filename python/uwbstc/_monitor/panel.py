@@ -149,6 +149,7 @@ class Panel(Qt.QWidget):
         self._metrics.set_y_axis(0, _round_up(max(traces.llr_trace(reading.llrs).max(), 10)))
         if not reading.responses:
             return
+        self._metrics.set_title("Decision metrics" if len(reading.llrs) else "No decision metrics")
         peak = max(float(np.nan_to_num(np.abs(one)).max(initial=0)) for one in reading.responses)
         self._peak = max(peak, 0.9 * self._peak)
         limit = _round_up(self._peak or 1)

@@ -63,7 +63,7 @@ class Readings:
         if new_bursts < 0 or status.get("sample", 0) < self._latest.get("sample", 0):
             # A restart begins the counts anew.
             self._damaged_bursts, new_bursts = 0, status.get("bursts", 0)
-        if new_bursts > 0 and (not status["locked"] or _is_probably_damaged(llrs)):
+        if new_bursts > 0 and (_is_probably_damaged(llrs) if len(llrs) else not status["locked"]):
             self._damaged_bursts += 1
         self._latest, self._latest_at = status, now
         if status["locked"]:
