@@ -8,6 +8,7 @@ from typing import Any
 from .. import uwbstc_python as core
 from .._support.units import (format_quantity, parse_count, parse_frequency, parse_number,
                               parse_seed)
+from .._sweeps.ebn0 import parse_ebn0
 from ._file_options import FILE_OPTIONS
 from ._options import add_file_options, option_type, read_channels
 from ._output import note
@@ -30,7 +31,7 @@ def add_emulator_options(parser: argparse.ArgumentParser) -> None:
         help="the factor on its delays (default: so that the echoes fit into a slot)")
     add("--doppler", type=option_type(parse_frequency), metavar="HZ",
         help="keep one realisation, whose rays have Doppler shifts up to this")
-    add("--ebn0", type=option_type(parse_number), metavar="DB",
+    add("--ebn0", type=option_type(parse_ebn0), metavar="DB",
         help="add noise for this Eb/N0, as 'uwbstc ser' means it (default: no noise)")
     add("--snr", type=option_type(parse_number), metavar="DB",
         help="or for this peak power of a pulse over the noise")

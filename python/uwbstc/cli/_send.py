@@ -101,7 +101,7 @@ def _send(args: argparse.Namespace) -> int:
     emulator = None if args.channel is None else Emulator(args, packets, waveform)
     channels = emulator.channels if emulator else code.antennas()
     sink = _open(args, packets, channels, waveform.sample_rate(), samples,
-                 emulator and emulator.description())
+                 emulator.description() if emulator else None)
 
     numbers = range(rounds * parts) if rounds else itertools.count()
     with tqdm(total=samples and samples + sink.flush_samples, unit="S", unit_scale=True,

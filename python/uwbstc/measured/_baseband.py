@@ -34,4 +34,4 @@ def _mean_frequency(responses: ResponseSet) -> float:
     """The centre of the power of real samples, as a share of their rate."""
     size = 2 * max(map(len, responses.gains))
     power = sum(abs(np.fft.rfft(gains, size)) ** 2 for gains in responses.normalised_gains())
-    return float(np.average(np.fft.rfftfreq(size), weights=power))
+    return float(np.average(np.fft.rfftfreq(size, 1), weights=power))
