@@ -51,6 +51,8 @@ def test_one_channel_of_a_radio_sends_two_antennas_that_fade_by_the_packet(radio
     ("send --test --to a.sigmf-meta --channel flat --stretch 3", "has no echoes"),
     ("send --test --to a.sigmf-meta --channel cm1 --snr 3 --ebn0 3", "not both"),
     ("send --test --to a.sigmf-meta --channel nowhere", "expected one of"),
+    ("send --test --to a.sigmf-meta --turnaround 5ms", "applies only to a relay code"),
+    ("send --test --to a.sigmf-meta --code relay --channel cm1", "share one path"),
     ("send a --wideband --to a.npy --channel cm1", "--channel applies only without --wideband"),
     ("receive --from a.cf32 --out a --per-run", "--per-run applies only to --test"),
     ("receive --from a.cf32 --save-responses a.txt", ".npz or .mat"),
@@ -104,6 +106,15 @@ def test_saved_responses_are_the_channels_and_can_be_replayed(cli, loose_cable, 
     assert outcome.status == 0, outcome.err
     after = np.array(cli("receive --from again.sigmf-meta --out copy --json").json["pair_snr_db"])
     assert np.ptp(after - before) < 1.5
+
+
+def test_a_relay_that_is_off_shows(cli):
+    options = "--test --packets 2 --code relay --relays 2"
+    cli(f"send {options} --packet-size 16 --turnaround 1ms --to air.sigmf-meta")
+    outcome = cli(f"receive {options} --per-run --from air.sigmf-meta --save-responses seen.npz")
+    assert "0 were lost" in outcome.out and "relay 1 to RX1" in outcome.out, outcome.err
+    source, *relays = np.sum(abs(np.load("seen.npz")["h"][0, 0]) ** 2, axis=-1)
+    assert source == pytest.approx(1, abs=0.01) and max(relays) < 1e-4
 
 
 def test_the_spectrum_of_ppm_has_the_lines_and_the_band_of_theory(cli):

@@ -33,13 +33,15 @@ class Reception:
         self.latest: dict[str, Any] = {}  #: the metadata of the latest packet
         self.responses = responses  #: gets those of every packet whose header was read
         self._latest_bytes = 0
-        self._pair_snrs = np.zeros((source.channels, code.antennas()))  # their sums
+        self._senders = (["source", *(f"relay {index}" for index in range(code.relays()))]
+                         if code.relays() else [f"TX{tx + 1}" for tx in range(code.antennas())])
+        self._pair_snrs = np.zeros((source.channels, len(self._senders)))  # their sums
         self._locks = 0
         self.receiver = sdr_receiver(code, waveform, source.channels, receiver, keep_damaged)
 
     @property
     def pair_snr_db(self) -> list[list[float]] | None:
-        """[receive channel][transmit antenna]: the mean power so far, over the noise."""
+        """[receive channel][transmit antenna or node]: the mean power so far, over the noise."""
         if not self._locks:
             return None
         return (10 * np.log10(self._pair_snrs / self._locks)).tolist()
@@ -51,8 +53,9 @@ class Reception:
 
     def pair_summary(self) -> str:
         """The same in a line; empty if there is only one pair."""
-        pairs = [f"TX{tx + 1} to RX{rx + 1} {snr_db:.1f} dB"
-                 for rx, row in enumerate(self.pair_snr_db or []) for tx, snr_db in enumerate(row)]
+        pairs = [f"{sender} to RX{rx + 1} {snr_db:.1f} dB"
+                 for rx, row in enumerate(self.pair_snr_db or [])
+                 for sender, snr_db in zip(self._senders, row)]
         return f"SNR of each antenna pair: {', '.join(pairs)}" if len(pairs) > 1 else ""
 
     def latest_end(self) -> tuple[int, int]:

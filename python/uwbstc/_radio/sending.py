@@ -17,17 +17,19 @@ _BACKLOG = 256
 
 
 def send(payloads: Iterable[bytes], code: Any, waveform: Any, fec: str, sink: Sink, timeout: float,
-         progress: Callable[[int], None], lead: float = DEFAULT_LEAD, channel: Any = None) -> int:
+         progress: Callable[[int], None], lead: float = DEFAULT_LEAD, channel: Any = None,
+         turnaround: float = core.packet_format.default_turnaround) -> int:
     """Sends packets, and returns how many once all have left the sink.
 
     Fails if the sink takes no sample for `timeout` seconds. `progress` gets the samples so far.
     `channel` is a baseband_channel to put before the sink.
     """
-    packets = core.packet_format(code, waveform, fec)
+    packets = core.packet_format(code, waveform, fec, turnaround)
     # A channel knows packets by their tags, and a sink that needs none passes over these.
     tags = "uhd" if channel and sink.burst_tags == "none" else sink.burst_tags
     transmitter = sdr_transmitter(code, waveform, tags, clock=sink.clock, fec=fec,
-                                  lead=lead, max_delay=math.inf)  # The backlog is meant.
+                                  lead=lead, turnaround=turnaround,
+                                  max_delay=math.inf)  # The backlog is meant.
     graph = gr.top_block("uwbstc send")
     for antenna in range(code.antennas() if channel else 0):
         graph.connect((transmitter, antenna), (channel, antenna))

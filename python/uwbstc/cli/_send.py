@@ -74,6 +74,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--lead", type=option_type(parse_time), metavar="TIME",
                         help="for uhd:, how far ahead of the radio's clock a burst is timed "
                         f"(default: {DEFAULT_LEAD:g}s)")
+    parser.add_argument("--turnaround", type=option_type(parse_time), metavar="TIME",
+                        help="for a relay code, the pause between a relay's listening and its "
+                        f"speaking (default: {core.packet_format.default_turnaround:g}s)")
     add_radio_options(parser, gain="the lowest", timeout="nothing takes the samples")
     add_emulator_options(parser)
     _wideband.add_send_options(parser)
@@ -94,7 +97,14 @@ def _send(args: argparse.Namespace) -> int:
     fill_defaults(args)
     code = code_from(args)
     waveform = waveform_from(args, args.sample_rate or DEFAULT_RATE)
-    packets = core.packet_format(code, waveform, args.fec)
+    if args.turnaround is not None and not code.relays():
+        raise ValueError(f"--turnaround applies only to a relay code, not to {code.name()}")
+    if args.channel is not None and code.relays():
+        raise ValueError("--channel does not apply to a relay code: the relays and the "
+                         "destination would share one path")
+    turnaround = (core.packet_format.default_turnaround if args.turnaround is None
+                  else args.turnaround)
+    packets = core.packet_format(code, waveform, args.fec, turnaround)
     payload, parts, rounds, size = _test_load(args) if args.test else _file_load(args)
     samples = rounds * sum(count * packets.packet_samples(len(payload(index)))
                            for count, index in ((parts - 1, 0), (1, parts - 1)))
@@ -108,7 +118,8 @@ def _send(args: argparse.Namespace) -> int:
               disable=None, leave=False) as bar:
         sent = send((payload(number % parts) for number in numbers), code, waveform, args.fec,
                     sink, timeout_from(args), lambda count: bar.update(count - bar.n),
-                    DEFAULT_LEAD if args.lead is None else args.lead, emulator and emulator.block)
+                    DEFAULT_LEAD if args.lead is None else args.lead, emulator and emulator.block,
+                    turnaround)
     seconds = samples / waveform.sample_rate()
     if args.json:
         print_json({"packets": sent, "parts": parts, "bytes": size, "samples": samples,

@@ -20,7 +20,7 @@ _NEW_WAVEFORM = Group("waveform of --wideband (default: that of the code's paper
                       [*(name for name in _WAVEFORM
                          if name not in ("sample_rate", *_HOPPING.names)), "preamble"])
 _OWN = [*_NEW_WAVEFORM.names, "capture_channels", "window", "fingers"]
-_NOT_OURS = [*Tuning._fields, "slot_samples", "test", "packets", "per_run", "channel"]
+_NOT_OURS = [*Tuning._fields, "slot_samples", "test", "packets", "per_run", "channel", "turnaround"]
 
 
 def add_send_options(parser: argparse.ArgumentParser) -> None:
