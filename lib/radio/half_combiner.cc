@@ -10,6 +10,8 @@ namespace
 
 // Twice what two cheap oscillators are apart.
 constexpr double largest_clock_offset = 1e-4;
+// Of a relay whose half was lost. It is finite, for means and for JSON.
+constexpr float unheard_snr_db = -100;
 // All that three relays can need. With more, a packet in deep noise would take minutes.
 constexpr int most_search_nodes = 1 << 14;
 
@@ -39,7 +41,7 @@ void half_combiner::open_packet(const packet_report& report)
     const int paths =
         static_cast<int>(report.responses.cols()) / 2 * (1 + d_code.relays());
     d_report.responses.setZero(report.responses.rows(), paths);
-    d_report.pair_snr_db.assign(paths, NAN);
+    d_report.pair_snr_db.assign(paths, unheard_snr_db);
     d_bursts.assign(d_layout.payload().bursts(report.header),
                     { Eigen::MatrixXd::Zero(d_code.slots(), d_code.slots()),
                       Eigen::MatrixXd::Zero(d_code.slots(), d_layout.burst()) });
@@ -67,7 +69,7 @@ void half_combiner::open_half(const packet_report& report)
     }
     double sum = 0;
     for (const float snr_db : d_report.pair_snr_db) {
-        sum += std::isnan(snr_db) ? 0 : std::pow(10, snr_db / 10);
+        sum += std::pow(10, snr_db / 10);
     }
     d_report.snr_db =
         10 * std::log10(sum / static_cast<double>(d_report.pair_snr_db.size()));

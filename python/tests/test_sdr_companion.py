@@ -73,6 +73,7 @@ def test_both_receivers_hear_the_usrp_transmitter(tmp_path):
 @pytest.mark.parametrize("name, settings, words", [
     ("sdr_b210_loopback", [UHD], [" 0 damaged", "+37.0 kHz"]),
     ("sdr_simulated_link", [], [" 0 damaged", "+60.0 kHz"]),
+    ("sdr_relay_link", [], [" 0 damaged, 0 lost"]),
     ("sdr_usrp_blocks", [UHD], [" 0 probably damaged"])])
 def test_a_link_within_one_flowgraph(tmp_path, name, settings, words):
     summary = run_example(name, tmp_path, *settings)

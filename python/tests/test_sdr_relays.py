@@ -174,7 +174,7 @@ def test_the_command_says_why_it_cannot_relay(tmp_path, words, status, complaint
 
 
 def test_four_channels_of_a_usrp_send_stomp_with_time_hopping(tmp_path):
-    options = "--code stomp --antennas 4 --frames 2 --hops 3 --hop-seed 9".split()
+    options = "--code stomp --tx 4 --frames 2 --hops 3 --hop-seed 9".split()
     (tmp_path / "file").write_bytes(b"four antennas")
     sent = run_isolated("uwbstc", "send", "file", "--to", usrp("air", ",channels=4"), *options,
                         folder=tmp_path)

@@ -11,13 +11,14 @@ from .._radio.drivers import DRIVERS
 from .._radio.endpoint import Tuning
 from .._radio.running import using_a_radio
 from .._support.units import parse_count, parse_frequency, parse_number, parse_rate, parse_time
-from ._options import CODE, add_settings, given_settings, option_type
+from ._options import CODE, Group, add_settings, given_settings, option_type
 
 _SCHEMES = "uhd:ARGS, soapy:ARGS or zmq:ADDRESS"
 SINKS = f"x.sigmf-meta, {_SCHEMES}"
 SOURCES = f"x.sigmf-meta, x.cf32, x.cs16, x.cs8, x.cu8, {_SCHEMES}"
 TEST_PACKETS = 100
-_HOPPING = {"frames": 1, "hops": 1, "hop_seed": 0}
+_NO_HOPPING = {"frames": 1, "hops": 1, "hop_seed": 0}
+HOPPING = Group("time hopping (the same at both ends)", list(_NO_HOPPING))
 
 
 def add_radio_options(parser: argparse.ArgumentParser, gain: str, timeout: str) -> None:
@@ -34,6 +35,7 @@ def add_radio_options(parser: argparse.ArgumentParser, gain: str, timeout: str) 
                         "of the recording)")
     signal.add_argument("--slot-samples", type=option_type(parse_count), metavar="N",
                         help="samples per PPM slot: 4 more than echoes and skew take (default: 12)")
+    add_settings(parser, HOPPING)
     radio = parser.add_argument_group("radio, for uhd: and soapy:")
     radio.add_argument("--frequency", type=option_type(parse_frequency), metavar="HZ",
                        help="carrier frequency (default: 2.45G)")
@@ -50,7 +52,7 @@ def add_radio_options(parser: argparse.ArgumentParser, gain: str, timeout: str) 
 def _hopping(args: argparse.Namespace) -> dict[str, int]:
     """The settings that are not the defaults."""
     given = given_settings(args)
-    return {name: given[name] for name, default in _HOPPING.items()
+    return {name: given[name] for name, default in _NO_HOPPING.items()
             if given.get(name, default) != default}
 
 

@@ -12,9 +12,9 @@ from .._sweeps.figure import new_axes, save_titled
 from ..link._spectrum.spectrum import decibels
 from ._options import CODE, code_from, given_settings
 from ._output import print_json, print_table
-from ._radio_options import code_record, fill_defaults, shared_options, waveform_from
+from ._radio_options import HOPPING, code_record, fill_defaults, shared_options, waveform_from
 
-_SETTINGS = (*CODE.names, "sample_rate", "frames", "hops", "hop_seed")
+_SETTINGS = (*CODE.names, "sample_rate", *HOPPING.names)
 _LINES_SHOWN = 5
 
 

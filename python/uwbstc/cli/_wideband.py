@@ -12,13 +12,12 @@ from ..link import Link, _settings
 from ..link._parts import code_summary
 from ._options import (CODE, GROUPS, Group, add_settings, code_from, given_settings, list_of,
                        option_type)
+from ._radio_options import HOPPING
 
 _WAVEFORM = GROUPS[_settings.WAVEFORM].names
-_HOPPING = Group("time hopping, with and without --wideband (the same at both ends)",
-                 ["frames", "hops", "hop_seed"])
 _NEW_WAVEFORM = Group("waveform of --wideband (default: that of the code's paper, at 20 GS/s)",
                       [*(name for name in _WAVEFORM
-                         if name not in ("sample_rate", *_HOPPING.names)), "preamble"])
+                         if name not in ("sample_rate", *HOPPING.names)), "preamble"])
 _OWN = [*_NEW_WAVEFORM.names, "capture_channels", "window", "fingers"]
 _NOT_OURS = [*Tuning._fields, "slot_samples", "test", "packets", "per_run", "channel", "turnaround"]
 
@@ -29,7 +28,7 @@ def add_send_options(parser: argparse.ArgumentParser) -> None:
         "--wideband", action="store_true",
         help="write the papers' real waveform, to x.sigmf-meta, x.npy, x.mat or x.csv; the "
         f"defaults are then --sample-rate 20G, --packet-size {PACKET_SIZE} and --fec none")
-    add_settings(parser, _HOPPING, _NEW_WAVEFORM)
+    add_settings(parser, _NEW_WAVEFORM)
 
 
 def add_receive_options(parser: argparse.ArgumentParser) -> None:
@@ -47,7 +46,7 @@ def add_receive_options(parser: argparse.ArgumentParser) -> None:
         "beyond a slot it equalises, which takes a --preamble (default: fitted)")
     add("--fingers", type=option_type(parse_count), metavar="L",
         help="Rake fingers of the other codes (default: fitted; 0 with a --preamble)")
-    add_settings(parser, _HOPPING, _NEW_WAVEFORM)
+    add_settings(parser, _NEW_WAVEFORM)
 
 
 def is_chosen(args: argparse.Namespace) -> bool:
