@@ -27,19 +27,25 @@ packet_header any_header()
 }
 
 //! The first `bursts` bursts of a packet from one antenna, with silence for their data.
-baseband
-empty_packet(const packet_layout& layout, const packet_header& header, int bursts)
+baseband empty_packet(const packet_layout& layout,
+                      const packet_header& header,
+                      int bursts,
+                      int antenna = 0)
 {
     packet_writer writer(layout);
     const std::vector<float> silence(layout.burst_samples());
     baseband samples;
     writer.open(header, 0);
     for (int burst = 0; burst < bursts; ++burst) {
-        writer.push({ silence.data() }, writer.wanted());
+        writer.push(std::vector<const void*>(layout.antennas(), silence.data()),
+                    writer.wanted());
         writer.seal();
         const int count = writer.pending();
         samples.resize(samples.size() + count);
-        writer.pull({ &*(samples.end() - count) }, count);
+        baseband unheard(count);
+        std::vector<void*> outputs(layout.antennas(), unheard.data());
+        outputs[antenna] = &*(samples.end() - count);
+        writer.pull(outputs, count);
     }
     return samples;
 }
@@ -172,6 +178,18 @@ RC_GTEST_PROP(Synchroniser, AnyHeaderWithAGoodCrcLeavesItReadyForTheNextPacket, 
     auto events = synchronise(layout, samples);
     RC_ASSERT(events[sync_event::foreign_packet] + events[sync_event::lost_packet] == 1);
     RC_ASSERT(events[sync_event::packet] - events[sync_event::lost_packet] == 1);
+}
+
+RC_GTEST_PROP(Synchroniser, FollowsAPacketFromAnyOneOfItsAntennas, ())
+{
+    const int antennas = *rc::gen::inRange(2, most_sdr_senders + 1);
+    const packet_layout layout(
+        code::stomp(2, antennas), sdr_waveform(4e6, *rc::gen::inRange(4, 40)), any_fec());
+    const packet_header header = layout.header(0, *rc::gen::arbitrary<std::uint32_t>());
+    const int bursts = layout.payload().bursts(header);
+    const baseband samples =
+        empty_packet(layout, header, bursts, *rc::gen::inRange(0, antennas));
+    RC_ASSERT(synchronise(layout, samples)[sync_event::burst] == bursts);
 }
 
 RC_GTEST_PROP(Synchroniser, ThePacketAfterAnyDamageIsFound, ())
