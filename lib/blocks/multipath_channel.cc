@@ -16,6 +16,7 @@
 #include <gnuradio/uwbstc/limits.h>
 
 #include <deque>
+#include <memory>
 #include <tuple>
 #include <utility>
 
@@ -50,10 +51,12 @@ public:
                   d_logger)
     {
         if (sender_clock::is_needed(tuning.impairments)) {
-            d_two_clocks.emplace(sampler, tuning.impairments, d_pulse, seed);
+            d_two_clocks = std::make_unique<retimed_channel>(
+                sampler, tuning.impairments, d_pulse, seed);
             set_fixed_rate(false);
         } else {
-            d_one_clock.emplace(sampler, seed, tuning.impairments);
+            d_one_clock =
+                std::make_unique<stream_channel>(sampler, seed, tuning.impairments);
         }
         reserve_output(*this, wideband_buffer(1));
     }
@@ -143,7 +146,7 @@ private:
                 of.clock_offset, of.jitter, of.tone, of.tone_bandwidth, of.tone_power);
         };
         if (d_one_clock && sender_clock::is_needed(wanted.impairments)) {
-            d_two_clocks.emplace(
+            d_two_clocks = std::make_unique<retimed_channel>(
                 d_one_clock->sampler(), channel_impairments(), d_pulse, d_seed);
             if (d_realisation_is_used) {
                 d_two_clocks->take_over(*d_one_clock);
@@ -308,8 +311,8 @@ private:
     const std::uint64_t d_burst_samples;
     channel_tuning d_applied;
     levels d_levels; //!< gain and correlation of the present responses
-    std::optional<stream_channel> d_one_clock; //!< one of these two is there
-    std::optional<retimed_channel> d_two_clocks;
+    std::unique_ptr<stream_channel> d_one_clock; //!< one of these two is there
+    std::unique_ptr<retimed_channel> d_two_clocks;
     std::uint64_t d_retimed_from = 0; //!< the sample at which that took over
     std::deque<gr::tag_t> d_moved;    //!< tags whose samples have not come out of it yet
     bulk_intake d_intake{ *this };

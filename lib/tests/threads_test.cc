@@ -75,6 +75,8 @@ TEST(Threads, ARunningLinkIsWatchedAndAdjusted)
         return counter->symbols() > 100;
     }));
     EXPECT_EQ(counter->errors(), 0);
+    channel->set_gain(0.5);
+    channel->set_clock_offset(10);
     channel->set_ebn0_db(-10);
     counter->reset();
     EXPECT_TRUE(comes_true([&] { return counter->errors() > 20; }));

@@ -37,10 +37,11 @@ def main(program):
     top.start()
     counters = parts(uwbstc.error_rate)
     report["as_saved"] = error_rates(counters)
-    monitor, = parts(uwbstc.link_monitor)
-    monitor.set_timeout(1000)
-    while "Eb/N0" not in monitor.summary():
-        time.sleep(0.01)
+    report["monitors"] = len(parts(uwbstc.link_monitor))
+    for monitor in parts(uwbstc.link_monitor):
+        monitor.set_timeout(1000)
+        while "Eb/N0" not in monitor.summary():
+            time.sleep(0.01)
     top.show()
     for _ in range(3):  # the window is shown, grows, and is laid out
         application.processEvents()

@@ -41,7 +41,7 @@ def test_a_simulated_example_shows_its_link_working(path, tmp_path):
                   folder=tmp_path)
     assert done.returncode == 0, done.stderr
     report = json.loads(done.stdout.splitlines()[-1])
-    assert report["throttles"] == 1 and report["fits"]
+    assert report["throttles"] == report["monitors"] == 1 and report["fits"]
     assert max(report["as_saved"]) < 0.03
     assert min(report["at_0_db"]) > 0.1
 

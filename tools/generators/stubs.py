@@ -31,6 +31,7 @@ _SPELLINGS = {
     r"numpy\.ndarray(\[[\w.]+\])?": "NDArray[Any]",
     r"\b(List|Tuple|Dict|Set)\[": lambda match: match[0].lower(),
     r"Optional\[((?:[^][]|\[[^][]*\])*)\]": r"\1 | None",
+    r"(: _core\.\w+) = None": r"\1 | None = None",
     r"(?<=: )(function|Callable)\b(?!\[)": "Callable[..., Any]",
     r"= <[^<>]*>": "= ...",
     r"= -?(inf|nan)\b": "= ...",

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from gnuradio import gr, qtgui
-from PyQt5 import Qt, sip
+from PyQt5 import Qt, sip  # type: ignore[attr-defined]
 
 from . import traces
 from .readings import Reading
@@ -114,7 +114,7 @@ class Panel(Qt.QWidget):
             label.setMinimumWidth(1)  # or the plots would move with the text
         for column, (sink, width) in enumerate(
                 [(self._responses, 420), (self._ebn0, 290), (self._metrics, 340)]):
-            plot = sip.wrapinstance(sink.qwidget(), Qt.QWidget)
+            plot: Any = sip.wrapinstance(sink.qwidget(), Qt.QWidget)
             plot.setMinimumSize(width, _PLOT_HEIGHT)
             grid.addWidget(plot, 2, column)
             grid.setColumnStretch(column, width)
