@@ -77,7 +77,8 @@ def stock_transmitter_and_channel(samples: int = 4800000, **settings: Any) -> Jo
 
 def our_link(bursts: int = 400, **settings: Any) -> Job:
     """Transmitter, channel and receiver, with two receive antennas unless `rx` is set."""
-    link = uwbstc.Link(**{"rx": 2, **settings})
+    settings.setdefault("rx", 2)
+    link = uwbstc.Link(**settings)
     setup = link.make_setup()
     code, waveform = setup.code, setup.waveform
     graph = gr.top_block()

@@ -52,8 +52,10 @@ std::optional<double> find_long_echoes(const front_end& front,
 {
     const code_base& code = front.code();
     const timeline line(front);
-    const auto codewords =
-        static_cast<int>(amplitudes.size() / code.antennas() / code.slots());
+    // The fits hold several copies of what they are given, and a part is evidence enough.
+    const int enough = std::max((1 << 22) / front.size(), 1024);
+    const int codewords = std::min(
+        static_cast<int>(amplitudes.size() / code.antennas() / code.slots()), enough);
     model_fit own{ line.pulses(amplitudes.data(), codewords), line.length(), line.row() };
     // The longer model has at most an unknown for every four values.
     const int affordable = codewords * line.span() / 4 / code.antennas();
