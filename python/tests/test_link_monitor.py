@@ -130,5 +130,5 @@ def test_the_panel_draws_a_signal_and_clears_without_one(tmp_path):
     assert done.returncode == 0 and "Traceback" not in done.stderr, done.stderr
     lit, dark = map(json.loads, done.stdout.splitlines()[-2:])
     assert lit[:3] == ["Signal", "Packets: 7 good, 0 damaged", "Eb/N0 12.5 dB"]
-    assert "TX1→RX0: 3.0 dB" in lit[3]
+    assert "TX1 to RX0: 3.0 dB" in lit[3]
     assert dark[:3] == ["No signal", "Packets: 7 good, 0 damaged", ""] and "dB" not in dark[3]

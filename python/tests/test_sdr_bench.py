@@ -85,7 +85,7 @@ def test_each_antenna_pair_has_its_snr(cli, loose_cable):
     energies = np.sum(abs(signal.convolve(loose_cable, [[PULSE]])) ** 2, axis=-1)
     outcome = cli("receive --from air.sigmf-meta --out copy --json")
     assert np.allclose(outcome.json["pair_snr_db"], 40 + 10 * np.log10(energies), atol=0.6)
-    assert f"TX2 to RX1 {outcome.json['pair_snr_db'][0][1]:.1f} dB" in outcome.err
+    assert f"TX1 to RX0 {outcome.json['pair_snr_db'][0][1]:.1f} dB" in outcome.err
 
 
 @pytest.mark.parametrize("out", ["", "--out copy"])
@@ -112,7 +112,7 @@ def test_a_relay_that_is_off_shows(cli):
     options = "--test --packets 2 --code relay --relays 2"
     cli(f"send {options} --packet-size 16 --turnaround 1ms --to air.sigmf-meta")
     outcome = cli(f"receive {options} --per-run --from air.sigmf-meta --save-responses seen.npz")
-    assert "0 were lost" in outcome.out and "relay 1 to RX1" in outcome.out, outcome.err
+    assert "0 were lost" in outcome.out and "relay 1 to RX0" in outcome.out, outcome.err
     source, *relays = np.sum(abs(np.load("seen.npz")["h"][0, 0]) ** 2, axis=-1)
     assert source == pytest.approx(1, abs=0.01) and max(relays) < 1e-4
 

@@ -11,6 +11,7 @@ import pmt
 from gnuradio import gr
 
 from .. import uwbstc_python as core
+from .._support.path_names import path_names
 from .readings import Reading, Readings
 
 
@@ -95,8 +96,8 @@ class link_monitor(gr.hier_block2):
             raise ValueError(f"antennas is {antennas}, but must be from 1 to "
                              f"{core.limits.antennas}")
         super().__init__("link_monitor", gr.io_signature(0, 0, 0), gr.io_signature(0, 0, 0))
-        self._pairs = [f"TX{tx}→RX{rx}" for rx in range(antennas)
-                       for tx in range(code.antennas())]
+        # Only a radio's receiver gives the paths from the relays.
+        self._namings = [path_names(code, antennas, with_relays) for with_relays in (False, True)]
         self._sample_rate = waveform.sample_rate()
         self._listener = _Listener(timeout)
         self._panel: Any = None
@@ -118,7 +119,7 @@ class link_monitor(gr.hier_block2):
         """The panel, a QWidget. Ask for it in Qt's thread, before the flowgraph starts."""
         if self._panel is None:
             from .panel import Panel
-            self._panel = Panel(self._listener.reading, self._listener.has_ended, self._pairs,
+            self._panel = Panel(self._listener.reading, self._listener.has_ended, self._namings,
                                 self._sample_rate)
             self._panel.connect_in(self)
             self._listener.logs = False

@@ -71,13 +71,15 @@ def _round_up(value: float) -> float:
 
 
 class Panel(Qt.QWidget):
-    def __init__(self, read: Callable[[], Reading], has_ended: threading.Event, pairs: list[str],
-                 sample_rate: float) -> None:
+    def __init__(self, read: Callable[[], Reading], has_ended: threading.Event,
+                 namings: list[list[str]], sample_rate: float) -> None:
+        """`namings` has the names of the pairs, for each number of them that may come."""
         if Qt.QApplication.instance() is None:
             raise RuntimeError("the link monitor's widget needs a QApplication: make one first")
         super().__init__()
-        self._read, self._pairs = read, pairs
-        self._drawn = min(len(pairs), len(_COLOURS))
+        self._read, self._pairs = read, namings[0]
+        self._namings = {len(names): names for names in namings}
+        self._drawn = min(max(self._namings), len(_COLOURS))
         self._feed = _Feed(read, has_ended, self._drawn)
         unit, per_second = ("ns", 1e9) if sample_rate > 2e8 else ("µs", 1e6)
         self._sample_time = per_second / sample_rate
@@ -132,6 +134,7 @@ class Panel(Qt.QWidget):
 
     def _legend(self, reading: Reading) -> str:
         found = len(reading.responses)
+        self._pairs = self._namings.get(found, self._pairs)
         if found not in (0, len(self._pairs)):
             return (f"The receiver has {found} antenna pairs, but the monitor {len(self._pairs)}: "
                     "give both the same code and antennas")

@@ -10,6 +10,7 @@ import pmt
 from gnuradio import gr
 
 from .. import uwbstc_python as core
+from .._support.path_names import path_names
 from .endpoint import Mailbox, Source
 from .receiver import sdr_receiver
 from .resampling import check_rates, resampled
@@ -33,9 +34,8 @@ class Reception:
         self.latest: dict[str, Any] = {}  #: the metadata of the latest packet
         self.responses = responses  #: gets those of every packet whose header was read
         self._latest_bytes = 0
-        self._senders = (["source", *(f"relay {index}" for index in range(code.relays()))]
-                         if code.relays() else [f"TX{tx + 1}" for tx in range(code.antennas())])
-        self._pair_snrs = np.zeros((source.channels, len(self._senders)))  # their sums
+        self._paths = path_names(code, source.channels)
+        self._pair_snrs = np.zeros(len(self._paths)).reshape(source.channels, -1)  # their sums
         self._locks = 0
         self.receiver = sdr_receiver(code, waveform, source.channels, receiver, keep_damaged)
 
@@ -53,9 +53,8 @@ class Reception:
 
     def pair_summary(self) -> str:
         """The same in a line; empty if there is only one pair."""
-        pairs = [f"{sender} to RX{rx + 1} {snr_db:.1f} dB"
-                 for rx, row in enumerate(self.pair_snr_db or [])
-                 for sender, snr_db in zip(self._senders, row)]
+        pairs = [f"{name} {snr_db:.1f} dB"
+                 for name, snr_db in zip(self._paths, np.ravel(self.pair_snr_db or []))]
         return f"SNR of each antenna pair: {', '.join(pairs)}" if len(pairs) > 1 else ""
 
     def latest_end(self) -> tuple[int, int]:
