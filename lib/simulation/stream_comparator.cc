@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <functional>
 #include <numeric>
+#include <utility>
 
 namespace gr::uwbstc
 {
@@ -46,11 +47,13 @@ void error_tally::add(bool is_error)
     ++symbols;
 }
 
-void error_tally::undo()
+bool error_tally::undo()
 {
     --symbols;
-    errors -= d_latest[symbols % d_latest.size()] ? 1 : 0;
+    const bool was_error = d_latest[symbols % d_latest.size()];
+    errors -= was_error ? 1 : 0;
     d_remembered -= remembered_change();
+    return was_error;
 }
 
 float error_tally::rate() const
@@ -65,12 +68,15 @@ void stream_comparator::add_sent(const int* symbols, int count)
     d_sent.insert(d_sent.end(), symbols, symbols + count);
     const std::int64_t old = std::max<std::int64_t>(d_next - kept_behind - d_first, 0);
     d_sent.erase(d_sent.begin(), d_sent.begin() + old);
+    d_has_arrived.erase(d_has_arrived.begin(), d_has_arrived.begin() + old);
+    d_has_arrived.resize(d_sent.size());
     d_first += old;
 }
 
 void stream_comparator::restart()
 {
     d_sent.clear();
+    d_has_arrived.clear();
     d_received.clear();
     d_index.clear();
     d_first = d_next = d_indexed = d_wrong = 0;
@@ -82,16 +88,22 @@ bool stream_comparator::differs(int age, std::int64_t shift) const
     return place < d_first || d_sent[place - d_first] != d_received.end()[-age];
 }
 
+void stream_comparator::count(int age, std::int64_t shift)
+{
+    // A second copy of a symbol was never sent.
+    d_tally.add(differs(age, shift) ||
+                std::exchange(d_has_arrived[d_next + shift - age - d_first], true));
+}
+
 std::int64_t stream_comparator::compare(int received)
 {
     d_wrong -= d_received.size() >= window && differs(window, 0) ? 1 : 0;
     if (d_received.size() == most_recounted) {
         d_received.pop_front();
     }
-    const bool is_error = d_sent[d_next++ - d_first] != received;
+    d_wrong += d_sent[d_next++ - d_first] != received ? 1 : 0;
     d_received.push_back(received);
-    d_wrong += is_error ? 1 : 0;
-    d_tally.add(is_error);
+    count(1, 0);
     if (d_wrong < window / 4 || d_received.size() < window) {
         return 0;
     }
@@ -108,6 +120,18 @@ bool stream_comparator::fits(std::int64_t shift, int most_errors) const
         most_errors -= differs(age, shift) ? 1 : 0;
     }
     return most_errors >= 0;
+}
+
+bool stream_comparator::has_short_period(std::int64_t place) const
+{
+    const auto last = d_sent.cbegin() + (place - d_first);
+    const auto first = last - std::min<std::int64_t>(window, place - d_first);
+    for (int period = 1; 2 * period <= last - first; ++period) {
+        if (std::equal(first + period, last, first)) {
+            return true;
+        }
+    }
+    return false;
 }
 
 void stream_comparator::update_index()
@@ -130,7 +154,8 @@ std::optional<std::int64_t> stream_comparator::find_shift()
     update_index();
     const auto found = d_index.find(piece_hash(d_received.cend()));
     const int most_errors = std::min(d_wrong / 3, window / 4);
-    if (found == d_index.end() || !fits(found->second - d_next, most_errors)) {
+    if (found == d_index.end() || !fits(found->second - d_next, most_errors) ||
+        has_short_period(found->second)) {
         return std::nullopt;
     }
     // The zeros that stand for a lost burst would fit any run of zeros.
@@ -171,14 +196,16 @@ void stream_comparator::move(std::int64_t shift)
     const auto recounted =
         static_cast<int>(std::min<std::uint64_t>(d_tally.symbols, since_slip));
     for (int age = 1; age <= recounted; ++age) {
-        d_tally.undo();
+        if (!d_tally.undo()) {
+            d_has_arrived[d_next - age - d_first] = false;
+        }
     }
     for (std::int64_t left = recounted == since_slip ? shift : 0; left > 0; --left) {
         d_tally.add(true);
         ++d_tally.lost;
     }
     for (int age = recounted; age > 0; --age) {
-        d_tally.add(differs(age, shift));
+        count(age, shift);
     }
     d_next += shift;
     d_received.clear();

@@ -19,7 +19,7 @@ public:
     error_tally(int memory, int most_undone);
 
     void add(bool is_error);
-    void undo();
+    bool undo();        //!< returns whether it was an error
     float rate() const; //!< over the memory
 
     std::uint64_t symbols = 0;
@@ -42,7 +42,7 @@ private:
  * an index of the sent ones. It moves to a place that leaves a third of the errors at
  * most. Even in a binary stream, chance does that less than once in 1e10 tries. The
  * symbols since the slip are then counted anew, with the sent symbols that were passed
- * over as errors.
+ * over as errors. A sent symbol is right only once, so a move never hides an error.
  */
 class stream_comparator
 {
@@ -75,18 +75,23 @@ private:
     //! Whether a received symbol is wrong, if the place were moved by `shift`.
     //! \param age 1 for the latest
     bool differs(int age, std::int64_t shift) const;
+    void count(int age, std::int64_t shift);
     bool fits(std::int64_t shift, int most_errors) const;
+    //! Of the window that ends there. In a counter, a slip and a wrong mapping look
+    //! alike.
+    bool has_short_period(std::int64_t place) const;
     std::optional<std::int64_t> find_shift();
     void update_index();
     void move(std::int64_t shift);
 
     const int d_memory;
     error_tally d_tally;
-    std::deque<int> d_sent;     //!< also some that were compared
-    std::int64_t d_first = 0;   //!< the number of the first of them
-    std::int64_t d_next = 0;    //!< and of the next to be compared
-    std::deque<int> d_received; //!< the latest since the place moved
-    int d_wrong = 0;            //!< in the window
+    std::deque<int> d_sent;         //!< also some that were compared
+    std::deque<bool> d_has_arrived; //!< for each, whether it was counted as right
+    std::int64_t d_first = 0;       //!< the number of the first of them
+    std::int64_t d_next = 0;        //!< and of the next to be compared
+    std::deque<int> d_received;     //!< the latest since the place moved
+    int d_wrong = 0;                //!< in the window
     //! Where a piece of the sent symbols ends, by its hash.
     std::unordered_map<std::uint64_t, std::int64_t> d_index;
     std::int64_t d_indexed = 0;

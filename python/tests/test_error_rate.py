@@ -47,6 +47,19 @@ def test_symbols_that_were_never_sent_cost_no_more_than_themselves(place):
     assert (counter.errors(), counter.lost(), rates[-1]) == (700, 0, 0)
 
 
+@pytest.mark.parametrize("size", [100, 1000])
+def test_symbols_that_come_twice_are_right_once(size):
+    sent = np.random.default_rng(7).integers(8, size=8000)
+    counter, rates = counted(sent, np.insert(sent[:6000], 3000, sent[3000 - size:3000]), 500)
+    assert (counter.errors(), counter.lost(), rates[-1]) == (size, 0, 0)
+
+
+@pytest.mark.parametrize("alphabet", [2, 8, 128])
+def test_a_counter_that_is_off_by_one_is_wrong(alphabet):
+    sent = np.arange(5000) % alphabet
+    assert counted(sent, (sent + 1) % alphabet)[0].errors() == len(sent)
+
+
 def test_data_that_repeat_show_the_least_loss():
     sent = np.tile(np.random.default_rng(4).integers(8, size=1000), 20)
     counter, _ = counted(sent, np.delete(sent, np.s_[5000:5640]))
