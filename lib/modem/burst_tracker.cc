@@ -167,7 +167,7 @@ burst_timing burst_tracker::timing_at(std::int64_t start) const
     burst.length = d_model.length;
     burst.offsets = d_filter.offsets();
     burst.slope = d_clock.slope(false_diagnosis);
-    burst.clock_offset = burst.slope == 0 ? 0 : -1e6 * burst.slope;
+    burst.clock_offset = burst.slope == 0 ? NAN : -1e6 * burst.slope;
     return burst;
 }
 
