@@ -67,15 +67,16 @@ documentation: |-
   Parameters:
   Code, Waveform: those of the transmitter. The code is Relay or Relay CDA.
   Relay Index: which of the K relays this is, from 0.
-  Output: timed bursts go to the USRP Sink of the radio that it listens with. A stream has a \
-  sample out for each sample in.
-  Advance (samples): it sends so much earlier, for the delay in the radio's filters.
+  Output: timed bursts go to the USRP Sink of the radio that it listens with. A simulation \
+  needs the stream, which has a sample out for each sample in.
+  Advance (samples): it sends so much earlier, for the delay in the radio's filters. Between \
+  Baseband Channels with a stretched model it is 11.
 
   Ports:
   rx: complex, at any scale.
   tx: complex, with peaks of at most 0.8.
 
   Tags:
-  Reads "rx_time". Timed bursts have "tx_sob", "tx_time" and "tx_eob".
+  Reads "rx_time". Timed bursts have "tx_sob", "tx_time" and "tx_eob"; a stream has "tx_sob".
 
 file_format: 1

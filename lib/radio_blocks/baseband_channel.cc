@@ -8,6 +8,7 @@
 
 #include <gnuradio/uwbstc/baseband_channel.h>
 
+#include <algorithm>
 #include <mutex>
 
 namespace gr::uwbstc
@@ -113,22 +114,33 @@ public:
                     d_fading.draw(d_packets++);
                 }
                 const std::uint64_t stop = tags.find(next + 1, end, marks_packet);
+                if (d_per_packet && d_packets == 0 && !d_has_warned) {
+                    check_silence(inputs[0], next - start, stop - start);
+                }
                 d_fading.process(inputs,
                                  outputs,
                                  static_cast<int>(next - start),
                                  static_cast<int>(stop - next));
                 next = stop;
             }
-            if (d_per_packet && d_packets == 0 && !std::exchange(d_has_warned, true)) {
-                d_logger->warn("the input starts without a 'tx_sob' or 'packet_len' tag, "
-                               "so the channel stays the same until one comes: switch on "
-                               "the transmitter's burst tags, or per_packet off");
-            }
             return count;
         });
     }
 
 private:
+    //! Only silence may come before the first packet's tag.
+    void check_silence(const void* input, std::uint64_t from, std::uint64_t to)
+    {
+        const auto* samples = static_cast<const gr_complex*>(input);
+        d_has_warned = std::any_of(
+            samples + from, samples + to, [](gr_complex one) { return one != 0.0F; });
+        if (d_has_warned) {
+            d_logger->warn("the signal starts without a 'tx_sob' or 'packet_len' tag, so "
+                           "the channel stays the same until one comes: switch on the "
+                           "transmitter's burst tags, or per_packet off");
+        }
+    }
+
     template <class Value>
     Value read(Value (baseband_fading::*getter)() const) const
     {

@@ -140,6 +140,10 @@ private:
         while (!d_waiting.empty()) {
             const auto& [start, samples] = d_waiting.front();
             const std::int64_t end = start + static_cast<std::int64_t>(samples.size());
+            if (first <= start && start < first + size) {
+                // A baseband_channel draws new responses here.
+                add_item_tag(0, start, pmt::mp("tx_sob"), pmt::PMT_T);
+            }
             for (auto at = std::max(first, start); at < std::min(first + size, end);
                  ++at) {
                 out[at - first] = samples[at - start];

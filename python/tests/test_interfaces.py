@@ -26,7 +26,8 @@ def declared(arguments):
     """The names and defaults in a C++ parameter list."""
     arguments = re.sub(r"const channel_impairments& impairments = \{\}", ", ".join(
         f"{name} = {default}" for name, default in IMPAIRMENTS), arguments)
-    words = {"true": True, "false": False, "nullptr": None}
+    words = {"true": True, "false": False, "nullptr": None,
+             "default_turnaround": uwbstc.packet_format.default_turnaround}
     return [(name, eval(default, words) if default else REQUIRED)
             for name, default in re.findall(r"(\w+)(?: = ([^,]+))?(?:,|$)", arguments)]
 
@@ -49,7 +50,7 @@ def python_class(key):
 
 def dragged(key):
     """A block with its defaults, beside a variable of each kind."""
-    graph = canvas(family="relay" if key == "uwbstc_relay" else "unitary")
+    graph = canvas(family="relay" if "relay" in key else "unitary")
     for variable in sorted(set(VARIABLES) - {"uwbstc_code", "uwbstc_waveform"}, reverse=True):
         drag(graph, variable)
     return drag(graph, key)
