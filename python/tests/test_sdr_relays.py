@@ -106,6 +106,19 @@ def test_a_relay_sends_at_the_time_that_the_header_states(advance, turnaround):
         len(sent) - length - advance, abs=0.01)
 
 
+def test_a_simulated_downlink_fades_anew_for_each_packet(capfd):
+    made = code.relay()
+    graph, relay = gr.top_block(), uwbstc.sdr_relay(made, WAVEFORM, 0, "none")
+    downlink = uwbstc.baseband_channel(WAVEFORM, uwbstc.channel_model.named("flat"), 1, 1, np.inf)
+    sent = source(made, PACKETS)
+    graph.connect(air.source_of(sent), relay, downlink)
+    heard, spoken = air.outputs_of(downlink, graph)[0], forward(sent, made)
+    first, second = (np.vdot(spoken[half], heard[half]) / np.vdot(spoken[half], spoken[half])
+                     for _, half in halves(made))
+    assert first != pytest.approx(second, rel=0.1)
+    assert "stays the same" not in "".join(capfd.readouterr())
+
+
 def test_a_noisy_relay_stays_within_full_scale_and_warns_of_another_carrier(capfd):
     made = code.relay(beta1=0.4, beta2=0.8)
     sent = source(made, PACKETS * 2)
@@ -171,6 +184,15 @@ def test_a_file_crosses_usrps_where_the_direct_path_fades_out(tmp_path, relays):
 def test_the_command_says_why_it_cannot_relay(tmp_path, words, status, complaint):
     result = run_isolated("uwbstc", "relay", *words, folder=tmp_path)
     assert result.returncode == status and complaint in result.stderr
+
+
+def test_stomp_learns_its_channel_from_the_data_too():
+    """From its one training codeword alone, every packet would be damaged."""
+    made, packets = code.stomp(antennas=4), air.payloads(4, 100)
+    sent = air.transmit(packets, made, WAVEFORM, "convolutional").sum(axis=0)
+    snr_db = 8 - uwbstc.packet_format(made, WAVEFORM).ebn0_db(0)
+    pdus, _ = air.receive([sent + noise_at(np.random.default_rng(7), sent, snr_db)], made)
+    assert air.contents(pdus) == packets
 
 
 def test_four_channels_of_a_usrp_send_stomp_with_time_hopping(tmp_path):

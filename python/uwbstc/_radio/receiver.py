@@ -8,6 +8,15 @@ from gnuradio import gr
 from .. import uwbstc_python as core
 
 
+def csi_for(code: Any) -> str:
+    """How the decoder learns the channel."""
+    if not code.training_codewords():
+        return "none"
+    # One training codeword, as STOMP has, is as noisy as the data, which costs 4 dB and more.
+    is_scant = code.training_codewords() == 1 and not code.is_differential()
+    return "decision-directed" if is_scant else "auto"
+
+
 class sdr_receiver(gr.hier_block2):
     """Finds packets in complex baseband, and publishes those whose CRC holds.
 
@@ -62,8 +71,7 @@ class sdr_receiver(gr.hier_block2):
         bank = core.correlator_bank(*front)
         # The usual buffer holds two bursts, and would wake the decoder for each.
         bank.set_min_output_buffer(0, 8 * (packets.burst() + code.training_codewords()))
-        csi = "auto" if code.training_codewords() else "none"
-        decoder = core.decoder(*front, receiver, csi, packets.burst())
+        decoder = core.decoder(*front, receiver, csi_for(code), packets.burst())
         for rail in range(2 * antennas):
             self.connect((self._sync, rail), (bank, rail))
         self.connect(bank, decoder)
