@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""`uwbstc send -`."""
+"""`uwbstc send -` and `uwbstc receive --out /dev/stdout`."""
 
 import subprocess
 from pathlib import Path
@@ -23,6 +23,13 @@ def test_a_pipe_is_sent_as_a_file(cli, name, options):
     assert sent.returncode == 0, sent.stderr
     assert cli("receive --out copy --from", name, *options).status == 0
     assert Path("copy").read_bytes() == CONTENT
+
+
+def test_a_file_is_received_to_standard_output(tmp_path):
+    send("--to", tmp_path / "air.sigmf-meta", input=CONTENT)
+    done = subprocess.run("uwbstc receive --from air.sigmf-meta --out /dev/stdout".split(),
+                          capture_output=True, timeout=120, cwd=tmp_path)
+    assert (done.returncode, done.stdout) == (0, CONTENT)
 
 
 def test_a_recording_does_not_overwrite_the_input(tmp_path):

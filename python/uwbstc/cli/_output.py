@@ -18,6 +18,14 @@ def print_json(document: Mapping[str, Any]) -> None:
     (_results[-1] if _results else sys.stdout).write(to_json(dict(document)))
 
 
+def print_bytes(content: bytes) -> None:
+    """Writes to standard output, which "/dev/stdout" no longer names in guarded_stdout()."""
+    results = _results[-1] if _results else sys.stdout
+    results.flush()
+    results.buffer.write(content)
+    results.flush()
+
+
 def note(text: str) -> None:
     """Prints progress or a warning to standard error."""
     print(text, file=sys.stderr, flush=True)

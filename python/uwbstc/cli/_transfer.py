@@ -5,9 +5,10 @@ import os
 from pathlib import Path
 
 from .._radio import file_parts
-from ._output import note
+from ._output import note, print_bytes
 
 _STANDARD_INPUT = "/dev/stdin"
+_STANDARD_OUTPUT = ("/dev/stdout", "/dev/fd/1", "/proc/self/fd/1")
 
 
 def input_path(word: str) -> str:
@@ -40,6 +41,9 @@ def check_output(path: Path) -> None:
 
 def write_file(path: Path, content: bytes) -> None:
     """Writes a file that is never seen half written."""
+    if str(path) in _STANDARD_OUTPUT:
+        print_bytes(content)
+        return
     if path.exists() and not path.is_file():  # a pipe or a device
         path.write_bytes(content)
         return
