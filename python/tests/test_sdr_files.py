@@ -245,12 +245,13 @@ def test_two_processes_over_zeromq(uwbstc, folder):
     assert (folder / "copy").read_bytes() == content
 
 
-@pytest.mark.parametrize("name, rx, words", [
-    ("unitary", 1, "the sender writes 2 channels, but this end reads 1: give --rx 2;"),
-    ("differential-ppm", 2, "writes 1 channel, but this end reads 2: give --rx 1 and the sender")])
-def test_another_number_of_channels_on_zeromq_is_named(uwbstc, name, rx, words):
+@pytest.mark.parametrize("options, rx, words", [
+    ("--code unitary", 1, "the sender writes 2 channels, but this end reads 1: give --rx 2;"),
+    ("--packet-size 4000", 1, "the sender writes 2 channels"),
+    ("--code differential-ppm", 2, "1 channel, but this end reads 2: give --rx 1 and the sender")])
+def test_another_number_of_channels_on_zeromq_is_named(uwbstc, options, rx, words):
     zeromq = pytest.importorskip("gnuradio.zeromq")
-    samples = record(uwbstc, "--code", name)
+    samples = record(uwbstc, *options.split())
     graph = gr.top_block()
     socket = zeromq.push_sink(gr.sizeof_gr_complex, 1, "ipc://socket")
     graph.connect(air.source_of(samples), socket)

@@ -80,19 +80,20 @@ class SocketSource(Source):
         if not self._beginning.kept.size:
             return f"no samples came from {self.name}"
         for width in sorted({1, 2, code.antennas()} - {self._width}):
-            counts = self._read_as(width, code, waveform)
-            if sum(counts.values()) > counts["bad_headers"]:
+            receiver = self._read_as(width, code, waveform)
+            counts = receiver.statistics()
+            if sum(counts.values()) > counts["bad_headers"] or receiver.observations()["in_packet"]:
                 advice = f"give --rx {width}" if width <= 2 else "leave --rx out"
                 return (f"the sender writes {width} channel{'s' * (width > 1)}, but this end reads "
                         f"{self._width}: {advice}"
                         + " and the sender's --code" * bool(counts["foreign_packets"]))
         return None
 
-    def _read_as(self, width: int, code: Any, waveform: Any) -> dict[str, int]:
+    def _read_as(self, width: int, code: Any, waveform: Any) -> sdr_receiver:
         channels = min(width, 2)
         graph, receiver = gr.top_block(), sdr_receiver(code, waveform, channels)
         for channel in range(channels):
             source = blocks.vector_source_c(self._beginning.kept[channel::width].tolist())
             graph.connect(source, (receiver, channel))
         graph.run()
-        return receiver.statistics()
+        return receiver
