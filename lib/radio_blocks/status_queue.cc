@@ -58,9 +58,10 @@ void status_queue::count(const entry& packet)
     if (packet.result == outcome::bad_header || packet.result == outcome::foreign) {
         return;
     }
-    // A transmitter that starts anew counts from 0, which is no gap.
+    // A transmitter that starts anew counts from 0.
     const std::int64_t sequence = packet.report.header.sequence;
-    const std::int64_t gap = sequence - 1 - d_sequence.value_or(sequence);
+    const std::int64_t before = d_sequence.value_or(sequence);
+    const std::int64_t gap = sequence < before ? sequence : sequence - 1 - before;
     d_lost += std::max<std::int64_t>(gap - std::exchange(d_bad_headers_since, 0), 0);
     d_sequence = sequence;
 }

@@ -58,6 +58,22 @@ def test_packets_lost_at_either_end_count_if_the_length_is_known(cli):
     assert "not counted" in untold.err and "not counted" not in told.err
 
 
+def test_a_sender_that_starts_anew_loses_the_packets_before_its_first_heard(cli):
+    packets = sent(cli, "--fec none --packet-size 16")
+    report = measured(cli, packets[[0, 1, 2, 3, 4, 2, 3]], 30, "--json").json
+    assert (report["packets_sent"], report["packets_lost"]) == (9, 2)
+
+
+def test_runs_with_other_waveforms_are_other_curves(cli):
+    for options in ("", "--slot-samples 16", "--frames 2 --hops 2"):
+        test = f"--test --packets 2 {options}"
+        cli(f"send {test} --packet-size 16 --to air.sigmf-meta")
+        assert cli(f"receive {test} --from air.sigmf-meta --out air.json").status == 0
+    assert len(uwbstc.load_results("air.json")) == 3
+    assert cli("plot air.json --out air.svg").status == 0
+    assert re.search("slot samples 16.*hops 2", Path("air.svg").read_text(), re.S)
+
+
 def test_the_rate_lies_where_theory_puts_it_and_error_correction_mends_it(cli):
     report = measured(cli, sent(cli, "--packet-size 200", 20), 6, "--json").json
     [point] = report["points"]

@@ -121,7 +121,7 @@ def test_packets_that_were_never_heard_are_counted_apart_from_damaged_ones() -> 
     samples = np.tile(packets.reshape(2, -1), 2)
     found = statuses(samples + air.noise(np.random.default_rng(2), samples.shape, 1e-3))
     assert [(each["sequence"], each["lost_packets"]) for each in found[:5]] == [
-        (1, 0), (4, 2), (-1, 2), (7, 3), (1, 3)]
+        (1, 0), (4, 2), (-1, 2), (7, 3), (1, 4)]
 
 
 def eventful_stream() -> tuple[np.ndarray, int]:

@@ -11,6 +11,7 @@ from .. import uwbstc_python as core
 from .._sweeps.curve import Point
 from .._sweeps.tally import PacketTally
 from .file_parts import known_payload
+from .reception import skipped_between
 
 # Packets make one point while their Eb/N0 is this close to its mean.
 _SAME_POINT_DB = 1.0
@@ -99,8 +100,7 @@ class ErrorCount:
             raise RuntimeError(f"packet {metadata['sequence']} is not of this test: the sender "
                                "must be 'uwbstc send --test', and keep its settings")
         if self.sent:
-            # A sender that starts anew counts from 0.
-            lost = max(metadata["sequence"] - self._sequence - 1, 0)
+            lost = skipped_between(self._sequence, metadata["sequence"])
             self._latest.lose(lost)
             self.sent += lost
         else:

@@ -21,6 +21,11 @@ from .running import running
 _LONGEST_PAUSE = 2.0
 
 
+def skipped_between(before: int, sequence: int) -> int:
+    """The packets between two sequence numbers. A sender that starts anew counts from 0."""
+    return sequence if sequence < before else max(sequence - before - 1, 0)
+
+
 class Reception:
     """Takes packets from a source, with the statistics of the link."""
 
@@ -118,6 +123,6 @@ class Reception:
         self.packets += 1
         mean = self.snr_db or 0.0
         self.snr_db = mean + (metadata["snr_db"] - mean) / self.packets
-        if self.latest:  # A transmitter that starts anew counts from 0.
-            self.skipped += max(0, metadata["sequence"] - self.latest["sequence"] - 1)
+        if self.latest:
+            self.skipped += skipped_between(self.latest["sequence"], metadata["sequence"])
         self.latest, self._latest_bytes = metadata, length

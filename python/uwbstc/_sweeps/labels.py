@@ -16,7 +16,7 @@ _MAIN = ("code", "positions", "theta", "levels", "relays", "alphabet", "tx", "ch
 # curves that agree on those three.
 _DETAILS = [name.rstrip("_") for name in SETTINGS if name not in _MAIN]
 _RUN = ("code_digest", "channel_digest", "receiver_digest", "waveform_digest", "engine", "fec",
-        "packet_bytes", "point", "seed", "target_errors", "max_symbols", "version",
+        "packet_bytes", "slot_samples", "point", "seed", "target_errors", "max_symbols", "version",
         "instruction_set", "simulator")
 _SWITCHED_OFF = {"waveform": "gaussian", "estimator": "count", "point": "per-level",
                  **{name: option.initial for name, (_, option) in OPTIONS.items()}}

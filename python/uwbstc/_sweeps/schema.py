@@ -56,6 +56,7 @@ SETTING_PARSERS: dict[str, Callable[[Any], Any]] = {
     "estimator": one_of("rare"),
     "fec": printable,
     "packet_bytes": _count,
+    "slot_samples": _count,
     "point": one_of("per-run"),
     "seed": parse_seed,
     "target_errors": _count,

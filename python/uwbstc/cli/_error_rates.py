@@ -15,7 +15,7 @@ from .._sweeps.files import holds_something, result_path
 from .._sweeps.result import SweepResult, load_results, save_results
 from ..link import Link
 from ._output import note, print_json
-from ._radio_options import TEST_PACKETS, code_record, shared_options, timeout_from
+from ._radio_options import TEST_PACKETS, code_record, shared_options, timeout_from, waveform_record
 from ._figure import report
 
 _POINTS_OF_FADING = 4
@@ -73,7 +73,8 @@ def _show(bar: tqdm, reception: Reception, count: ErrorCount) -> None:
 
 
 def _result(reception: Reception, count: ErrorCount, args: argparse.Namespace) -> SweepResult:
-    settings = {**code_record(args), "channel": "radio", "rx": reception.source.channels,
+    settings = {**code_record(args), **waveform_record(args),
+                "channel": "radio", "rx": reception.source.channels,
                 "engine": "radio", "fec": count.format.fec(), "packet_bytes": len(count.payload),
                 "version": core.__version__, "instruction_set": core.instruction_set()}
     if reception.code.is_differential():

@@ -107,11 +107,11 @@ def _print_points(result: SweepResult) -> None:
     rows = [["Eb/N0 (dB)", "SER", "95% interval", *bit_rates.values(), *counts.values()],
             *([f"{point['ebn0_db']:g}", *_rates(point, [*bit_rates]),
                *(point[key] for key in counts)] for point in points)]
-    if any("per" in point for point in points):
+    if any("packets_lost" in point for point in points):
         rows[0] += ["lost", "damaged", "PER"]
         for row, point in zip(rows[1:], points):
             row += ([point["packets_lost"], point["packets_damaged"], f"{point['per']:.3g}"]
-                    if "per" in point else ["-"] * 3)
+                    if "packets_lost" in point else ["-"] * 3)
     if "energy" in points[0]:
         for row, energy in zip(rows, ["energy over Eb (dB)", *(
                 f"{10 * math.log10(energy):+.2f}" for energy in result.energy)]):

@@ -110,6 +110,11 @@ def code_record(args: argparse.Namespace) -> dict[str, Any]:
     return code_summary(given_settings(args))
 
 
+def waveform_record(args: argparse.Namespace) -> dict[str, int]:
+    """The settings that change an error rate."""
+    return {**_NO_HOPPING, **_hopping(args), "slot_samples": args.slot_samples}
+
+
 def shared_options(args: argparse.Namespace) -> str:
     """The options on which both ends must agree, as they would be typed."""
     settings = code_record(args)
