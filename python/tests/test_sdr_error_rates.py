@@ -149,6 +149,7 @@ def test_a_measurement_of_release_1_1_opens_and_says_what_it_lacks(cli, caplog):
     for point in document["points"]:
         for key in ("packets_sent", "packets_lost", "packets_damaged", "per"):
             del point[key]
+    del document["settings"]["slot_samples"]
     Path("air.json").write_text(json.dumps({**document, "format": "uwbstc-ser/2"}))
     assert cli("plot air.json --json").json == {**document, "format": "uwbstc-ser/2"}
 

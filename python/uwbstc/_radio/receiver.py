@@ -12,7 +12,7 @@ def csi_for(code: Any) -> str:
     """How the decoder learns the channel."""
     if not code.training_codewords():
         return "none"
-    # One training codeword, as STOMP has, is as noisy as the data, which costs 4 dB and more.
+    # One training codeword, as STOMP has, is as noisy as the data, which costs 3 dB.
     is_scant = code.training_codewords() == 1 and not code.is_differential()
     return "decision-directed" if is_scant else "auto"
 
