@@ -154,9 +154,9 @@ def test_a_measurement_of_release_1_1_opens_and_says_what_it_lacks(cli, caplog):
     assert cli("plot air.json --json").json == {**document, "format": "uwbstc-ser/2"}
 
     measured(cli, packets, 20, "--out air.json")
-    both = uwbstc.SweepResult.load("air.json")
-    both.save("air.csv")
-    assert uwbstc.SweepResult.load("air.csv") == both
+    both = uwbstc.load_results("air.json")
+    uwbstc.save_results(both, "air.csv")
+    assert uwbstc.load_results("air.csv") == both and len(both) == 2
     uwbstc.plot(both, y="per")
     assert "did not record lost packets" in caplog.text
 
