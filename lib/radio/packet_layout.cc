@@ -115,8 +115,8 @@ int whole_milliseconds(double turnaround)
 {
     constexpr int longest = 255;
     const double rounded = std::round(turnaround * 1e3);
-    if (!(rounded >= 1 && rounded <= longest &&
-          std::abs(turnaround * 1e3 - rounded) < 1e-3)) {
+    const bool is_whole = std::abs(turnaround * 1e3 - rounded) < 1e-3; // not if NaN
+    if (!is_whole || rounded < 1 || rounded > longest) {
         refuse("turnaround is {:g} ms, but must be a whole number of them from 1 to {}",
                turnaround * 1e3,
                longest);
