@@ -88,11 +88,10 @@ bool stream_comparator::differs(int age, std::int64_t shift) const
     return place < d_first || d_sent[place - d_first] != d_received.end()[-age];
 }
 
-void stream_comparator::count(int age, std::int64_t shift)
+void stream_comparator::count_at(std::int64_t place, bool is_wrong)
 {
     // A second copy of a symbol was never sent.
-    d_tally.add(differs(age, shift) ||
-                std::exchange(d_has_arrived[d_next + shift - age - d_first], true));
+    d_tally.add(is_wrong || std::exchange(d_has_arrived[place - d_first], true));
 }
 
 std::int64_t stream_comparator::compare(int received)
@@ -101,9 +100,10 @@ std::int64_t stream_comparator::compare(int received)
     if (d_received.size() == most_recounted) {
         d_received.pop_front();
     }
-    d_wrong += d_sent[d_next++ - d_first] != received ? 1 : 0;
+    const bool is_wrong = d_sent[d_next - d_first] != received;
     d_received.push_back(received);
-    count(1, 0);
+    d_wrong += is_wrong ? 1 : 0;
+    count_at(d_next++, is_wrong);
     if (d_wrong < window / 4 || d_received.size() < window) {
         return 0;
     }
@@ -205,7 +205,7 @@ void stream_comparator::move(std::int64_t shift)
         ++d_tally.lost;
     }
     for (int age = recounted; age > 0; --age) {
-        count(age, shift);
+        count_at(d_next + shift - age, differs(age, shift));
     }
     d_next += shift;
     d_received.clear();

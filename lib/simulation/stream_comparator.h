@@ -75,7 +75,7 @@ private:
     //! Whether a received symbol is wrong, if the place were moved by `shift`.
     //! \param age 1 for the latest
     bool differs(int age, std::int64_t shift) const;
-    void count(int age, std::int64_t shift);
+    void count_at(std::int64_t place, bool is_wrong);
     bool fits(std::int64_t shift, int most_errors) const;
     //! Of the window that ends there. In a counter, a slip and a wrong mapping look
     //! alike.

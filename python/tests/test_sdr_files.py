@@ -248,7 +248,8 @@ def test_two_processes_over_zeromq(uwbstc, folder):
 @pytest.mark.parametrize("options, rx, words", [
     ("--code unitary", 1, "the sender writes 2 channels, but this end reads 1: give --rx 2;"),
     ("--packet-size 4000", 1, "the sender writes 2 channels"),
-    ("--code differential-ppm", 2, "1 channel, but this end reads 2: give --rx 1 and the sender")])
+    ("--code differential-ppm", 2,
+     "writes 1 channel, but this end reads 2: give --rx 1 and the sender")])
 def test_another_number_of_channels_on_zeromq_is_named(uwbstc, options, rx, words):
     zeromq = pytest.importorskip("gnuradio.zeromq")
     samples = record(uwbstc, *options.split())

@@ -32,8 +32,8 @@ public:
      * \param code a relay code
      * \param index which relay this is, from 0 to K - 1
      * \param burst_tags "uhd" for bursts with "tx_sob", "tx_time" and "tx_eob"; "none"
-     *        for a sample out for each sample in, as a simulation needs, with "tx_sob"
-     * alone
+     *        for a sample out for each sample in, as a simulation needs, and only
+     *        "tx_sob"
      * \param advance samples by which it sends early, for the delay in the radio's filters
      */
     static sptr make(const code::sptr& code,

@@ -13,14 +13,18 @@ from .._support.json import to_json
 _results: list[TextIO] = []
 
 
+def _standard_output() -> TextIO:
+    return _results[-1] if _results else sys.stdout
+
+
 def print_json(document: Mapping[str, Any]) -> None:
     """Prints the one object of --json. NumPy values may be in it."""
-    (_results[-1] if _results else sys.stdout).write(to_json(dict(document)))
+    _standard_output().write(to_json(dict(document)))
 
 
 def print_bytes(content: bytes) -> None:
     """Writes to standard output, which "/dev/stdout" no longer names in guarded_stdout()."""
-    results = _results[-1] if _results else sys.stdout
+    results = _standard_output()
     results.flush()
     results.buffer.write(content)
     results.flush()
