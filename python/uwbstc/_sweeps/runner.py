@@ -3,6 +3,7 @@
 
 import math
 import queue
+import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -100,3 +101,21 @@ def advance(points: Sequence[RunningPoint], workers: Threads | Cluster) -> Itera
         except queue.Empty:
             pass
         yield
+
+
+def progress_bar(enabled: bool) -> Any:
+    """On standard error, once a sweep has taken a while."""
+    from tqdm import tqdm
+
+    seconds = 0.5 if sys.stderr.isatty() else 10.0  # a log file needs fewer updates
+    return tqdm(total=1.0, disable=not enabled, leave=False, delay=seconds, mininterval=seconds,
+                miniters=0, smoothing=0, dynamic_ncols=True,
+                bar_format="{percentage:3.0f}%|{bar}| {desc}, {elapsed} gone, {remaining} left")
+
+
+def show_progress(bar: Any, points: Sequence[RunningPoint]) -> None:
+    """Brings the bar up to date."""
+    spent = sum(point.seconds for point in points)
+    bar.total = spent + sum(point.seconds_left for point in points)
+    bar.desc = f"{sum(point.finished for point in points)}/{len(points)} points"
+    bar.update(spent - bar.n)

@@ -5,7 +5,6 @@ import contextlib
 import logging
 import math
 import os
-import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -21,7 +20,7 @@ from .labels import labels_of, settings_of
 from .plan import Plan
 from .rare_plan import RarePlan
 from .result import SweepResult
-from .runner import RunningPoint, advance
+from .runner import RunningPoint, advance, progress_bar, show_progress
 from .workers import Cluster, Threads
 
 MOST_JOBS = 4096
@@ -109,10 +108,10 @@ def compare(links: Iterable[Link], ebn0_db: float | Iterable[float] | str, *,
         stack.callback(workers.close)
         checkpoint.begin()
         stack.callback(checkpoint.end)
-        bar = stack.enter_context(_progress_bar(progress))
+        bar = stack.enter_context(progress_bar(progress))
         for _ in advance(points, workers):
             checkpoint.save_if_due()
-            _show(bar, points)
+            show_progress(bar, points)
     results = dict(zip(plans, results_of(curves)))
     warn_of_doubts([*results.values()])
     _warn_of_echoes([plan.link for plan in plans.values()], [*results.values()])
@@ -135,19 +134,3 @@ def _warn_of_echoes(links: Sequence[Link], results: Sequence[SweepResult]) -> No
             _log.warning("Echoes outlast what the receiver models%s, so %d of %d symbols were "
                          "wrong without any noise: %s.", label and f" ({label})", wrong, symbols,
                          remedy(link))
-
-
-def _progress_bar(enabled: bool) -> Any:
-    from tqdm import tqdm
-
-    seconds = 0.5 if sys.stderr.isatty() else 10.0  # a log file needs fewer updates
-    return tqdm(total=1.0, disable=not enabled, leave=False, delay=seconds, mininterval=seconds,
-                miniters=0, smoothing=0, dynamic_ncols=True,
-                bar_format="{percentage:3.0f}%|{bar}| {desc}, {elapsed} gone, {remaining} left")
-
-
-def _show(bar: Any, points: Sequence[RunningPoint]) -> None:
-    spent = sum(point.seconds for point in points)
-    bar.total = spent + sum(point.seconds_left for point in points)
-    bar.desc = f"{sum(point.finished for point in points)}/{len(points)} points"
-    bar.update(spent - bar.n)
