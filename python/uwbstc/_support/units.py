@@ -26,6 +26,8 @@ def _units(prefixes: dict[str, int], *symbols: str) -> dict[str, int]:
 _TIME = _units(_SMALL, "s")
 _FREQUENCY = _units(_LARGE, "Hz", "hz")
 _RATE = _units(_LARGE, "Hz", "hz", "S/s", "s/s", "sps", "Sps", "SPS")
+# 1.1.0 read a bit rate as it does a sample rate.
+_BIT_RATE = {**_RATE, **_units(_LARGE, "bit/s", "b/s", "bps")}
 
 
 def _refusal(value: object, expected: str) -> ValueError:
@@ -77,6 +79,15 @@ def parse_rate(value: object) -> float:
     """A sample rate in samples per second, above zero."""
     expected = "a rate such as 20G, 4MS/s or 4e6"
     rate = float(_decimal(value, _RATE, expected))
+    if rate <= 0:
+        raise _refusal(value, expected)
+    return rate
+
+
+def parse_bit_rate(value: object) -> float:
+    """A rate in bits per second, above zero."""
+    expected = "a bit rate such as 50M, 50Mbit/s or 5e7"
+    rate = float(_decimal(value, _BIT_RATE, expected))
     if rate <= 0:
         raise _refusal(value, expected)
     return rate

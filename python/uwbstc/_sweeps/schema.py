@@ -14,7 +14,7 @@ from ..link._defaults import resolve
 from .._support.printable import printable
 from .._support.values import one_of, parse_named
 from ..link._declared import CHANNELS, CODES, RECEIVERS, WAVEFORMS
-from ..link._settings import SETTINGS
+from ..link._settings import SETTINGS, STORED
 from .._support.units import parse_count, parse_number, parse_seed
 from .ebn0 import parse_ebn0
 from .counting_plan import ENGINES
@@ -50,7 +50,7 @@ def _count(value: object) -> int:
 
 
 SETTING_PARSERS: dict[str, Callable[[Any], Any]] = {
-    **{name.rstrip("_"): setting.parse for name, setting in SETTINGS.items()},
+    **{name.rstrip("_"): SETTINGS[name].parse for name in STORED},
     **{key: printable for kind in _NAMES for key in (kind, f"{kind}_digest")},
     "engine": one_of(*ENGINES, "radio"),
     "estimator": one_of("rare"),

@@ -29,7 +29,7 @@ from ._power import parse_power, within
 
 # The bit rate sets the frame.
 _WAVEFORM = Group("the legal power, in place of --power: give --mask (default pulse: for-mask)",
-                  [name for name in names_in(WAVEFORM) if name != "frame"])
+                  [name for name in names_in(WAVEFORM) if name not in ("frame", "bit_rate")])
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 
 from .. import uwbstc_python as core
 from .._support.errors import UnusedSettingError
+from ._bit_rate import timing_for
 from ._declared import OPTIONS, RECEIVERS
 from ._parts import make_part, part_settings
 
@@ -114,6 +115,8 @@ def _waveform(given: Mapping[str, Any], code: Any, single_path: bool) -> dict[st
             if paper["frame"] and settings["waveform"] != family and "frame" not in given:
                 # The paper's frame may not hold five fingers of a longer pulse.
                 settings["frame"] = max(paper["frame"], 5 * code.positions() * settings["slot"])
+    if "bit_rate" in given:
+        settings.update(timing_for(given, code, settings))
     if settings["waveform"] == "gaussian":
         del settings["waveform"]
     if settings["hops"] == 1:

@@ -74,6 +74,9 @@ class LinkFields:
     """Data codewords per channel realisation (default: 64; relay codes: 8)."""
     waveform: str | core.waveform | None = None
     """The pulse: gaussian, for-mask, hrp."""
+    bit_rate: float | str | None = None
+    """Data bits per second, before training; it chooses the slot, or the frame if the slot is given
+    or is one pulse long."""
     sample_rate: float | str | None = None
     """Samples per second (from 1 to 1e+15)."""
     pulse_duration: float | str | None = None

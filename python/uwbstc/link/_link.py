@@ -12,11 +12,12 @@ from .._engines import arrays
 from .._support.fingerprint import fingerprint
 from .._support.values import parse_named
 from ..measured._files import resolve_channel
+from ._bit_rate import DerivedRate, bit_rate_of
 from ._declared import OPTIONS
 from ._defaults import resolve
 from ._fields import LinkFields
 from ._parts import make_part, name_of, refuse_contradictions
-from ._settings import SETTINGS
+from ._settings import SETTINGS, STORED
 
 
 class Link(LinkFields):
@@ -26,7 +27,7 @@ class Link(LinkFields):
     in seconds and rates in samples per second; text such as "10ns" works too. A field that is
     left out gets its default for the chosen code and channel, and stays None only if it does
     not apply or is switched off. An impossible setting raises ValueError, and so does one that
-    would have no effect.
+    would have no effect. `bit_rate` ends up as the rate that whole samples allow.
 
     Where a name goes, so does something of your own. A file is read at once, so a pickled link
     does not need it.
@@ -45,6 +46,8 @@ class Link(LinkFields):
     def __post_init__(self) -> None:
         given = {name: parse_named(name, setting.parse, getattr(self, name))
                  for name, setting in SETTINGS.items() if getattr(self, name) is not None}
+        if isinstance(self.bit_rate, DerivedRate) and "slot" in given and "frame" in given:
+            del given["bit_rate"]
         if "channel" in given and not isinstance(given["channel"], core.channel_model):
             given["channel"] = resolve_channel(given["channel"])
         refuse_contradictions(given)
@@ -52,7 +55,9 @@ class Link(LinkFields):
         # The instance's dictionary is the way to fill in a frozen dataclass.
         vars(self).update({name: resolved.get(name) for name in SETTINGS}, _given=given)
         # The simulator makes the blocks' own checks, and knows which receiver "auto" is.
-        chosen = core.fast_simulator(self.make_setup())
+        setup = self.make_setup()
+        chosen = core.fast_simulator(setup)
+        vars(self)["bit_rate"] = DerivedRate(bit_rate_of(setup.code, setup.waveform))
         vars(self)["receiver"] = self.receiver if callable(self.receiver) else chosen.receiver()
         if self.csi == "auto":
             vars(self)["csi"] = chosen.csi()
@@ -149,6 +154,13 @@ class Link(LinkFields):
         return self._applicable()["burst"] * self.make_code().symbols_per_codeword()
 
     @property
+    def net_bit_rate(self) -> float:
+        """Data bits per second, with the time of reference, training and preamble counted."""
+        data = self._applicable()["burst"]
+        known = self.make_code().training_codewords() + (self.preamble or 0)
+        return vars(self)["bit_rate"] * data / (data + known)
+
+    @property
     def overhead(self) -> float:
         """Energy of reference, training and preamble over that of the data. Eb leaves it out.
 
@@ -164,7 +176,7 @@ class Link(LinkFields):
         return preamble + energy * code.training_codewords() / burst
 
     def _applicable(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in SETTINGS if getattr(self, name) is not None}
+        return {name: getattr(self, name) for name in STORED if getattr(self, name) is not None}
 
     def _functions(self) -> dict[str, Any]:
         parts = {"receiver": self.receiver}

@@ -11,8 +11,8 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from .. import uwbstc_python as core
-from .._support.units import (format_quantity, parse_count, parse_frequency, parse_number,
-                              parse_rate, parse_seed, parse_time)
+from .._support.units import (format_quantity, parse_bit_rate, parse_count, parse_frequency,
+                              parse_number, parse_rate, parse_seed, parse_time)
 from .._support.values import as_list, one_of
 from ._code_files import NamedCode, read_code_file
 from ._declared import CHANNELS, CODES, OPTIONS, RECEIVERS, WAVEFORMS
@@ -163,10 +163,15 @@ SETTINGS = {
                          "(default: 64; relay codes: 8)", "int"),
     "waveform": LinkSetting(WAVEFORM, _parse_waveform, "NAME", f"the pulse: {', '.join(WAVEFORMS)}",
                             "str | core.waveform"),
+    "bit_rate": LinkSetting(WAVEFORM, parse_bit_rate, "RATE", "data bits per second, before "
+                            "training; it chooses the slot, or the frame if the slot is given or "
+                            "is one pulse long", "float | str", "bit/s"),
     **_rows(WAVEFORM, WAVEFORMS, defaults=False),
     **{name: _row(group, declared, _CHOSEN.get(name) or _show(declared.initial, declared.unit))
        for name, (group, declared) in OPTIONS.items()},
 }
+#: Those that results hold. The bit rate follows from the others.
+STORED = [name for name in SETTINGS if name != "bit_rate"]
 
 
 def names_in(group: str) -> list[str]:
