@@ -21,6 +21,11 @@ parameters:
   - real-cda
   - golden
   - uncoded
+  - bpsk
+  - alamouti
+  - spatial-multiplexing
+  - transmitted-reference
+  - energy-detection
   - relay
   - relay-cda
   - stomp
@@ -34,6 +39,11 @@ parameters:
   - Real CDA
   - Complex Golden
   - Uncoded PPM-PAM
+  - BPSK
+  - Analog Alamouti
+  - Spatial multiplexing
+  - Transmitted reference
+  - Energy detection
   - Relay
   - Relay CDA
   - STOMP
@@ -47,12 +57,13 @@ parameters:
   hide: ${ 'none' if family == 'file' else 'all' }
 - id: positions
   label: '${ ''Positions M'' + ('' (%s: %s)'' % (''auto'', {''unitary'': ''4'', ''differential-ppm'':
-    ''4'', ''real-golden'': ''2'', ''real-cda'': ''2'', ''golden'': ''2'', ''uncoded'': ''2''}.get(family))
-    if positions == ''auto'' else '''') }'
+    ''4'', ''real-golden'': ''2'', ''real-cda'': ''2'', ''golden'': ''2'', ''uncoded'': ''2'', ''alamouti'':
+    ''2'', ''spatial-multiplexing'': ''2'', ''energy-detection'': ''2''}.get(family)) if positions
+    == ''auto'' else '''') }'
   dtype: raw
   default: '''auto'''
   hide: ${ 'none' if family in ['unitary', 'differential-ppm', 'real-golden', 'real-cda', 'golden',
-    'uncoded'] else 'all' }
+    'uncoded', 'alamouti', 'spatial-multiplexing', 'energy-detection'] else 'all' }
 - id: theta
   label: Theta
   dtype: int
@@ -60,8 +71,9 @@ parameters:
   hide: ${ 'none' if family in ['unitary'] else 'all' }
 - id: levels
   label: '${ "Levels M''" + ('' (%s: %s)'' % (''auto'', {''real-golden'': ''2'', ''real-cda'': ''2'',
-    ''golden'': ''2'', ''uncoded'': ''2'', ''relay'': ''1'', ''relay-cda'': ''1'', ''from-basis'':
-    ''1''}.get(family)) if levels == ''auto'' else '''') }'
+    ''golden'': ''2'', ''uncoded'': ''2'', ''alamouti'': ''2'', ''spatial-multiplexing'': ''2'', ''relay'':
+    ''1'', ''relay-cda'': ''1'', ''from-basis'': ''1''}.get(family)) if levels == ''auto'' else '''')
+    }'
   dtype: raw
   default: '''auto'''
   options:
@@ -70,23 +82,40 @@ parameters:
   - '2'
   - '4'
   - '8'
-  hide: ${ 'none' if family in ['real-golden', 'real-cda', 'golden', 'uncoded', 'relay', 'relay-cda',
-    'from-basis'] else 'all' }
+  hide: ${ 'none' if family in ['real-golden', 'real-cda', 'golden', 'uncoded', 'alamouti', 'spatial-multiplexing',
+    'relay', 'relay-cda', 'from-basis'] else 'all' }
 - id: pilots
   label: '${ ''Pilots'' + ('' (%s: %s)'' % (''auto'', {''real-golden'': ''8'', ''real-cda'': ''8'',
-    ''golden'': ''8'', ''uncoded'': ''8'', ''relay'': ''0'', ''relay-cda'': ''0'', ''stomp'': ''1'',
-    ''from-basis'': ''8'', ''from-codebook'': ''8''}.get(family)) if pilots == ''auto'' else '''')
-    }'
+    ''golden'': ''8'', ''uncoded'': ''8'', ''bpsk'': ''8'', ''alamouti'': ''8'', ''spatial-multiplexing'':
+    ''8'', ''relay'': ''0'', ''relay-cda'': ''0'', ''stomp'': ''1'', ''from-basis'': ''8'', ''from-codebook'':
+    ''8''}.get(family)) if pilots == ''auto'' else '''') }'
   dtype: raw
   default: '''auto'''
-  hide: ${ 'none' if family in ['real-golden', 'real-cda', 'golden', 'uncoded', 'relay', 'relay-cda',
-    'stomp', 'from-basis', 'from-codebook'] and not (family == 'stomp' and overlay) else 'all' }
+  hide: ${ 'none' if family in ['real-golden', 'real-cda', 'golden', 'uncoded', 'bpsk', 'alamouti',
+    'spatial-multiplexing', 'relay', 'relay-cda', 'stomp', 'from-basis', 'from-codebook'] and not
+    (family == 'stomp' and overlay) else 'all' }
 - id: pilot_energy
   label: Pilot Energy
   dtype: real
   default: '1.0'
   hide: ${ ('part' if pilot_energy == 1.0 else 'none') if family in ['real-golden', 'real-cda', 'golden',
-    'uncoded', 'relay', 'relay-cda', 'stomp', 'from-basis', 'from-codebook'] else 'all' }
+    'uncoded', 'bpsk', 'alamouti', 'spatial-multiplexing', 'relay', 'relay-cda', 'stomp', 'from-basis',
+    'from-codebook'] else 'all' }
+- id: labels
+  label: Labels
+  dtype: enum
+  default: binary
+  options:
+  - binary
+  - gray
+  hide: ${ ('part' if labels == 'binary' else 'none') if family in ['real-golden', 'real-cda', 'golden',
+    'uncoded', 'alamouti', 'spatial-multiplexing', 'relay', 'relay-cda', 'from-basis'] else 'all'
+    }
+- id: antennas
+  label: TX Antennas
+  dtype: int
+  default: '2'
+  hide: ${ 'none' if family in ['spatial-multiplexing', 'stomp'] else 'all' }
 - id: relays
   label: Relays K
   dtype: int
@@ -99,11 +128,6 @@ parameters:
   hide: ${ ('part' if beta1 == 2 / 3 else 'none') if family in ['relay', 'relay-cda'] else 'all' }
 - id: alphabet
   label: Alphabet L
-  dtype: int
-  default: '2'
-  hide: ${ 'none' if family in ['stomp'] else 'all' }
-- id: antennas
-  label: TX Antennas
   dtype: int
   default: '2'
   hide: ${ 'none' if family in ['stomp'] else 'all' }
@@ -132,12 +156,14 @@ parameters:
   default: 'True'
   hide: all
 value: ${ uwbstc._companion.part(kind='code', family=family, file=file, positions=positions, theta=theta,
-  levels=levels, pilots=pilots, pilot_energy=pilot_energy, relays=relays, beta1=beta1, alphabet=alphabet,
-  antennas=antennas, overlay=overlay, basis=basis, codebook=codebook, differential=differential) }
+  levels=levels, pilots=pilots, pilot_energy=pilot_energy, labels=labels, antennas=antennas, relays=relays,
+  beta1=beta1, alphabet=alphabet, overlay=overlay, basis=basis, codebook=codebook, differential=differential)
+  }
 asserts:
 - ${ uwbstc._companion.accepts_part(kind='code', family=family, file=file, positions=positions, theta=theta,
-  levels=levels, pilots=pilots, pilot_energy=pilot_energy, relays=relays, beta1=beta1, alphabet=alphabet,
-  antennas=antennas, overlay=overlay, basis=basis, codebook=codebook, differential=differential) }
+  levels=levels, pilots=pilots, pilot_energy=pilot_energy, labels=labels, antennas=antennas, relays=relays,
+  beta1=beta1, alphabet=alphabet, overlay=overlay, basis=basis, codebook=codebook, differential=differential)
+  }
 templates:
   imports: 'from gnuradio import uwbstc
 
@@ -148,15 +174,15 @@ templates:
     % endif'
   var_make: <%! from gnuradio.uwbstc._companion import parts %>self.${id} = ${id} = ${parts.python_call(kind='code',
     family=family, file=file, positions=positions, theta=theta, levels=levels, pilots=pilots, pilot_energy=pilot_energy,
-    relays=relays, beta1=beta1, alphabet=alphabet, antennas=antennas, overlay=overlay, basis=basis,
-    codebook=codebook, differential=differential)}
+    labels=labels, antennas=antennas, relays=relays, beta1=beta1, alphabet=alphabet, overlay=overlay,
+    basis=basis, codebook=codebook, differential=differential)}
 cpp_templates:
   includes:
   - '#include <gnuradio/uwbstc/companion.h>'
   var_make: <%! from gnuradio.uwbstc._companion import parts %>${id}_exists = true; uwbstc::companion::code_variable
     ${id}{ ${parts.cpp_call(kind='code', family=family, file=file, positions=positions, theta=theta,
-    levels=levels, pilots=pilots, pilot_energy=pilot_energy, relays=relays, beta1=beta1, alphabet=alphabet,
-    antennas=antennas, overlay=overlay, basis=basis, codebook=codebook, differential=differential)}
+    levels=levels, pilots=pilots, pilot_energy=pilot_energy, labels=labels, antennas=antennas, relays=relays,
+    beta1=beta1, alphabet=alphabet, overlay=overlay, basis=basis, codebook=codebook, differential=differential)}
     };
   packages:
   - gnuradio-uwbstc
@@ -177,6 +203,17 @@ documentation: 'A space-time code: the map from symbols to pulse amplitudes. Put
   Complex Golden: The complex Golden code: its I rail, then its Q rail. A baseline for simulations.
 
   Uncoded PPM-PAM: Plain PPM-PAM from one antenna.
+
+  BPSK: One pulse, whose sign is the bit.
+
+  Analog Alamouti: The analog Alamouti code: two symbols over two antennas and two symbol times.
+
+  Spatial multiplexing: A PPM-PAM symbol from each antenna in each symbol time.
+
+  Transmitted reference: A reference pulse, then one whose sign is the bit. The receiver correlates
+  the two.
+
+  Energy detection: PPM for a receiver that picks the window with the most energy.
 
   Relay: The distributed code for amplify-and-forward relays, with 2-PPM.
 
@@ -203,13 +240,15 @@ documentation: 'A space-time code: the map from symbols to pulse amplitudes. Put
 
   Pilot Energy: energy of the training in a symbol time over that of the data (from 1e-06 to 1e+06).
 
+  Labels: the bits of a symbol; gray gives neighbouring points the most alike (binary, gray).
+
+  TX Antennas: transmit antennas (from 1 to 8).
+
   Relays K: relays (from 1 to 8).
 
   Listening Power beta1: the source''s power while a relay listens (from 0.001 to 2).
 
   Alphabet L: symbols (from 2 to 8192).
-
-  TX Antennas: transmit antennas (from 1 to 8).
 
   Overlaid Training: train in every codeword, with an orthogonal pulse; needs flat fading.
 

@@ -21,24 +21,24 @@ parameters:
   label: Window (s)
   dtype: real
   default: '10e-9'
-  hide: ${ 'none' if not code or code.is_differential() or fingers == 0 or rake == 'selective' else 'all' }
+  hide: ${ 'none' if not code or not code.has_rake() or fingers == 0 or rake == 'selective' else 'all' }
 - id: fingers
   label: Rake Fingers
   dtype: int
   default: '5'
-  hide: ${ 'none' if not code or not code.is_differential() else 'all' }
+  hide: ${ 'none' if not code or code.has_rake() else 'all' }
 - id: rake
   label: Rake
   dtype: enum
   default: partial
   options: [partial, selective]
   option_labels: [Partial (the first), Selective (the strongest)]
-  hide: ${ 'none' if rake != 'partial' else 'all' if code and code.is_differential() else 'part' }
+  hide: ${ 'none' if rake != 'partial' else 'all' if code and not code.has_rake() else 'part' }
 - id: finger_spacing
   label: Finger Spacing (s)
   dtype: real
   default: '0.0'
-  hide: ${ 'none' if finger_spacing else 'all' if code and code.is_differential() else 'part' }
+  hide: ${ 'none' if finger_spacing else 'all' if code and not code.has_rake() else 'part' }
 - id: burst
   label: Burst (codewords)
   dtype: int

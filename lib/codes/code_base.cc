@@ -5,10 +5,34 @@
 
 #include <gnuradio/uwbstc/limits.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace gr::uwbstc
 {
+namespace
+{
+
+//! Descriptions and digests are older than the choice of labels, and must stay.
+part_recipe without_binary_labels(part_recipe recipe)
+{
+    if (!recipe.arguments.empty() && recipe.arguments.back().first == "labels" &&
+        !has_gray_labels(recipe)) {
+        recipe.arguments.pop_back();
+    }
+    return recipe;
+}
+
+} // namespace
+
+bool has_gray_labels(const part_recipe& recipe)
+{
+    return std::any_of(
+        recipe.arguments.begin(), recipe.arguments.end(), [](const auto& argument) {
+            return argument.first == "labels" &&
+                   std::get<std::string>(argument.second) == "gray";
+        });
+}
 
 code_base::pointer code_base::of(const code::sptr& handle)
 {
@@ -33,7 +57,12 @@ std::string code::digest() const
             codewords.arguments.push_back(argument);
         }
     }
-    return codewords.digest();
+    return without_binary_labels(std::move(codewords)).digest();
+}
+
+std::string code_base::description() const
+{
+    return describe(without_binary_labels(recipe()));
 }
 
 double code_base::bits_per_symbol_time() const
@@ -72,9 +101,27 @@ double code_base::gain(int /*symbol_time*/) const
     return std::sqrt(bits_per_symbol_time() * symbol_times() / d_shape.mean_energy);
 }
 
-setting positions_setting(int initial)
+setting positions_setting(int initial, int least)
 {
-    return { "positions", "Positions M", "PPM positions", initial, 2, limits::positions };
+    return { "positions", "Positions M", "PPM positions",
+             initial,     1.0 * least,   limits::positions };
+}
+
+setting labels_setting()
+{
+    const char* help =
+        "the bits of a symbol; gray gives neighbouring points the most alike";
+    const std::string binary = "binary";
+    return {
+        "labels", "Labels", help, binary, 0, 0, "", { binary, std::string("gray") }
+    };
+}
+
+setting antennas_setting()
+{
+    return {
+        "antennas", "TX Antennas", "transmit antennas", 2, 1, limits::stomp_antennas
+    };
 }
 
 setting levels_setting(int initial)

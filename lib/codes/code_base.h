@@ -34,7 +34,7 @@ public:
     static pointer of(const code::sptr& handle);
 
     std::string name() const final { return d_shape.recipe.family; }
-    std::string description() const final { return describe(d_shape.recipe); }
+    std::string description() const final;
     const part_recipe& recipe() const final { return d_shape.recipe; }
     int antennas() const final { return d_shape.antennas; }
     int symbol_times() const final { return d_shape.symbol_times; }
@@ -57,6 +57,9 @@ public:
     //! Adds a codeword at its paper's scale to zeros, as [antenna][data slot].
     virtual void write(const int* symbols, double* codeword) const = 0;
 
+    //! Takes numbers of constellation points to the symbols that label them.
+    virtual void label(int* /*points*/, std::size_t /*count*/) const {}
+
     //! Takes the paper's scale to the amplitudes sent, which have Eb = 1.
     virtual double gain(int symbol_time) const;
 
@@ -73,8 +76,12 @@ private:
     const code_shape d_shape;
 };
 
+bool has_gray_labels(const part_recipe& recipe);
+
 // The settings that several families share.
-setting positions_setting(int initial);
+setting positions_setting(int initial, int least = 2);
+setting labels_setting();
+setting antennas_setting();
 setting levels_setting(int initial);
 setting pilots_setting(int initial = 8);
 setting pilot_energy_setting();

@@ -162,24 +162,75 @@ private:
     double d_least = std::numeric_limits<double>::infinity();
 };
 
-//! The least rank and determinant of D'D over the differences D that it is shown.
+//! The least rank of D'D over all differences D, and the root of its least determinant.
+struct criterion {
+    int rank = 0;
+    std::optional<double> gain;
+};
+
+//! The columns of D, and the place in a codeword of each of its entries.
+struct matrix_layout {
+    int columns;
+    std::vector<int> places;
+};
+
+matrix_layout by_antenna(const code_base& code)
+{
+    matrix_layout layout{ code.antennas(),
+                          std::vector<int>(code.antennas() * code.data_slots()) };
+    std::iota(layout.places.begin(), layout.places.end(), 0);
+    return layout;
+}
+
+matrix_layout by_time(const code_base& code)
+{
+    matrix_layout layout = by_antenna(code);
+    layout.columns = code.symbol_times();
+    const auto time = [&](int place) {
+        return place % code.data_slots() / code.positions();
+    };
+    std::stable_sort(layout.places.begin(), layout.places.end(), [&](int a, int b) {
+        return time(a) < time(b);
+    });
+    return layout;
+}
+
+//! \param search takes a layout to its criterion
+template <class Search>
+code_distance in_both_layouts(const code_base& code, Search search)
+{
+    const auto [rank, gain] = search(by_antenna(code));
+    const bool is_vector = code.antennas() == 1 && code.symbol_times() == 1;
+    const bool is_wide = code.symbol_times() > code.antennas() * code.positions();
+    return { rank,
+             gain,
+             gain,
+             is_vector ? gain
+             : is_wide ? 0.0
+                       : search(by_time(code)).gain };
+}
+
+//! The criterion over the differences that it is shown.
 class worst_difference
 {
 public:
-    explicit worst_difference(const code_base& code)
-        : d_slots(code.data_slots()), d_rank(code.antennas()), d_gram(d_rank, d_rank)
+    explicit worst_difference(const matrix_layout& layout)
+        : d_rows(static_cast<int>(layout.places.size()) / layout.columns),
+          d_rank(layout.columns),
+          d_gram(d_rank, d_rank)
     {
     }
 
     //! Whether this many take no more than some seconds.
     bool can_take(double differences) const
     {
-        return differences * (d_slots * d_gram.size() + 400) <= 2e10;
+        return differences * (d_rows * d_gram.size() + 400) <= 2e10;
     }
 
+    //! \param difference in the order of the layout
     void take(const Eigen::VectorXd& difference)
     {
-        const auto matrix = difference.reshaped(d_slots, d_gram.rows());
+        const auto matrix = difference.reshaped(d_rows, d_gram.rows());
         d_gram.noalias() = matrix.transpose().lazyProduct(matrix);
         const auto pivots = d_factors.compute(d_gram).vectorD();
         const auto rank = (pivots.array() > singular * pivots.maxCoeff()).count();
@@ -187,24 +238,24 @@ public:
         d_least = std::min(d_least, pivots.prod());
     }
 
-    code_distance result() const
+    criterion result() const
     {
         return { d_rank, d_rank < d_gram.rows() ? 0.0 : std::sqrt(d_least) };
     }
 
 private:
-    const int d_slots;
+    const int d_rows;
     int d_rank;
     double d_least = std::numeric_limits<double>::infinity();
     Eigen::MatrixXd d_gram;
     Eigen::LDLT<Eigen::MatrixXd> d_factors;
 };
 
-} // namespace
-
-code_distance codebook_distance(const code_base& code, std::vector<int> representatives)
+criterion search_codebook(const code_base& code,
+                          const matrix_layout& layout,
+                          std::vector<int> representatives)
 {
-    worst_difference worst(code);
+    worst_difference worst(layout);
     const bool is_symmetric = !representatives.empty();
     if (!is_symmetric) {
         if (!worst.can_take(0.5 * code.alphabet() * code.alphabet())) {
@@ -213,35 +264,60 @@ code_distance codebook_distance(const code_base& code, std::vector<int> represen
         representatives.resize(code.alphabet());
         std::iota(representatives.begin(), representatives.end(), 0);
     }
-    Eigen::VectorXd first(code.data_slots() * code.antennas());
+    Eigen::VectorXd first(layout.places.size());
+    Eigen::VectorXd second(first.size());
     Eigen::VectorXd difference(first.size());
     for (const int symbol : representatives) {
         code.write(&symbol, first.setZero().data());
         for (int other = is_symmetric ? 0 : symbol; other < code.alphabet(); ++other) {
             if (other != symbol) {
-                code.write(&other, difference.setZero().data());
-                worst.take(difference -= first);
+                code.write(&other, second.setZero().data());
+                second -= first;
+                std::transform(layout.places.begin(),
+                               layout.places.end(),
+                               difference.begin(),
+                               [&](int place) { return second[place]; });
+                worst.take(difference);
             }
         }
     }
     return worst.result();
 }
 
-code_distance basis_distance(const linear_code& code)
+criterion search_blocks(const std::vector<codeword_block>& blocks,
+                        const constellation& points,
+                        bool cyclic)
 {
-    const Eigen::MatrixXd& generator = code.generator();
-    if (code.antennas() == 2) {
+    const int full_rank = static_cast<int>(blocks.size()) + 1;
+    determinant_search search(blocks, points, cyclic);
+    if (!search.is_feasible()) {
+        return { full_rank, std::nullopt };
+    }
+    const double least = search.least_determinant();
+    if (least < singular) {
+        return { 1, 0.0 };
+    }
+    return { full_rank, std::sqrt(least) };
+}
+
+criterion search_basis(const linear_code& code, const matrix_layout& layout)
+{
+    Eigen::MatrixXd generator(code.generator().rows(), code.generator().cols());
+    for (int row = 0; row < generator.rows(); ++row) {
+        generator.row(row) = code.generator().row(layout.places[row]);
+    }
+    if (layout.columns == 2) {
         // The quicker search judges determinants on a fixed scale.
         const double scale = generator.colwise().norm().maxCoeff();
         const Eigen::MatrixXcd both = generator.cast<std::complex<double>>() / scale;
-        const codeword_block block{ both.topRows(code.data_slots()),
-                                    both.bottomRows(code.data_slots()) };
-        const auto [diversity, gain] = linear_distance({ block }, code.points(), false);
-        return gain ? code_distance{ diversity, *gain * scale * scale } : code_distance{};
+        const codeword_block block{ both.topRows(both.rows() / 2),
+                                    both.bottomRows(both.rows() / 2) };
+        const auto [rank, gain] = search_blocks({ block }, code.points(), false);
+        return gain ? criterion{ rank, *gain * scale * scale } : criterion{};
     }
     const std::vector<symbol_difference> differences = nonzero_differences(code.points());
     const int count = code.symbols_per_codeword();
-    worst_difference worst(code);
+    worst_difference worst(layout);
     if (!worst.can_take(std::pow(differences.size() + 1, count))) {
         return {};
     }
@@ -263,20 +339,45 @@ code_distance basis_distance(const linear_code& code)
     return worst.result();
 }
 
-code_distance linear_distance(const std::vector<codeword_block>& blocks,
-                              const constellation& points,
-                              bool cyclic)
+//! With a column for each antenna. I and Q are further rows, as the channel is real.
+codeword_block transposed(const codeword_block& block)
 {
-    const int full_diversity = static_cast<int>(blocks.size()) + 1;
-    determinant_search search(blocks, points, cyclic);
-    if (!search.is_feasible()) {
-        return { full_diversity, std::nullopt };
+    const Eigen::Index m = block[0].rows() / 2;
+    codeword_block columns;
+    for (int antenna = 0; antenna < 2; ++antenna) {
+        const auto first = block[0].middleRows(antenna * m, m);
+        const auto second = block[1].middleRows(antenna * m, m);
+        Eigen::MatrixXd rails(4 * m, first.cols());
+        rails << first.real(), second.real(), first.imag(), second.imag();
+        columns[antenna] = rails.cast<std::complex<double>>();
     }
-    const double least = search.least_determinant();
-    if (least < singular) {
-        return { 1, 0.0 };
-    }
-    return { full_diversity, std::sqrt(least) };
+    return columns;
+}
+
+} // namespace
+
+code_distance codebook_distance(const code_base& code,
+                                const std::vector<int>& representatives)
+{
+    return in_both_layouts(code, [&](const matrix_layout& layout) {
+        return search_codebook(code, layout, representatives);
+    });
+}
+
+code_distance basis_distance(const linear_code& code)
+{
+    return in_both_layouts(
+        code, [&](const matrix_layout& layout) { return search_basis(code, layout); });
+}
+
+code_distance block_distance(const std::vector<codeword_block>& blocks,
+                             const constellation& points,
+                             bool cyclic)
+{
+    std::vector<codeword_block> turned(blocks.size());
+    std::transform(blocks.begin(), blocks.end(), turned.begin(), transposed);
+    const auto [rank, gain] = search_blocks(blocks, points, cyclic);
+    return { rank, gain, search_blocks(turned, points, cyclic).gain, gain };
 }
 
 } // namespace gr::uwbstc

@@ -39,7 +39,7 @@ public:
                 block[time].imag() = rail(time + 2);
             }
         }
-        return linear_distance({ block }, points(), d_cyclic);
+        return block_distance({ block }, points(), d_cyclic);
     }
 
 private:
@@ -90,85 +90,91 @@ Eigen::MatrixXd complex_golden_generator(int positions)
     return algebra::on_each_position(rails, positions);
 }
 
-using definer = code::sptr (*)(const part_recipe&, const constellation&);
-
-family<code>
-rake_family(const char* name, const char* label, const char* help, definer define)
-{
-    const std::vector<setting> settings{
-        positions_setting(2), levels_setting(2), pilots_setting(), pilot_energy_setting()
-    };
-    return { { name, label, help, settings }, [define](const part_recipe& recipe) {
-                return define(
-                    recipe, { recipe.get<int>("positions"), recipe.get<int>("levels") });
-            } };
-}
-
 code::sptr two_antennas(const linear_code::definition& code, bool cyclic = true)
 {
     return std::make_shared<two_antenna_code>(code, cyclic);
 }
 
-const auto real_golden_family = rake_family(
-    "real-golden",
-    "Real Golden-like",
-    "The real Golden-like code: four symbols over two antennas and two symbol times.",
-    [](const part_recipe& recipe, const constellation& points) {
+constellation points_of(const part_recipe& recipe)
+{
+    return { recipe.get<int>("positions"), recipe };
+}
+
+// With one position, no rotation gives it diversity.
+const family<code> real_golden_family(
+    { "real-golden",
+      "Real Golden-like",
+      "The real Golden-like code: four symbols over two antennas and two symbol times.",
+      linear_settings(2) },
+    [](const part_recipe& recipe) {
+        const constellation points = points_of(recipe);
         const Eigen::MatrixXd omega = position_rotation(points.positions);
         return two_antennas({ recipe, 2, points, algebra::real_generator(omega) },
                             points.positions > 2);
     });
 
-const auto real_cda_family = rake_family(
-    "real-cda",
-    "Real CDA",
-    "A 2 x 2 baseline from a real cyclic division algebra.",
-    [](const part_recipe& recipe, const constellation& points) {
+const family<code> real_cda_family(
+    { "real-cda",
+      "Real CDA",
+      "A 2 x 2 baseline from a real cyclic division algebra.",
+      linear_settings() },
+    [](const part_recipe& recipe) {
+        const constellation points = points_of(recipe);
         const auto generator = algebra::real_generator(
             2 * Eigen::MatrixXd::Identity(points.positions, points.positions));
         return two_antennas(
             { recipe, 2, points, algebra::with_orthogonal_energy(generator, points) });
     });
 
-const auto golden_family = rake_family(
-    "golden",
-    "Complex Golden",
-    "The complex Golden code: its I rail, then its Q rail. A baseline for simulations.",
-    [](const part_recipe& recipe, const constellation& points) {
+const family<code> golden_family(
+    { "golden",
+      "Complex Golden",
+      "The complex Golden code: its I rail, then its Q rail. A baseline for simulations.",
+      linear_settings() },
+    [](const part_recipe& recipe) {
+        const constellation points = points_of(recipe);
         return two_antennas(
             { recipe, 2, points, complex_golden_generator(points.positions) });
     });
 
-const auto uncoded_family =
-    rake_family("uncoded",
-                "Uncoded PPM-PAM",
-                "Plain PPM-PAM from one antenna.",
-                [](const part_recipe& recipe, const constellation& points) -> code::sptr {
-                    const int m = points.positions;
-                    return std::make_shared<uncoded_code>(linear_code::definition{
-                        recipe, 1, points, Eigen::MatrixXd::Identity(m, m) });
-                });
+const family<code> uncoded_family(
+    { "uncoded",
+      "Uncoded PPM-PAM",
+      "Plain PPM-PAM from one antenna.",
+      linear_settings() },
+    [](const part_recipe& recipe) {
+        const constellation points = points_of(recipe);
+        return std::make_shared<uncoded_code>(linear_code::definition{
+            recipe,
+            1,
+            points,
+            Eigen::MatrixXd::Identity(points.positions, points.positions) });
+    });
 
 } // namespace
 
-code::sptr code::real_golden(int positions, int levels, int pilots, double pilot_energy)
+code::sptr code::real_golden(
+    int positions, int levels, int pilots, double pilot_energy, const std::string& labels)
 {
-    return real_golden_family(positions, levels, pilots, pilot_energy);
+    return real_golden_family(positions, levels, pilots, pilot_energy, labels);
 }
 
-code::sptr code::real_cda(int positions, int levels, int pilots, double pilot_energy)
+code::sptr code::real_cda(
+    int positions, int levels, int pilots, double pilot_energy, const std::string& labels)
 {
-    return real_cda_family(positions, levels, pilots, pilot_energy);
+    return real_cda_family(positions, levels, pilots, pilot_energy, labels);
 }
 
-code::sptr code::golden(int positions, int levels, int pilots, double pilot_energy)
+code::sptr code::golden(
+    int positions, int levels, int pilots, double pilot_energy, const std::string& labels)
 {
-    return golden_family(positions, levels, pilots, pilot_energy);
+    return golden_family(positions, levels, pilots, pilot_energy, labels);
 }
 
-code::sptr code::uncoded(int positions, int levels, int pilots, double pilot_energy)
+code::sptr code::uncoded(
+    int positions, int levels, int pilots, double pilot_energy, const std::string& labels)
 {
-    return uncoded_family(positions, levels, pilots, pilot_energy);
+    return uncoded_family(positions, levels, pilots, pilot_energy, labels);
 }
 
 } // namespace gr::uwbstc

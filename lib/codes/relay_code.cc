@@ -58,7 +58,7 @@ code_distance relay_code::distance() const
             blocks[k][column] = rows.cast<std::complex<double>>();
         }
     }
-    return linear_distance(blocks, points(), false);
+    return block_distance(blocks, points(), false);
 }
 
 namespace
@@ -75,7 +75,7 @@ code::sptr make_relay_code(const part_recipe& recipe, const Eigen::Matrix2d& ome
                beta1,
                beta2);
     }
-    const constellation points(2, recipe.get<int>("levels"));
+    const constellation points(2, recipe);
     const Eigen::MatrixXd period = algebra::real_generator(omega);
     const Eigen::MatrixXd bases = algebra::conjugate_bases(relays);
 
@@ -116,6 +116,7 @@ const std::vector<setting> relay_settings{
       1 },
     pilots_setting(0),
     pilot_energy_setting(),
+    labels_setting(),
 };
 
 const family<code>
@@ -145,16 +146,26 @@ const family<code> relay_cda_family(
 
 } // namespace
 
-code::sptr code::relay(
-    int relays, int levels, double beta1, double beta2, int pilots, double pilot_energy)
+code::sptr code::relay(int relays,
+                       int levels,
+                       double beta1,
+                       double beta2,
+                       int pilots,
+                       double pilot_energy,
+                       const std::string& labels)
 {
-    return relay_family(relays, levels, beta1, beta2, pilots, pilot_energy);
+    return relay_family(relays, levels, beta1, beta2, pilots, pilot_energy, labels);
 }
 
-code::sptr code::relay_cda(
-    int relays, int levels, double beta1, double beta2, int pilots, double pilot_energy)
+code::sptr code::relay_cda(int relays,
+                           int levels,
+                           double beta1,
+                           double beta2,
+                           int pilots,
+                           double pilot_energy,
+                           const std::string& labels)
 {
-    return relay_cda_family(relays, levels, beta1, beta2, pilots, pilot_energy);
+    return relay_cda_family(relays, levels, beta1, beta2, pilots, pilot_energy, labels);
 }
 
 } // namespace gr::uwbstc

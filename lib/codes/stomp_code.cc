@@ -34,7 +34,7 @@ const family<code> stomp_family(
       "STOMP",
       "Space-time orthogonal PPM, which gives each antenna its own slots.",
       { { "alphabet", "Alphabet L", "symbols", 2, 2, limits::alphabet },
-        { "antennas", "TX Antennas", "transmit antennas", 2, 1, limits::stomp_antennas },
+        antennas_setting(),
         pilots_setting(1),
         pilot_energy_setting(),
         { "overlay",

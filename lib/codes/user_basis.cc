@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "codes/distance_search.h"
 #include "codes/linear_code.h"
 #include "codes/user_arrays.h"
 
@@ -14,14 +13,6 @@ namespace gr::uwbstc
 {
 namespace
 {
-
-class basis_code final : public linear_code
-{
-public:
-    explicit basis_code(const definition& code) : linear_code(code) {}
-
-    code_distance distance() const override { return basis_distance(*this); }
-};
 
 //! Whether no real difference of symbol vectors, let alone a true one, gives zero.
 bool has_full_rank(const linear_code& code)
@@ -96,8 +87,8 @@ code::sptr build_from_basis(part_recipe recipe)
                   static_cast<int>(generator.rows()),
                   1,
                   limits::basis_size);
-    const constellation points(sizes[1], recipe.get<int>("levels"));
-    auto code = std::make_shared<basis_code>(
+    const constellation points(sizes[1], recipe);
+    auto code = std::make_shared<linear_code>(
         linear_code::definition{ std::move(recipe), sizes[2], points, generator });
     check_codewords_differ(*code);
     return code;
@@ -114,14 +105,19 @@ const family<code> basis_family(
                    real_array() }),
         levels_setting(1),
         pilots_setting(),
-        pilot_energy_setting() } },
+        pilot_energy_setting(),
+        labels_setting() } },
     build_from_basis);
 
 } // namespace
 
-code::sptr code::from_basis(real_array basis, int levels, int pilots, double pilot_energy)
+code::sptr code::from_basis(real_array basis,
+                            int levels,
+                            int pilots,
+                            double pilot_energy,
+                            const std::string& labels)
 {
-    return basis_family(std::move(basis), levels, pilots, pilot_energy);
+    return basis_family(std::move(basis), levels, pilots, pilot_energy, labels);
 }
 
 } // namespace gr::uwbstc

@@ -13,7 +13,7 @@ code_distance codebook_code::distance() const { return codebook_distance(*this);
 
 void codebook_code::write(const int* symbols, double* codeword) const
 {
-    Eigen::Map<Eigen::VectorXd>(codeword, codebook().rows()) = codebook().col(*symbols);
+    Eigen::Map<Eigen::VectorXd>(codeword, d_codebook.rows()) = d_codebook.col(*symbols);
 }
 
 namespace
@@ -60,7 +60,7 @@ code::sptr build_from_codebook(const part_recipe& recipe)
     shape.mean_energy = codebook.squaredNorm() / sizes[0];
     shape.recipe = recipe;
     if (!is_differential) {
-        return std::make_shared<codebook_code>(std::move(shape));
+        return std::make_shared<codebook_code>(std::move(shape), codebook);
     }
     shape.recipe.arguments.resize(2); // its reference needs no pilots
     shape.training_codewords = 1;

@@ -8,23 +8,25 @@
 namespace gr::uwbstc
 {
 
-//! A user's list of codewords, received with a Rake.
+//! A list of codewords, of which a symbol is the index.
 class codebook_code final : public trained_code
 {
 public:
-    explicit codebook_code(code_shape shape) : trained_code(std::move(shape)) {}
-
-    //! A column for each codeword at its own scale, as [antenna][symbol time][position].
-    Eigen::Map<const Eigen::MatrixXd> codebook() const
+    //! \param codebook a column for each codeword, as [antenna][symbol time][position]
+    codebook_code(code_shape shape, Eigen::MatrixXd codebook, bool has_rake = true)
+        : trained_code(std::move(shape)),
+          d_codebook(std::move(codebook)),
+          d_has_rake(has_rake)
     {
-        return { d_values, antennas() * data_slots(), alphabet() };
     }
 
+    bool has_rake() const override { return d_has_rake; }
     code_distance distance() const override;
     void write(const int* symbols, double* codeword) const override;
 
 private:
-    const double* const d_values = recipe().get<real_array>("codebook").values.data();
+    const Eigen::MatrixXd d_codebook;
+    const bool d_has_rake;
 };
 
 } // namespace gr::uwbstc

@@ -129,7 +129,8 @@ detector_choice::detector_choice(const front_end& front,
                          front.timing().waveform().duration_of(
                              front.timing().waveform().slot_samples()),
                code.is_differential() ? "use 'weighted', or shorten the window"
-                                      : "use 'decision-directed'");
+               : code.has_rake()      ? "use 'decision-directed'"
+                                      : "shorten the window");
     }
 }
 

@@ -5,6 +5,7 @@
 #include "codes/user_codebook.h"
 #include "detection/codebook_detector.h"
 #include "detection/equaliser.h"
+#include "detection/noncoherent_detector.h"
 #include "detection/notched_detector.h"
 #include "detection/pairwise_detectors.h"
 #include "detection/rake_detector.h"
@@ -36,7 +37,17 @@ bool is_direct_linear(const code_base& code)
 
 bool is_direct_coherent(const code_base& code)
 {
-    return !code.is_differential() && code.relays() == 0;
+    return code.has_rake() && code.relays() == 0;
+}
+
+bool is_noncoherent(const code_base& code)
+{
+    return !code.has_rake() && !code.is_differential();
+}
+
+bool is_rake_codebook(const code_base& code)
+{
+    return is_a<codebook_code>(code) && code.has_rake();
 }
 
 //! Only a detector that has something to choose takes the choice.
@@ -51,6 +62,13 @@ construct(const front_end& front, const detector_choice& choice, int burst)
     }
 }
 
+std::unique_ptr<detector>
+construct_for_codebook(const front_end& front, const detector_choice& choice, int burst)
+{
+    return (choice.csi == "none" ? construct<noncoherent_detector>
+                                 : construct<codebook_detector>)(front, choice, burst);
+}
+
 } // namespace
 
 const std::vector<receiver_row>& receiver_table()
@@ -62,6 +80,9 @@ const std::vector<receiver_row>& receiver_table()
     static const std::vector<std::string> trained{ "perfect",
                                                    "pilot",
                                                    decision_directed };
+    static const std::vector<std::string> any{
+        "perfect", "pilot", decision_directed, "none"
+    };
     // clang-format off
     static const std::vector<receiver_row> rows{
         { "relative", "Relative",
@@ -93,12 +114,13 @@ const std::vector<receiver_row>& receiver_table()
         { "ml", ml_label, ml_help,
           { false, is_direct_linear }, trained, construct<rake_detector>, true },
         { "ml", ml_label, ml_help,
-          { false, is_a<codebook_code> }, trained, construct<codebook_detector>, true },
+          { false, is_rake_codebook }, any, construct_for_codebook, true },
+        { "ml", ml_label, ml_help,
+          { false, is_noncoherent }, { "none" }, construct<noncoherent_detector> },
         { "ml", ml_label, ml_help,
           { false, is_a<relay_code> }, trained, construct<relay_detector> },
         { "ml", ml_label, ml_help,
-          { false, is_a<stomp_code> }, { "perfect", "pilot", decision_directed, "none" },
-          construct<stomp_detector>, true },
+          { false, is_a<stomp_code> }, any, construct<stomp_detector>, true },
         { "notched", "", "",
           { false, is_direct_coherent }, trained, construct<equaliser>, true },
     };

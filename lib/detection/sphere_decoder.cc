@@ -4,7 +4,6 @@
 #include "detection/soft_output.h"
 
 #include <algorithm>
-#include <cstdlib>
 #include <limits>
 #include <utility>
 
@@ -89,6 +88,7 @@ inline double sphere_decoder::price_children(int level)
     const double* residual = &d_residuals(first, level);
     const double* own_costs = &d_own_costs(0, level);
     double* costs = &d_costs(0, level);
+    const int* label = d_labels.data();
     double shared = 0;
     for (int position = 0; position < m; ++position) {
         shared += residual[position] * residual[position];
@@ -98,7 +98,7 @@ inline double sphere_decoder::price_children(int level)
             overlap += column[row] * residual[row];
         }
         for (const double amplitude : d_amplitudes) {
-            *costs++ = *own_costs++ - 2 * amplitude * overlap;
+            costs[*label++] = *own_costs++ - 2 * amplitude * overlap;
         }
     }
     return shared;
@@ -107,8 +107,7 @@ inline double sphere_decoder::price_children(int level)
 inline void sphere_decoder::descend(int level, int child)
 {
     const int first = level * d_points.positions;
-    const auto [position, pam_level] = std::div(child, d_points.levels);
-    const double amplitude = d_amplitudes[pam_level];
+    const auto [position, amplitude] = d_pulses[child];
     const double* column = &d_triangle(0, first + position);
     const double* residual = &d_residuals(0, level);
     double* next = &d_residuals(0, level - 1);

@@ -9,6 +9,7 @@
 #include <Eigen/Core>
 
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 namespace gr::uwbstc
@@ -76,6 +77,8 @@ private:
     const int d_node_limit;
     Eigen::MatrixXd d_generator;      //!< with the gains of the amplitudes sent
     std::vector<double> d_amplitudes; //!< by PAM level
+    std::vector<int> d_labels;        //!< the symbol of each point
+    std::vector<std::pair<int, double>> d_pulses; //!< by symbol: position and amplitude
 
     // Fixed for a channel. Levels are searched from the last to the first.
     bool d_is_blind = true;
@@ -86,7 +89,7 @@ private:
     Eigen::MatrixXd d_triangle;  //!< R, with R'R the ordered quadratic form
     Eigen::MatrixXd d_to_target; //!< takes H'y to z, where the metric is |z - R x|^2
     Eigen::MatrixXd d_target_bias;
-    Eigen::MatrixXd d_own_costs; //!< (symbol, level): the part that z does not affect
+    Eigen::MatrixXd d_own_costs; //!< (point, level): the part that z does not affect
 
     // Of the current search.
     Eigen::MatrixXd d_residuals; //!< z - R x over the levels above, one column per level

@@ -30,6 +30,11 @@ sphere_decoder::sphere_decoder(const linear_code& code, int node_limit)
     for (int level = 0; level < d_points.levels; ++level) {
         d_amplitudes.push_back(d_points.amplitude(level));
     }
+    for (int i = 0; i < d_points.size(); ++i) {
+        const int point = d_points.point_of(i);
+        d_labels.push_back(d_points.symbol_of(i));
+        d_pulses.emplace_back(d_points.position(point), d_points.amplitude(point));
+    }
 }
 
 void sphere_decoder::set_channel(const Eigen::MatrixXd& gram,
@@ -79,11 +84,11 @@ void sphere_decoder::set_channel(const Eigen::MatrixXd& gram,
     d_cholesky.matrixL().solveInPlace(d_target_bias);
 
     for (int level = 0; level < d_symbols; ++level) {
-        for (int position = 0, symbol = 0; position < m; ++position) {
+        for (int position = 0, point = 0; position < m; ++position) {
             const double column =
                 d_triangle.col(level * m + position).segment(level * m, m).squaredNorm();
             for (const double a : d_amplitudes) {
-                d_own_costs(symbol++, level) =
+                d_own_costs(point++, level) =
                     a * a * column + ridge * (peak_energy - a * a);
             }
         }

@@ -108,7 +108,7 @@ void set_cell(const front_end& front, burst_model& model)
     const int span = is_clipped ? slot : slot_span(front);
     const int taps = is_clipped ? slot : front.taps();
     const bool is_frame =
-        span > slot || (!front.code().is_differential() && frame >= 2 * positions * slot);
+        span > slot || (front.code().has_rake() && frame >= 2 * positions * slot);
     // In a window of samples, a pulse that starts near the end is cut off.
     const auto late = static_cast<int>(model.pulse.size() - front.reference(0).size());
     const bool wraps = front.spacing() == positions * slot;

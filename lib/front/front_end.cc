@@ -38,7 +38,7 @@ front_end::front_end(slot_timing timing,
     checked_choice("rake", d_rule.rake, { "partial", "selective" });
     if (d_rule.rake == "selective" || d_rule.spacing != 0) {
         choose_finger_window();
-    } else if (code().is_differential() || fingers == 0) {
+    } else if (!code().has_rake() || fingers == 0) {
         choose_window(window);
     } else {
         choose_fingers(fingers);
@@ -72,11 +72,12 @@ void front_end::choose_finger_window()
 {
     const bool is_selective = d_rule.rake == "selective";
     const char* given = is_selective ? "rake is 'selective'" : "finger_spacing is set";
-    if (code().is_differential() || d_fingers == 0) {
+    if (!code().has_rake() || d_fingers == 0) {
         refuse("{}, but {}",
                given,
-               code().is_differential() ? "a differential code has no Rake"
-                                        : "with fingers = 0 every sample has a finger");
+               code().has_rake()          ? "with fingers = 0 every sample has a finger"
+               : code().is_differential() ? "a differential code has no Rake"
+                                          : code().name() + " has no Rake");
     }
     if (code().relays() > 0 || code().overlay_slots() > 0) {
         refuse("{}, but relays and overlaid training have only the papers' Rake", given);

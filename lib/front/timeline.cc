@@ -39,7 +39,7 @@ timeline::timeline(const front_end& front)
     const code_base& code = front.code();
     // Only training with lone pulses shows what leaks into the other positions.
     const bool has_leaks =
-        d_wraps || !(code.is_differential() || dynamic_cast<const stomp_code*>(&code));
+        d_wraps || (code.has_rake() && !dynamic_cast<const stomp_code*>(&code));
     d_length = has_leaks && !front.is_whole() ? d_row : front.taps();
     if (front.is_whole() && front.placed_fingers() > 0) {
         // The last position's fingers meet later echoes of the first position's pulse.

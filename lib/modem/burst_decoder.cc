@@ -259,6 +259,8 @@ void burst_decoder::check_echoes()
                  : code.is_differential()
                      ? "lengthen the slot, or equalise with receiver 'weighted', a "
                        "preamble and a window as long as the echoes"
+                 : !code.has_rake()
+                     ? "lengthen the slot"
                      : "lengthen the frame, or equalise with fingers = 0, a preamble and "
                        "a window as long as the echoes"));
 }

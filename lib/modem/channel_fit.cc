@@ -59,10 +59,11 @@ bool can_judge(const front_end& front, const detector_choice& choice)
     const code_base& code = front.code();
     const auto* trained = dynamic_cast<const trained_code*>(&code);
     const std::int64_t columns = std::int64_t{ code.antennas() } * code.positions();
-    return !code.is_differential() && code.relays() == 0 && front.margin() == 0 &&
+    return code.has_rake() && code.relays() == 0 && front.margin() == 0 &&
            !choice.equalises &&
            columns * code.positions() * front.slot_size() <= most_entries &&
-           (choice.needs_channel() || (trained && trained->pilots() > 1));
+           (choice.needs_channel() ||
+            (trained && trained->pilots() > 1 && choice.csi != "none"));
 }
 
 //! The least gain that the error of a trained channel explains.

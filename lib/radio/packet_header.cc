@@ -79,6 +79,9 @@ std::uint16_t profile_of(const slot_timing& timing)
         text +=
             fmt::format(" {} {:.2f}", code.relays(), code.recipe().get<double>("beta1"));
     }
+    if (has_gray_labels(code.recipe())) {
+        text += " gray";
+    }
     if (const std::string digest = code.digest(); !digest.empty()) {
         text += " " + digest;
     }

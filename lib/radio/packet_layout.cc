@@ -24,10 +24,10 @@ constexpr int longest_burst_samples = 16384;
 slot_timing radio_timing(const code::sptr& handle, const waveform::sptr& waveform)
 {
     const code_base& code = *code_base::of(handle);
-    if (code.name() == "golden" || code.overlay_slots() > 0) {
-        refuse("{} is for simulations only: a radio can send unitary, differential-ppm, "
-               "real-golden, real-cda, uncoded, the relay codes, stomp without overlay, "
-               "and your own codes",
+    if (code.name() == "golden" || code.overlay_slots() > 0 ||
+        !(code.has_rake() || code.is_differential())) {
+        refuse("{} is for simulations only: a radio can send all codes but golden, stomp "
+               "with overlay, transmitted-reference and energy-detection",
                code.description());
     }
     checked_count("transmit antennas of a radio", code.antennas(), 1, most_sdr_senders);

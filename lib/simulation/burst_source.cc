@@ -26,6 +26,8 @@ void burst_source::draw_symbols(std::uint64_t seed,
     for (std::size_t i = 0; i < d_symbols.size(); ++i) {
         symbols[i] = random_choice(random_word(stream, i), d_code->alphabet());
     }
+    // A seed sends the same pulses whatever the labels, so only the bit errors differ.
+    d_code->label(symbols, d_symbols.size());
 }
 
 void burst_source::draw(std::uint64_t seed, std::uint64_t burst)

@@ -47,7 +47,7 @@ public:
     std::shared_ptr<Part> operator()(Values... values) const
     {
         part_recipe recipe{ d_declared.name };
-        auto setting = d_declared.settings.begin();
+        [[maybe_unused]] auto setting = d_declared.settings.begin();
         (recipe.arguments.emplace_back((setting++)->name, std::move(values)), ...);
         return d_build(completed(d_declared, std::move(recipe)));
     }

@@ -47,7 +47,7 @@ TEST(LinearCodes, SearchFindsThatACyclicShiftHasNoDiversityWithTwoPositions)
         generator(std::array{ 0, 1, 4, 5 }, Eigen::all).cast<std::complex<double>>();
     block[1] =
         generator(std::array{ 2, 3, 6, 7 }, Eigen::all).cast<std::complex<double>>();
-    const code_distance distance = linear_distance({ block }, { 2, 2 }, true);
+    const code_distance distance = block_distance({ block }, { 2, 2 }, true);
     EXPECT_EQ(distance.diversity, 1);
     EXPECT_EQ(distance.coding_gain, 0.0);
 }

@@ -102,7 +102,7 @@ waveform::sptr waveform::for_code(const code::sptr& code, double sample_rate)
 {
     constexpr double past_the_echoes = 100e-9;
     const auto checked = code_base::of(code);
-    if (checked->is_differential()) {
+    if (!checked->has_rake()) {
         return gaussian(sample_rate, 0.5e-9, 0, past_the_echoes);
     }
     if (dynamic_cast<const stomp_code*>(checked.get())) {

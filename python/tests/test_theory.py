@@ -75,17 +75,62 @@ def test_ppm_equals_textbook_forms():
     dict(code="stomp", channel="awgn", alphabet=3, tx=3),
     dict(code="uncoded", channel="awgn", positions=4, levels=2),
     dict(code="uncoded", channel="flat", positions=3, levels=1, rx=2),
+    dict(code="uncoded", channel="awgn", positions=3, levels=2, labels="gray"),
+    dict(code="uncoded", channel="flat", positions=1, levels=8),
+    dict(code="alamouti", channel="flat", positions=4, labels="gray"),
+    dict(code="alamouti", channel="awgn", positions=1, levels=4, rx=2),
+    dict(code="transmitted-reference", channel="flat", window="2ns", rx=2),
 ], ids=str)
 def test_simulation_agrees(settings):
     link, bursts = Link(**settings, burst=1), 40_000
-    errors = uwbstc.fast_simulator(link.make_setup()).run(3.0, bursts, 5).symbol_errors.sum()
-    expected = bursts * theory.exact_ser(link, 3.0)
-    assert abs(errors - expected) < 3.5 * np.sqrt(expected)
+    errors = uwbstc.fast_simulator(link.make_setup()).run(3.0, bursts, 5)
+    symbols = link.symbols_per_burst
+    bits = symbols * (link.make_code().alphabet() - 1).bit_length()
+    for counts, expected in ((errors.symbol_errors, symbols * theory.exact_ser(link, 3.0)),
+                             (errors.bit_errors, bits * theory.exact_ber(link, 3.0))):
+        assert abs(counts.mean() - expected) < 3.5 * counts.std() / np.sqrt(bursts)
+
+
+@pytest.mark.parametrize("settings, ebn0_db", [
+    (dict(code="real-golden", channel="flat", rx=4), 7),
+    (dict(code="real-golden", channel="flat", rx=4, labels="gray", positions=3), 7),
+    (dict(code="golden", channel="awgn", levels=1), 11),
+    (dict(code="spatial-multiplexing", channel="flat", rx=6), 3),
+    (dict(code="uncoded", channel="awgn", levels=4), 11),
+    (dict(code=uwbstc.code.from_codebook(np.random.default_rng(1).normal(size=(5, 2, 2, 2))),
+          channel="flat", rx=3), 8),
+], ids=str)
+def test_the_union_bound_lies_just_above_the_counts(settings, ebn0_db):
+    link, bursts = Link(**settings, burst=1), 100_000
+    errors = uwbstc.fast_simulator(link.make_setup()).run(ebn0_db, bursts, 5)
+    symbols = link.symbols_per_burst
+    bits = symbols * (link.make_code().alphabet() - 1).bit_length()
+    for counts, bound in ((errors.symbol_errors, symbols * theory.ser_bound(link, ebn0_db)),
+                          (errors.bit_errors, bits * theory.ber_bound(link, ebn0_db))):
+        assert counts.mean() - 3 * counts.std() / np.sqrt(bursts) < bound < 3 * counts.mean()
+
+
+@pytest.mark.parametrize("channel", ["awgn", "flat"])
+def test_the_union_bound_is_the_sum_over_all_pairs(channel):
+    link = Link("real-cda", channel=channel, levels=1, rx=2)
+    symbols = np.array([*itertools.product((0, 1), repeat=4)])
+    words = np.array([link.make_code().encode(row).reshape(2, -1) for row in symbols])
+    words *= np.sqrt(4 / np.mean(np.sum(words**2, axis=(1, 2))))
+    total = 0
+    for (a, first), (b, second) in itertools.permutations(zip(symbols, words), 2):
+        gram = (first - second) @ (first - second).T
+        rate = stats.norm.sf(np.sqrt(100 * gram.sum())) if channel == "awgn" else integrate.quad(
+            lambda angle: 1 / np.linalg.det(np.eye(2) + 50 * gram / np.sin(angle) ** 2) / np.pi,
+            0, np.pi / 2)[0]
+        total += np.mean(a != b) * rate / 16
+    assert theory.ser_bound(link, 20) == pytest.approx(total, rel=1e-6)
 
 
 def test_links_without_a_formula_get_none():
     for link in (Link(), Link("stomp"), Link("stomp", channel="flat", fingers=2, slot=2e-9),
-                 Link("uncoded", channel="awgn", levels=4), Link("real-golden", channel="flat")):
+                 Link("uncoded", channel="awgn", csi="pilot"), Link("relay", channel="flat"),
+                 Link("real-golden", channel="flat", positions=8, levels=8),
+                 Link("energy-detection", channel="awgn", window="0.2ns")):
         assert theory.exact_ser(link, [10]) is None and theory.ser_bound(link, [10]) is None
     link = Link("stomp", channel="flat", alphabet=4, csi="none")
     assert theory.exact_ser(link, [10]) is None and 0 < theory.ser_bound(link, [20]) < 1

@@ -27,7 +27,7 @@ _OTHER_OPTION = {
 _EXAMPLES = {"taps": "[-0.5, 1.0, -0.5]", "basis": "[[[[[1, 0]]], [[[0, 1]]]]]",
              "codebook": "[[[[1, 0]]], [[[0, 1]]]]", "beta1": "2 / 3"}
 #: Off the canvas while they have their default.
-_QUIET = {"beta1", "pilot_energy", "frame", "frames", "hops", "chip", "hop_seed"}
+_QUIET = {"beta1", "pilot_energy", "labels", "frame", "frames", "hops", "chip", "hop_seed"}
 _TYPES = {"int": "int", "seed": "int", "float": "real", "bool": "bool", "str": "enum"}
 
 
@@ -57,7 +57,8 @@ def _parameter(chooser: str, users: dict[str, Any]) -> dict[str, Any]:
     applies = f"{chooser} in {list(users)}"
     if name == "pilots":
         applies += " and not (family == 'stomp' and overlay)"
-    shown = f"('part' if {name} == {field['default']} else 'none')" if name in _QUIET else "'none'"
+    usual = repr(field["default"]) if setting.kind == "str" else field["default"]
+    shown = f"('part' if {name} == {usual} else 'none')" if name in _QUIET else "'none'"
     return {**field, "hide": f"${{ {shown} if {applies} else 'all' }}"}
 
 

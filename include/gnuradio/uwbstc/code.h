@@ -12,15 +12,29 @@
 namespace gr::uwbstc
 {
 
-//! How well a code keeps its codewords apart.
+// Without "= {}", GCC warns wherever a brace list leaves the member out.
+// NOLINTBEGIN(readability-redundant-member-init)
+
+/*!
+ * \brief How well a code keeps its codewords apart.
+ *
+ * A coding gain is the least \f$\sqrt{\det D^T D}\f$ over all differences D of two
+ * codewords, at the scale of encode(). It is empty if the code is too large to search.
+ * The diversity is then the order that the code's paper proves, or else 0.
+ */
 struct code_distance {
     //! Transmit diversity order.
     int diversity = 0;
-    //! The least \f$\sqrt{\det D^T D}\f$ over all differences D of two codewords, with a
-    //! column for each antenna. Empty if the code is too large to search; the diversity
-    //! is then the order that its paper proves, or 0 for a user's.
+    //! As in the code's paper: coding_gain_by_time for real_golden(), real_cda(),
+    //! golden() and the relay codes, and coding_gain_by_antenna for all others.
     std::optional<double> coding_gain;
+    //! With a column of D for each antenna, which sets the error rate in flat fading. A
+    //! relay's period counts as two antennas: the half that it forwards, and the other.
+    std::optional<double> coding_gain_by_antenna = {};
+    //! With a column of D for each symbol time; those of golden() are complex.
+    std::optional<double> coding_gain_by_time = {};
 };
+// NOLINTEND(readability-redundant-member-init)
 
 /*!
  * \brief A space-time code: the map from symbols to pulse amplitudes.
@@ -31,7 +45,10 @@ struct code_distance {
  * from_basis(), from_codebook() and custom_code.
  *
  * Symbols of M-PPM-M'-PAM are numbered `position * levels + level`, with levels ascending
- * over -(M'-1), ..., -1, 1, ..., M'-1. With one level the amplitude is +1.
+ * over -(M'-1), ..., -1, 1, ..., M'-1. With one level the amplitude is +1. With `labels`
+ * "gray", the level's number is in the reflected Gray code, and a positive pulse counts
+ * its position from the last. Neighbouring levels then differ in one bit, and for M' = 2
+ * and M a power of two, opposite pulses differ in all.
  *
  * In the factories' equations, a codeword C has a row for each antenna and a column for
  * each symbol time, and each entry is a vector of M amplitudes, one for each position.
@@ -87,11 +104,13 @@ public:
      * \param levels PAM levels M': 1, 2, 4 or 8
      * \param pilots training pulses per antenna at the start of a burst; 0 for none
      * \param pilot_energy energy of a training symbol time over that of a data one
+     * \param labels how the symbols are numbered: "binary" or "gray"
      */
     static sptr real_golden(int positions = 2,
                             int levels = 2,
                             int pilots = 8,
-                            double pilot_energy = 1.0);
+                            double pilot_energy = 1.0,
+                            const std::string& labels = "binary");
 
     /*!
      * \brief The baseline from a real cyclic division algebra.
@@ -101,7 +120,8 @@ public:
     static sptr real_cda(int positions = 2,
                          int levels = 2,
                          int pilots = 8,
-                         double pilot_energy = 1.0);
+                         double pilot_energy = 1.0,
+                         const std::string& labels = "binary");
 
     /*!
      * \brief The complex Golden code on four real symbols: a baseline for simulations.
@@ -117,16 +137,65 @@ public:
      * Symbol times 0 and 1 are the real part of G, and 2 and 3 its imaginary part.
      * Shape: `[2][4][M]`. The rest is as for real_golden().
      */
-    static sptr
-    golden(int positions = 2, int levels = 2, int pilots = 8, double pilot_energy = 1.0);
+    static sptr golden(int positions = 2,
+                       int levels = 2,
+                       int pilots = 8,
+                       double pilot_energy = 1.0,
+                       const std::string& labels = "binary");
 
     /*!
      * \brief Plain PPM-PAM from one antenna.
      *
-     * \f$C = a_0\f$. Shape: `[1][1][M]`. The parameters are as for real_golden().
+     * \f$C = a_0\f$. Shape: `[1][1][M]`. The parameters are as for real_golden(), but
+     * with two levels or more, one position will do.
      */
-    static sptr
-    uncoded(int positions = 2, int levels = 2, int pilots = 8, double pilot_energy = 1.0);
+    static sptr uncoded(int positions = 2,
+                        int levels = 2,
+                        int pilots = 8,
+                        double pilot_energy = 1.0,
+                        const std::string& labels = "binary");
+
+    //! \brief BPSK: uncoded() with one position and two levels.
+    static sptr bpsk(int pilots = 8, double pilot_energy = 1.0);
+
+    /*!
+     * \brief The analog Alamouti code: two symbols over two antennas and two times.
+     *
+     * \f$C = \begin{pmatrix} a_0 & -a_1 \\ a_1 & a_0 \end{pmatrix}\f$.
+     * Shape: `[2][2][M]`. The parameters are as for uncoded().
+     */
+    static sptr alamouti(int positions = 2,
+                         int levels = 2,
+                         int pilots = 8,
+                         double pilot_energy = 1.0,
+                         const std::string& labels = "binary");
+
+    /*!
+     * \brief Spatial multiplexing: each antenna sends a symbol of its own.
+     *
+     * \f$C_i = a_i\f$. Shape: `[antennas][1][M]`. The rest is as for uncoded().
+     */
+    static sptr spatial_multiplexing(int positions = 2,
+                                     int levels = 2,
+                                     int antennas = 2,
+                                     int pilots = 8,
+                                     double pilot_energy = 1.0,
+                                     const std::string& labels = "binary");
+
+    /*!
+     * \brief Transmitted reference: a reference pulse, then one whose sign is the bit.
+     *
+     * \f$C = (1, \pm 1)\f$, and Eb includes the reference. The receiver correlates the
+     * two windows. Shape: `[1][2][1]`.
+     */
+    static sptr transmitted_reference();
+
+    /*!
+     * \brief PPM for an energy detector, which picks the window with the most energy.
+     *
+     * \f$C_c = e_c\f$. Shape: `[1][1][M]`.
+     */
+    static sptr energy_detection(int positions = 2);
 
     /*!
      * \brief The distributed code for amplify-and-forward relays, with 2-PPM.
@@ -151,14 +220,15 @@ public:
      *        beta1 + 2 beta2 must be 2
      * \param pilots training pulses on each hop at the start of a burst; with 0, relays
      *        and destination need the true channels
-     * \param pilot_energy as for real_golden()
+     * \param pilot_energy,labels as for real_golden()
      */
     static sptr relay(int relays = 1,
                       int levels = 1,
                       double beta1 = 2.0 / 3,
                       double beta2 = 2.0 / 3,
                       int pilots = 0,
-                      double pilot_energy = 1.0);
+                      double pilot_energy = 1.0,
+                      const std::string& labels = "binary");
 
     /*!
      * \brief The baseline of relay() from a real cyclic division algebra, for odd K.
@@ -170,7 +240,8 @@ public:
                           double beta1 = 2.0 / 3,
                           double beta2 = 2.0 / 3,
                           int pilots = 0,
-                          double pilot_energy = 1.0);
+                          double pilot_energy = 1.0,
+                          const std::string& labels = "binary");
 
     /*!
      * \brief Space-time orthogonal PPM (STOMP), which gives each antenna its own slots.
@@ -199,19 +270,20 @@ public:
      * \param basis B, as `[symbol][position][antenna][symbol time][position]`, at any
      *        scale. `basis[i][m]` is the codeword when symbol i is a unit pulse at
      *        position m and the others are zero.
-     * \param levels,pilots,pilot_energy as for real_golden()
+     * \param levels,pilots,pilot_energy,labels as for real_golden()
      */
     static sptr from_basis(real_array basis,
                            int levels = 1,
                            int pilots = 8,
-                           double pilot_energy = 1.0);
+                           double pilot_energy = 1.0,
+                           const std::string& labels = "binary");
 
     /*!
      * \brief Any code of your own, from the list of its codewords.
      * \param codebook as `[index][antenna][symbol time][position]`, at any scale
      * \param differential if true, a symbol is added to the last index, modulo the size,
      *        and the receivers are those of unitary(). If false, a symbol is the index,
-     *        and a Rake tries every codeword.
+     *        and a Rake tries every codeword; unitary ones also without a channel.
      * \param pilots,pilot_energy as for real_golden(); unused if differential
      */
     static sptr from_codebook(real_array codebook,
@@ -247,6 +319,8 @@ public:
     virtual int relays() const = 0; //!< 0 unless it is a relay code
     //! Whether symbols pass differential_encoder before encoder.
     virtual bool is_differential() const = 0;
+    //! If not, its receiver keeps a window of samples, whatever `fingers` is.
+    virtual bool has_rake() const { return !is_differential(); }
     //! Reference or training codewords at the start of each burst.
     virtual int training_codewords() const = 0;
     //! Amplitudes per antenna and codeword: symbol_times() * positions(), then those of
@@ -262,7 +336,7 @@ public:
      */
     virtual std::vector<double> encode(const std::vector<int>& symbols) const = 0;
 
-    //! Diversity and coding gain, by a search that can take a few seconds.
+    //! Diversity and coding gains, by a search that can take a few seconds.
     virtual code_distance distance() const = 0;
 
 protected:

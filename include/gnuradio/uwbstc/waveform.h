@@ -107,7 +107,7 @@ public:
     /*!
      * \brief The pulse and timing of a code's paper.
      *
-     * - Differential: a Gaussian of 0.5 ns, in slots of 100 ns.
+     * - Without a Rake: a Gaussian of 0.5 ns, in slots of 100 ns.
      * - STOMP: a 2nd derivative of 0.7 ns, in slots of 100 ns (overlay: 0.7 ns).
      * - Others: a 2nd derivative of 0.5 ns, in slots of 0.5 ns and frames of 100 ns (for
      *   M above 40, of 2.5 M ns).

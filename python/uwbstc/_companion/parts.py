@@ -56,9 +56,10 @@ def likeness(kind: str, values: Mapping[str, Any]) -> Any:
     family = CHOICES[kind][1].get(values["family"])
     if family is None or any(setting.required for setting in family.settings):
         return core.code.stomp(antennas=core.limits.stomp_antennas)
-    if family.name == "stomp":
-        fits = values["antennas"] in range(1, core.limits.stomp_antennas + 1)
-        return core.code.stomp(antennas=values["antennas"] if fits else core.limits.stomp_antennas)
+    if any(setting.name == "antennas" for setting in family.settings):
+        most = core.limits.stomp_antennas
+        fits = values["antennas"] in range(1, most + 1)
+        return core.code._make(family.name, antennas=values["antennas"] if fits else most)
     return core.code._make(family.name)
 
 

@@ -32,7 +32,9 @@ def remedy(link: Link) -> str:
         return "lengthen --frame"
     if setup.observation_shape()[0] < code.slots() and not link.fingers:
         return "lengthen --window, and --preamble with it"
-    if not code.is_differential():
+    if not (code.has_rake() or code.is_differential()):
+        return "lengthen --slot"
+    if code.has_rake():
         return ("lengthen --frame, or equalise with --fingers 0, --preamble and a --window as "
                 "long as the echoes")
     receiver = "" if link.receiver in ("weighted", "notched", "known-channel") else (

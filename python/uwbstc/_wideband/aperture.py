@@ -36,7 +36,7 @@ def choose_aperture(layout: Layout, sounding: Sounding, window: float | None,
     snr = sounding.energy.mean(axis=1) * sounding.weights ** 2
     channels = np.flatnonzero(snr >= min(_FAINTEST * snr.max(), snr.max()))
     slot = layout.waveform.slot_samples()
-    is_window = layout.code.is_differential() or fingers == 0
+    is_window = not layout.code.has_rake() or fingers == 0
     if is_window:
         responses, noise = sounding.responses, sounding.noise
         longest = max(slot, equalises * layout.known_samples // (2 * layout.code.antennas()))

@@ -14,13 +14,26 @@ void bind_code(py::module_& module)
             "diversity",
             &code_distance::diversity,
             "Transmit diversity order; 0 if a user's code is too large to search.")
+        .def_readonly("coding_gain",
+                      &code_distance::coding_gain,
+                      "That of the code's paper: coding_gain_by_time for the Golden-like "
+                      "and relay\n"
+                      "codes, and coding_gain_by_antenna for all others.")
         .def_readonly(
-            "coding_gain",
-            &code_distance::coding_gain,
-            "min sqrt(det(D'D)) over all differences D; None if too many to search.")
+            "coding_gain_by_antenna",
+            &code_distance::coding_gain_by_antenna,
+            "min sqrt(det(D'D)) over all differences D, with a column for each antenna.\n"
+            "None if there are too many to search.")
+        .def_readonly("coding_gain_by_time",
+                      &code_distance::coding_gain_by_time,
+                      "The same, with a column for each symbol time.")
         .def("__repr__", [](const code_distance& self) {
-            return py::str("code_distance(diversity={}, coding_gain={})")
-                .format(self.diversity, self.coding_gain);
+            return py::str("code_distance(diversity={}, coding_gain={}, "
+                           "coding_gain_by_antenna={}, coding_gain_by_time={})")
+                .format(self.diversity,
+                        self.coding_gain,
+                        self.coding_gain_by_antenna,
+                        self.coding_gain_by_time);
         });
 
     py::class_<code, code::sptr> type(
@@ -45,6 +58,9 @@ void bind_code(py::module_& module)
         .def("is_differential",
              &code::is_differential,
              "Whether it needs differential_encoder.")
+        .def("has_rake",
+             &code::has_rake,
+             "If not, its receiver keeps a window of samples.")
         .def("training_codewords",
              &code::training_codewords,
              "Reference or training codewords at the start of each burst.")
@@ -65,7 +81,7 @@ void bind_code(py::module_& module)
         .def("distance",
              &code::distance,
              py::call_guard<py::gil_scoped_release>(),
-             "Diversity and coding gain, by a search that can take a few seconds.");
+             "Diversity and coding gains, by a search that can take a few seconds.");
 }
 
 } // namespace gr::uwbstc

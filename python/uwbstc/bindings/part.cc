@@ -253,6 +253,7 @@ void bind_declarations(py::module_& module)
         .def_readonly("label", &setting::label)
         .def_readonly("help", &setting::help)
         .def_readonly("unit", &setting::unit)
+        .def_readonly("low", &setting::low)
         .def_readonly("required", &setting::required)
         .def_property_readonly("initial",
                                [](const setting& self) {

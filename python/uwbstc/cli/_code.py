@@ -1,5 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Show a code's rate, diversity, coding gain and codewords.
+"""Show a code's rate, diversity, coding gains and codewords.
+
+A coding gain is the least sqrt(det(D'D)) over the differences D of codewords.
+D has a column for each antenna, or as in the papers of the Golden-like and
+relay codes, for each symbol time.
 
 examples:
   uwbstc code --code unitary --positions 3 --theta 2 --encode 7
@@ -10,10 +14,14 @@ examples:
 import argparse
 from typing import Any
 
+from .._support.units import format_quantity, parse_count
+from ..link import Link
 from ..link._parts import code_summary
-from .._support.units import parse_count
-from ._options import CODE, add_settings, code_from, given_settings, option_type
+from ..link._settings import WAVEFORM
+from ._options import CODE, GROUPS, add_settings, code_from, given_settings, option_type
 from ._output import print_json, print_table
+
+_TIMING = GROUPS["burst"], GROUPS[WAVEFORM]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,7 +31,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=option_type(lambda text: [parse_count(item) for item in text.split(",")]),
         help="the symbols of the codeword to show; for a differential code, its index "
         "(default: zeros)")
-    add_settings(parser, CODE)
+    add_settings(parser, CODE, *_TIMING)
+
+
+def _link(code: Any, args: argparse.Namespace) -> Link:
+    """The code as a transmitter sends it, with its training. One finger fits every frame."""
+    timing = {name: getattr(args, name) for group in _TIMING for name in group.names}
+    return Link(code, csi="auto", fingers=1 if code.has_rake() else None, **timing)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -31,6 +45,8 @@ def run(args: argparse.Namespace) -> int:
     code = code_from(args)
     symbols = args.encode or [0] * code.symbols_per_codeword()
     codeword = code.encode(symbols)
+    link = _link(code, args)
+    waveform = link.make_waveform()
     distance = code.distance()
     report = {
         "settings": code_summary(given_settings(args)),
@@ -43,6 +59,14 @@ def run(args: argparse.Namespace) -> int:
         "differential": code.is_differential(),
         "diversity": distance.diversity or None,
         "coding_gain": distance.coding_gain,
+        "coding_gain_by_antenna": distance.coding_gain_by_antenna,
+        "coding_gain_by_time": distance.coding_gain_by_time,
+        "has_rake": code.has_rake(),
+        "bit_rate": link.bit_rate,
+        "net_bit_rate": link.net_bit_rate,
+        "slot": link.slot,
+        "frame": waveform.frame_samples(code) / waveform.sample_rate(),
+        "burst": link.burst,
         "symbols": symbols,
         "codeword": codeword,
     }
@@ -54,7 +78,10 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _print_report(report: dict[str, Any]) -> None:
-    gain = report["coding_gain"]
+    def gain(kind: str) -> str:
+        value = report[f"coding_gain_by_{kind}"]
+        return "unknown: too large to search" if value is None else f"{value:.5g}"
+
     print_table([
         *report["settings"].items(),
         ("transmit antennas", report["antennas"]),
@@ -62,9 +89,16 @@ def _print_report(report: dict[str, Any]) -> None:
         ("symbols per codeword", f"{report['symbols_per_codeword']}, "
          f"from 0 to {report['alphabet'] - 1}"),
         ("bits per symbol time", f"{report['bits_per_symbol_time']:.4g}"),
-        ("received", "differentially" if report["differential"] else "with a Rake"),
+        ("bit rate", f"{report['bit_rate'] / 1e6:.4g} Mbit/s, in slots of "
+         f"{format_quantity(report['slot'], 's')} and frames of "
+         f"{format_quantity(report['frame'], 's')}"),
+        ("after training", f"{report['net_bit_rate'] / 1e6:.4g} Mbit/s, in bursts of "
+         f"{report['burst']}"),
+        ("received", "differentially" if report["differential"]
+         else "with a Rake" if report["has_rake"] else "noncoherently"),
         ("diversity", report["diversity"] or "unknown: too large to search"),
-        ("coding gain", "unknown: too large to search" if gain is None else f"{gain:.5g}"),
+        ("coding gain by antenna", gain("antenna")),
+        ("coding gain by time", gain("time")),
     ], align="<")
     print(f"\nThe codeword of {','.join(map(str, report['symbols']))}:")
     rows: list[list[object]] = [

@@ -77,7 +77,7 @@ def _modem(args: argparse.Namespace) -> tuple[Any, Any, str]:
     code, given = code_from(args), given_settings(args)
     typed = {name: given[name] for name in _WAVEFORM if name in given}
     # One finger fits every frame.
-    waveform = Link(code, fingers=None if code.is_differential() else 1, **typed).make_waveform()
+    waveform = Link(code, fingers=1 if code.has_rake() else None, **typed).make_waveform()
     summary = code_summary(given)
     if "code_digest" in summary:  # The file may have another name at the other end.
         summary["code"] = f"FILE (digest {summary['code_digest']})"

@@ -74,11 +74,11 @@ def _check_options(args: argparse.Namespace, code: Any) -> None:
         raise ValueError("the receiver known-channel exists only in simulations")
     if args.rx and args.capture_channels:
         raise ValueError("give --rx or --capture-channels, not both")
-    if code.is_differential() and args.fingers is not None:
+    if not code.has_rake() and args.fingers is not None:
         raise ValueError(f"--fingers does not apply: the code {code.name()} has a window")
     has_fingers = args.fingers or (args.fingers is None and not args.preamble
                                    and args.receiver != "notched")
-    if not code.is_differential() and args.window is not None and has_fingers:
+    if code.has_rake() and args.window is not None and has_fingers:
         raise ValueError(f"the Rake of the code {code.name()} has a --window only with 0 fingers")
 
 

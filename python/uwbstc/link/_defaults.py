@@ -133,25 +133,30 @@ def _receiver(given: Mapping[str, Any], code: Any, single_path: bool,
     window = given.get("window", min(_WINDOW, link["slot"]))
     fitting = [name for name, row in RECEIVERS.items()
                if row.serves_both or row.differential == code.is_differential()]
+    if not (code.has_rake() or code.is_differential()):
+        fitting = ["ml"]
     known = RECEIVERS.get(receiver) if isinstance(receiver, str) else None
     if known and receiver not in fitting:
         remedy = ", which needs a codebook with differential=True" * (
             known.differential and code.name() == "from-codebook")
         _refuse(given, f"the code {code.name()} has {', '.join(fitting)}, but not {receiver}"
                 + remedy, "receiver")
-    if code.is_differential():
+    if not code.has_rake():
         _refuse(given, f"the code {code.name()} has a window, not a Rake",
                 "fingers", "rake", "finger_spacing")
         if known and known.needs_channel:
             if given.get("csi", "perfect") != "perfect":
                 _refuse(given, f"the receiver {receiver} has perfect channel knowledge", "csi")
         elif given.get("csi", "none") not in ("none", "decision-directed" * (
-                receiver in ("auto", "weighted", "notched"))):
+                code.is_differential() and receiver in ("auto", "weighted", "notched"))):
             _refuse(given, f"the code {code.name()} needs no channel knowledge", "csi")
         return {"receiver": receiver, "window": window}
 
+    fingers = 1 if single_path else 5
+    if "bit_rate" in given:
+        fingers = min(fingers, _most_fingers(code, make_part("waveform", link)))
     settings = {"receiver": receiver, "csi": given.get("csi", "perfect"),
-                "fingers": given.get("fingers", 1 if single_path else 5)}
+                "fingers": given.get("fingers", fingers)}
     if settings["fingers"] == 0:
         _refuse(given, "with 0 fingers every sample has one", "rake", "finger_spacing")
     if settings["fingers"] == 0 or given.get("rake") == "selective":
@@ -177,6 +182,12 @@ def _free_window(code: Any, link: Mapping[str, Any], preamble: int) -> float:
     free = (waveform.frame_samples(code) - (code.positions() - 1) * waveform.slot_samples()
             - (waveform.hops() - 1) * waveform.chip_samples())
     return min(_WINDOW, free / waveform.sample_rate())
+
+
+def _most_fingers(code: Any, waveform: Any) -> int:
+    slot = waveform.slot_samples()
+    free = waveform.frame_samples(code) - (waveform.hops() - 1) * waveform.chip_samples()
+    return max(slot // len(waveform.pulse()), free // (code.positions() * slot))
 
 
 def _papers_spacing(code: Any, waveform: Any, fingers: int) -> float:

@@ -13,32 +13,33 @@ class LinkFields:
     """The fields of Link."""
 
     code: Any = "unitary"
-    """Unitary, differential-ppm, real-golden, real-cda, golden, uncoded, relay, relay-cda, stomp,
-    or a .npz or .mat file with a basis or a codebook (default: unitary)."""
+    """Unitary, differential-ppm, real-golden, real-cda, golden, uncoded, bpsk, alamouti,
+    spatial-multiplexing, transmitted-reference, energy-detection, relay, relay-cda, stomp, or a
+    .npz or .mat file with a basis or a codebook (default: unitary)."""
     _: KW_ONLY
     positions: int | None = None
-    """PPM positions (from 2 to 256; default: 4 for unitary, differential-ppm; 2 for real-golden,
-    real-cda, golden, uncoded)."""
+    """PPM positions (from 1 to 256; default: 2; 4 for unitary, differential-ppm)."""
     theta: int | None = None
-    """Most pulses in a symbol time, from 1 to M - 1 (default: 1 for unitary)."""
+    """Most pulses in a symbol time, from 1 to M - 1 (default: 1)."""
     levels: int | None = None
-    """PAM levels (1, 2, 4, 8; default: 2 for real-golden, real-cda, golden, uncoded; 1 for relay,
-    relay-cda)."""
+    """PAM levels (1, 2, 4, 8; default: 2; 1 for relay, relay-cda)."""
+    labels: str | None = None
+    """The bits of a symbol; gray gives neighbouring points the most alike (binary, gray; default:
+    binary)."""
     relays: int | None = None
-    """Relays (from 1 to 8; default: 1 for relay, relay-cda)."""
+    """Relays (from 1 to 8; default: 1)."""
     alphabet: int | None = None
-    """Symbols (from 2 to 8192; default: 2 for stomp)."""
+    """Symbols (from 2 to 8192; default: 2)."""
     tx: int | None = None
-    """Transmit antennas (from 1 to 8; default: 2 for stomp)."""
+    """Transmit antennas (from 1 to 8; default: 2)."""
     beta1: float | None = None
-    """The source's power while a relay listens (from 0.001 to 2; default: 0.666667 for relay,
-    relay-cda)."""
+    """The source's power while a relay listens (from 0.001 to 2; default: 0.666667)."""
     beta2: float | None = None
-    """Power of source and relay while both speak: 1 - beta1 / 2 (from 0.001 to 1; default: 0.666667
-    for relay, relay-cda)."""
+    """Power of source and relay while both speak: 1 - beta1 / 2 (from 0.001 to 1; default:
+    0.666667)."""
     pilots: int | None = None
-    """Training pulses per antenna at the start of a burst (from 0 to 1024; default: 8 for
-    real-golden, real-cda, golden, uncoded; 0 for relay, relay-cda; 1 for stomp)."""
+    """Training pulses per antenna at the start of a burst (from 0 to 1024; default: 8; 0 for relay,
+    relay-cda; 1 for stomp)."""
     pilot_energy: float | None = None
     """Energy of the training in a symbol time over that of the data (from 1e-06 to 1e+06; default:
     1)."""
@@ -62,14 +63,14 @@ class LinkFields:
     """Differential codes: relative, pair, glrt, viterbi, template, weighted, notched, known-channel
     (default: weighted); the others: ml, notched."""
     window: float | str | None = None
-    """How much of the response a differential receiver, a selective Rake or one with 0 fingers
-    uses; beyond a slot they equalise (default: 10ns, for differential codes at most a slot)."""
+    """How much of the response a receiver without a Rake, a selective Rake or one with 0 fingers
+    uses; beyond a slot they equalise (default: 10ns, without a Rake at most a slot)."""
     fingers: int | None = None
-    """Rake fingers; 0 for one on every sample of the window (default: 1 on flat and awgn, else
-    5)."""
+    """Rake fingers; 0 for one on every sample of the window (default: 1 on flat and awgn, else 5,
+    or as many as a bit rate leaves room for)."""
     csi: str | None = None
-    """The Rake's channel knowledge: perfect, pilot, decision-directed or, for stomp, none (default:
-    perfect)."""
+    """The Rake's channel knowledge: perfect, pilot, decision-directed or, for stomp and unitary
+    codebooks, none (default: perfect)."""
     burst: int | None = None
     """Data codewords per channel realisation (default: 64; relay codes: 8)."""
     waveform: str | core.waveform | None = None

@@ -62,6 +62,10 @@ def part_settings(kind: str, given: Mapping[str, Any]) -> dict[str, Any]:
         settings["beta2"] = 1 - given["beta1"] / 2
     if "beta2" in settings and "beta2" in given and "beta1" not in given:
         settings["beta1"] = 2 - 2 * given["beta2"]
+    if settings.get("labels") == "gray" and settings["levels"] == 1 and "labels" in given:
+        raise UnusedSettingError("labels", "with one level, all symbols are equally far apart")
+    if settings.get("labels") == "binary":  # results that name no labels have these
+        del settings["labels"]
     return {kind: choice, **settings}
 
 

@@ -105,14 +105,16 @@ def _rows(group: str, families: Mapping[str, Any], defaults: bool = True) -> dic
     rows = {}
     for name in dict.fromkeys(one.name for family in families.values() for one in family.settings):
         users: dict[str, list[str]] = {}
+        found = []
         for family in families.values():
             for declared in (one for one in family.settings if one.name == name):
                 users.setdefault(_show(declared.initial, declared.unit), []).append(family.name)
-                found = declared
-        default = "; ".join(f"{value} for {', '.join(names)}" for value, names in users.items())
-        if len(users) == 1 and len(*users.values()) > 2:
-            default, = users
-        rows[name] = _row(group, found, default if defaults else "")
+                found.append(declared)
+        usual = max(users, key=lambda value: len(users[value]))
+        default = "; ".join([usual, *(f"{value} for {', '.join(names)}"
+                                      for value, names in users.items() if value != usual)])
+        widest = min(reversed(found), key=lambda declared: declared.low)
+        rows[name] = _row(group, widest, default if defaults else "")
     return rows
 
 
@@ -150,15 +152,16 @@ SETTINGS = {
                             f"{', '.join(_DIFFERENTIAL)} (default: weighted); the others: "
                             + ", ".join(_COHERENT),
                             "str | Callable[[Any], Any]"),
-    "window": LinkSetting(RECEIVER, parse_time, "TIME", "how much of the response a differential "
-                          "receiver, a selective Rake or one with 0 fingers uses; beyond a slot "
-                          "they equalise (default: 10ns, for differential codes at most a slot)",
+    "window": LinkSetting(RECEIVER, parse_time, "TIME", "how much of the response a receiver "
+                          "without a Rake, a selective Rake or one with 0 fingers uses; beyond a "
+                          "slot they equalise (default: 10ns, without a Rake at most a slot)",
                           "float | str", "s"),
     "fingers": LinkSetting(RECEIVER, parse_count, "L", "Rake fingers; 0 for one on every sample "
-                           "of the window (default: 1 on flat and awgn, else 5)", "int"),
+                           "of the window (default: 1 on flat and awgn, else 5, or as many as "
+                           "a bit rate leaves room for)", "int"),
     "csi": LinkSetting(RECEIVER, one_of("auto", "perfect", "pilot", "decision-directed", "none"),
                        "KIND", "the Rake's channel knowledge: perfect, pilot, decision-directed "
-                       "or, for stomp, none (default: perfect)", "str"),
+                       "or, for stomp and unitary codebooks, none (default: perfect)", "str"),
     "burst": LinkSetting("burst", parse_count, "N", "data codewords per channel realisation "
                          "(default: 64; relay codes: 8)", "int"),
     "waveform": LinkSetting(WAVEFORM, _parse_waveform, "NAME", f"the pulse: {', '.join(WAVEFORMS)}",

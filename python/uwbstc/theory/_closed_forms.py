@@ -1,25 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Error rates that need no simulation.
+"""Error rates of orthogonal signals and of PAM, with and without flat Gaussian fading."""
 
-Every function takes Eb/N0 in dB, as a number or an array, and returns an array of its shape.
-"""
-
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ._support.values import one_of, parse_named
-from ._support.units import parse_count, parse_number
-from .link._declared import OPTIONS
+from .._support.values import one_of, parse_named
+from .._support.units import parse_count, parse_number
 
-if TYPE_CHECKING:
-    from .link import Link
-
-__all__ = ["exact_ser", "ppm_ser", "ser_bound", "stomp_binary_ser", "stomp_ser_bound"]
+#: An error rate, from a symbol's amplitude in standard deviations of the noise.
+Unfaded = Callable[[np.ndarray], np.ndarray]
 
 _EXTREME_DB = 300
 _NODES = 256
@@ -31,7 +23,7 @@ def _count(name: str, value: int, least: int = 1) -> int:
     return parse_named(name, lambda given: parse_count(given, least, 1 << 16), value)
 
 
-def _symbol_snr(ebn0_db: ArrayLike, alphabet: int) -> np.ndarray:
+def symbol_snr(ebn0_db: ArrayLike, alphabet: int) -> np.ndarray:
     """Energy of a symbol over the variance of the noise, 2 Es/N0."""
     decibels = np.asarray(ebn0_db, float)
     if np.isnan(decibels).any():
@@ -39,7 +31,8 @@ def _symbol_snr(ebn0_db: ArrayLike, alphabet: int) -> np.ndarray:
     return 2 * np.log2(alphabet) * 10 ** (np.clip(decibels, -_EXTREME_DB, _EXTREME_DB) / 10)
 
 
-def _zero_without_noise(rates: np.ndarray, ebn0_db: ArrayLike) -> np.ndarray:
+def zero_without_noise(rates: np.ndarray, ebn0_db: ArrayLike) -> np.ndarray:
+    """The rates, at most 1."""
     return np.where(np.isposinf(np.asarray(ebn0_db, float)), 0.0, np.minimum(rates, 1.0))
 
 
@@ -78,9 +71,9 @@ def stomp_binary_ser(ebn0_db: ArrayLike, tx: int = 2, rx: int = 1, csi: str = "p
             over that of one data symbol.
     """
     paths = _count("tx", tx) * _count("rx", rx)
-    beta = _symbol_snr(ebn0_db, 2) / tx
+    beta = symbol_snr(ebn0_db, 2) / tx
     unknown = _estimation_error(beta, csi, pilot_energy)
-    return _zero_without_noise(_pairwise_rate(beta, unknown, paths), ebn0_db)
+    return zero_without_noise(_pairwise_rate(beta, unknown, paths), ebn0_db)
 
 
 def stomp_ser_bound(ebn0_db: ArrayLike, alphabet: int = 2, tx: int = 2, rx: int = 1,
@@ -93,39 +86,70 @@ def stomp_ser_bound(ebn0_db: ArrayLike, alphabet: int = 2, tx: int = 2, rx: int 
     The arguments are those of stomp_binary_ser(), and the number of symbols.
     """
     paths = _count("tx", tx) * _count("rx", rx)
-    beta = _symbol_snr(ebn0_db, _count("alphabet", alphabet, 2)) / tx
+    beta = symbol_snr(ebn0_db, _count("alphabet", alphabet, 2)) / tx
     unknown = _estimation_error(beta, csi, pilot_energy)
     theta = (1 + unknown / 2) / (1 + beta * unknown) * beta / 2
     omega = beta**2 / (4 * (1 + beta)) * (1 - unknown + unknown * (2 / (1 + unknown)) ** 2)
     pairwise = ((1 + (1 - unknown) * theta) * (1 + unknown * omega)) ** (-paths / 2)
     pairwise = np.maximum(pairwise, _pairwise_rate(beta, unknown, paths))
-    return _zero_without_noise((alphabet - 1) * pairwise, ebn0_db)
+    return zero_without_noise((alphabet - 1) * pairwise, ebn0_db)
 
 
-def _grid(low: ArrayLike, high: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+def legendre_grid(low: ArrayLike, high: ArrayLike,
+                  count: int = _NODES) -> tuple[np.ndarray, np.ndarray]:
     """Gauss-Legendre nodes and weights, along a new last axis."""
-    nodes, weights = special.roots_legendre(_NODES)
+    nodes, weights = special.roots_legendre(count)
     half = np.subtract(high, low)[..., None] / 2
     return np.asarray(low)[..., None] + half * (nodes + 1), half * weights
 
 
-def _unfaded_ser(amplitude: np.ndarray, positions: int, levels: int) -> np.ndarray:
-    """Averages, over the right correlator's output, the chance that another beats it."""
-    amplitude = np.minimum(amplitude, _ERROR_FREE)
-    output, weights = _grid(-10.0 if levels == 1 else 0.0, amplitude + 10)
-    with np.errstate(divide="ignore"):
-        beaten = -np.expm1((positions - 1) * np.log1p(-levels * special.ndtr(-output)))
-    density = np.exp(-(output - amplitude[..., None]) ** 2 / 2) / np.sqrt(2 * np.pi)
-    wrong_sign = (levels - 1) * special.ndtr(-amplitude)
-    return wrong_sign + (weights * density * beaten).sum(axis=-1)
+def ppm_rate(positions: int, levels: int, other: float = 1, opposite: float = 1) -> Unfaded:
+    """Of PPM with one or two levels. `other` and `opposite` weigh the errors to another
+    position, and to the same one with the wrong sign."""
+    def rate(amplitude: np.ndarray) -> np.ndarray:
+        # Averages, over the right correlator's output, the chance that another beats it.
+        amplitude = np.minimum(amplitude, _ERROR_FREE)[..., None]
+        output, weights = legendre_grid(-10.0 if levels == 1 else 0.0, amplitude[..., 0] + 10)
+        beaten = -np.expm1(special.xlog1py(positions - 1, -levels * special.ndtr(-output)))
+        weights = weights * beaten / np.sqrt(2 * np.pi)
+        right, wrong = ((weights * np.exp(-(output - sign * amplitude) ** 2 / 2)).sum(axis=-1)
+                        for sign in (1, -1))
+        flipped = special.ndtr(-amplitude[..., 0]) - wrong
+        return other * right + (levels - 1) * (other * wrong + opposite * flipped)
+    return rate
 
 
-def _faded_ser(scale: float, paths: int, positions: int, levels: int) -> float:
+def pam_rate(costs: np.ndarray) -> Unfaded:
+    """Of PAM, where costs[i, j] weighs the error from the level i to the level j."""
+    levels = len(costs)
+    sent, upper = np.mgrid[:levels, 1:levels]
+    # Noise that passes the threshold below `upper` changes the cost by this.
+    steps = np.where(upper > sent, 1, -1) * np.diff(costs) / levels
+    gaps = np.abs(2 * (upper - sent) - 1) / np.sqrt((levels**2 - 1) / 3)
+    return lambda amplitude: special.ndtr(-amplitude[..., None] * gaps.ravel()) @ steps.ravel()
+
+
+def energy_rate(dimensions: int) -> Unfaded:
+    """Of the comparison of two windows' energies, which each have so many samples."""
+    return lambda amplitude: special.ncfdtr(
+        dimensions, dimensions, np.minimum(amplitude, _ERROR_FREE) ** 2, 1.0)
+
+
+def _faded(unfaded: Unfaded, scale: float, paths: int) -> float:
     """Averages over an amplitude of `scale` times the length of a Gaussian vector."""
-    length, weights = _grid(0.0, min(_ERROR_FREE / scale, np.sqrt(paths) + 10))
+    length, weights = legendre_grid(0.0, min(_ERROR_FREE / scale, np.sqrt(paths) + 10))
     density = np.exp((paths - 1) * np.log(length) - length**2 / 2
                      - (paths / 2 - 1) * np.log(2) - special.gammaln(paths / 2))
-    return float(np.sum(weights * density * _unfaded_ser(scale * length, positions, levels)))
+    return float(np.sum(weights * density * unfaded(scale * length)))
+
+
+def combined_rate(unfaded: Unfaded, ebn0_db: ArrayLike, alphabet: int, tx: int, rx: int,
+                  channel: str) -> np.ndarray:
+    """The rate where a symbol's energy comes over tx * rx paths that do not interfere."""
+    scale = np.sqrt(symbol_snr(ebn0_db, alphabet) / tx)
+    rates = (unfaded(scale * np.sqrt(tx * rx)) if channel == "awgn" else
+             np.vectorize(lambda one: _faded(unfaded, one, tx * rx), [float])(scale))
+    return zero_without_noise(rates, ebn0_db)
 
 
 def ppm_ser(ebn0_db: ArrayLike, positions: int = 2, levels: int = 1, tx: int = 1, rx: int = 1,
@@ -138,46 +162,7 @@ def ppm_ser(ebn0_db: ArrayLike, positions: int = 2, levels: int = 1, tx: int = 1
         channel: "awgn" or "flat".
     """
     levels = parse_named("levels", lambda given: parse_count(given, 1, 2), levels)
-    paths = _count("tx", tx) * _count("rx", rx)
-    scale = np.sqrt(_symbol_snr(ebn0_db, _count("positions", positions, 2) * levels) / tx)
-    if parse_named("channel", one_of("awgn", "flat"), channel) == "awgn":
-        rates = _unfaded_ser(scale * np.sqrt(paths), positions, levels)
-    else:
-        rates = np.vectorize(_faded_ser, [float])(scale, paths, positions, levels)
-    return _zero_without_noise(rates, ebn0_db)
-
-
-def _is_plain(link: Link) -> bool:
-    """Whether it has no impairment and no receiver of the user's, which no formula knows."""
-    return not callable(link.receiver) and all(getattr(link, name) is None for name in OPTIONS)
-
-
-def _faded_stomp(link: Link) -> dict | None:
-    """The arguments that STOMP's formulas share, if those hold for this link."""
-    if link.code != "stomp" or link.channel != "flat" or link.fingers != 1 or not _is_plain(link):
-        return None
-    if link.csi == "decision-directed":
-        return None
-    return {"tx": link.tx, "rx": link.rx, "csi": link.csi,
-            "pilot_energy": (link.pilots or 0) * (link.pilot_energy or 0)}
-
-
-def exact_ser(link: Link, ebn0_db: ArrayLike) -> np.ndarray | None:
-    """The link's exact symbol error rate, or None if we have no formula for it.
-
-    There is one for binary STOMP over `flat`; and, with perfect channel knowledge over `awgn`
-    or `flat`, for any STOMP and for `uncoded` with one or two levels. All need one finger.
-    """
-    if (stomp := _faded_stomp(link)) and link.alphabet == 2:
-        return stomp_binary_ser(ebn0_db, **stomp)
-    if (link.code in ("stomp", "uncoded") and link.channel in ("awgn", "flat") and _is_plain(link)
-            and link.csi == "perfect" and link.fingers == 1 and (link.levels or 1) <= 2):
-        return ppm_ser(ebn0_db, link.alphabet or link.positions or 2, link.levels or 1,
-                       link.tx or 1, link.rx or 1, str(link.channel))
-    return None
-
-
-def ser_bound(link: Link, ebn0_db: ArrayLike) -> np.ndarray | None:
-    """The upper bound (23) for STOMP over `flat` with one finger; None for any other link."""
-    stomp = _faded_stomp(link)
-    return stomp_ser_bound(ebn0_db, link.alphabet or 2, **stomp) if stomp else None
+    positions = _count("positions", positions, 2 // levels)
+    return combined_rate(ppm_rate(positions, levels), ebn0_db, positions * levels,
+                         _count("tx", tx), _count("rx", rx),
+                         parse_named("channel", one_of("awgn", "flat"), channel))
