@@ -56,6 +56,11 @@ parameters:
   - Known channel (a bound)
   - ML (codes with a Rake)
   hide: ${ 'none' if not code or code.is_differential() or receiver != 'auto' else 'part' }
+- id: delay_error
+  label: Delay Error (s)
+  dtype: real
+  default: '0.0'
+  hide: ${ 'none' if delay_error else 'part' if receiver in ['relative', 'pair', 'glrt'] else 'all' }
 - id: csi
   label: Channel Knowledge
   dtype: enum
@@ -110,7 +115,7 @@ asserts:
   ${ uwbstc._companion.accepts(uwbstc.receiver, code=code, waveform=waveform, antennas=antennas,
   window=window, fingers=fingers, receiver=receiver, csi=csi, burst=burst, item=item,
   clock_ppm=clock_ppm, preamble=preamble, max_wait=max_wait,
-  rake=rake, finger_spacing=finger_spacing) }
+  rake=rake, finger_spacing=finger_spacing, delay_error=delay_error) }
 
 templates:
   imports: from gnuradio import uwbstc
@@ -118,7 +123,7 @@ templates:
     uwbstc.receiver(code=${code}, waveform=${waveform}, antennas=${antennas}, window=${window},
     fingers=${fingers}, receiver='${receiver}', csi='${csi}', burst=${burst}, item='${item}',
     clock_ppm=${clock_ppm}, preamble=${preamble}, max_wait=${max_wait},
-    rake='${rake}', finger_spacing=${finger_spacing})
+    rake='${rake}', finger_spacing=${finger_spacing}, delay_error=${delay_error})
 
 cpp_templates:
   includes: ['#include <gnuradio/uwbstc/receiver.h>']
@@ -127,7 +132,7 @@ cpp_templates:
     this->${id} = uwbstc::receiver::make(${code}, ${waveform}, ${antennas}, ${window},
     ${fingers}, "${receiver}", "${csi}", ${burst}, "${item}", ${clock_ppm}, ${preamble},
     ${max_wait},
-    "${rake}", ${finger_spacing});
+    "${rake}", ${finger_spacing}, ${delay_error});
   packages: [gnuradio-uwbstc]
   link: ['gnuradio::gnuradio-uwbstc']
 
@@ -147,6 +152,7 @@ documentation: |-
   Receiver: for differential codes, listed from worst to best. Relative needs Theta = 1. Known \
   channel reads the true channel from tags, and is a bound for the others. Notched serves a \
   Rake too.
+  Delay Error (s): of the delay lines in an analogue correlator, for Relative, Pair and GLRT.
   Channel Knowledge: for the other codes. Decision-directed refines the estimate from pilots \
   and preamble by the decisions. Auto is that where the receiver equalises or places fingers; \
   otherwise it uses the pilots if the code has any, or else the true channel from tags.

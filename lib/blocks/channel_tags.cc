@@ -2,11 +2,29 @@
 #include "blocks/channel_tags.h"
 
 #include "blocks/tag_fields.h"
+#include "dsp/convolution.h"
 
 #include <algorithm>
 
 namespace gr::uwbstc
 {
+
+namespace
+{
+
+//! A single tap for none.
+std::vector<float> filter_in(const pmt::pmt_t& value)
+{
+    if (pmt::is_dict(value) && !pmt::dict_has_key(value, pmt::mp("filter"))) {
+        return { 1 };
+    }
+    return pmt::f32vector_elements(
+        tag_field("channel", value, "filter", [](const pmt::pmt_t& taps) {
+            return pmt::is_f32vector(taps) && pmt::length(taps) % 2 == 1;
+        }));
+}
+
+} // namespace
 
 pmt::pmt_t channel_key()
 {
@@ -40,6 +58,13 @@ pmt::pmt_t channel_value(const channel_state& state, const pmt::pmt_t& relay)
     return relay ? pmt::dict_add(value, relay_key(), relay) : value;
 }
 
+pmt::pmt_t behind_filter(const pmt::pmt_t& value, const std::vector<float>& taps)
+{
+    const std::vector<float> both = convolved(taps, filter_in(value));
+    return pmt::dict_add(
+        value, pmt::mp("filter"), pmt::init_f32vector(both.size(), both));
+}
+
 pmt::pmt_t relay_value(int index, const pmt::pmt_t& uplink)
 {
     const pmt::pmt_t value = dict_of({ { "index", pmt::from_long(index) } });
@@ -63,6 +88,10 @@ void read_channel(const pmt::pmt_t& value, channel_state& state)
         const float* taps =
             pmt::f32vector_elements(pmt::vector_ref(responses, pair), length);
         state.responses[pair].assign(taps, taps + length);
+    }
+    state.lead = 0;
+    if (const std::vector<float> taps = filter_in(value); taps.size() > 1) {
+        state.filter(taps);
     }
 }
 

@@ -20,6 +20,8 @@ inline bool is_channel(const gr::tag_t& tag) { return pmt::eq(tag.key, channel_k
 pmt::pmt_t responses_value(const response_list& responses);
 //! \param relay the value of the "relay" tag on the channel's input, or null
 pmt::pmt_t channel_value(const channel_state& state, const pmt::pmt_t& relay);
+//! A "channel" tag's value behind one more filter, whose middle tap is at delay 0.
+pmt::pmt_t behind_filter(const pmt::pmt_t& value, const std::vector<float>& taps);
 //! \param uplink null for a relay that works from pilots
 pmt::pmt_t relay_value(int index, const pmt::pmt_t& uplink);
 

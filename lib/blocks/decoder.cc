@@ -300,12 +300,13 @@ decoder::sptr decoder::make(const code::sptr& code,
                             int preamble,
                             double max_wait,
                             const std::string& rake,
-                            double finger_spacing)
+                            double finger_spacing,
+                            double delay_error)
 {
     const receiver_settings settings{ code,      waveform, antennas,
                                       window,    fingers,  burst,
                                       clock_ppm, preamble, { rake, finger_spacing },
-                                      receiver,  csi };
+                                      receiver,  csi,      delay_error };
     return gnuradio::make_block_sptr<decoder_impl>(settings, settings.front(), max_wait);
 }
 

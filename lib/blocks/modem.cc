@@ -158,14 +158,15 @@ receiver::sptr receiver::make(const code::sptr& code,
                               int preamble,
                               double max_wait,
                               const std::string& rake,
-                              double finger_spacing)
+                              double finger_spacing,
+                              double delay_error)
 {
     const bool is_soft =
         checked_choice("item", item, { "bytes", "symbols", "llrs" }) == "llrs";
     const receiver_settings settings{ code,      waveform, antennas,
                                       window,    fingers,  burst,
                                       clock_ppm, preamble, { rake, finger_spacing },
-                                      receiver,  csi };
+                                      receiver,  csi,      delay_error };
     settings.front(); // checks them
     stage_list stages{
         gnuradio::make_block_sptr<receiver_core>(settings, is_soft, max_wait),

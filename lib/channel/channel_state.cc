@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/channel_state.h"
 
+#include "dsp/convolution.h"
 #include "kernels/vector_kernels.h"
 #include "support/checks.h"
 #include "support/seeds.h"
@@ -12,6 +13,14 @@
 
 namespace gr::uwbstc
 {
+
+void channel_state::filter(const std::vector<float>& taps)
+{
+    for (std::vector<float>& response : responses) {
+        response = convolved(response, taps);
+    }
+    lead += static_cast<int>(taps.size()) / 2;
+}
 
 channel_sampler::channel_sampler(const channel_model::sptr& model,
                                  double sample_rate,

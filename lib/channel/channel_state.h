@@ -15,6 +15,10 @@ struct channel_state {
     int rx = 0;
     double noise_variance = 0;
     std::vector<std::vector<float>> responses; //!< by rx * tx antennas + tx
+    int lead = 0; //!< how many of their first taps come before delay 0
+
+    //! Puts a filter behind the responses. Its middle tap is at delay 0.
+    void filter(const std::vector<float>& taps);
 
     const std::vector<float>& response(int to, int from) const
     {

@@ -108,14 +108,25 @@ detector_choice::detector_choice(const front_end& front,
                                  const std::string& wanted_receiver,
                                  const std::string& wanted_csi,
                                  int preamble_codewords,
-                                 double clock_range)
-    : receiver(wanted_receiver), preamble(preamble_codewords), clock_ppm(clock_range)
+                                 double clock_range,
+                                 double correlator_error)
+    : receiver(wanted_receiver),
+      preamble(preamble_codewords),
+      clock_ppm(clock_range),
+      delay_error(correlator_error)
 {
     const code_base& code = front.code();
     if (receiver == "auto") {
         receiver = code.is_differential() ? "weighted" : "ml";
     }
     const receiver_row& row = row_for(code, receiver);
+    if (delay_error != 0 && !is_pairwise()) {
+        refuse(
+            "delay_error is {}, but must be 0 for the receiver '{}': only relative, pair "
+            "and glrt have the delay lines of an analogue correlator",
+            with_unit(delay_error, "s"),
+            receiver);
+    }
     equalises = front.is_whole() || front.placed_fingers() > 0 ||
                 (!code.is_differential() && code.relays() == 0 &&
                  (wanted_csi == decision_directed || receiver == "notched"));
@@ -149,7 +160,10 @@ make_detector(const front_end& front, const detector_choice& choice, int burst)
     auto made = row.make(front, choice, burst);
     if (row.serves.differential && !choice.needs_channel() &&
         may_be_ambiguous(front.code())) {
-        if (!is_right_without_noise(*made, front, burst, true)) {
+        detector_choice exact = choice;
+        exact.delay_error = 0;
+        const auto tried = row.make(front, exact, burst);
+        if (!is_right_without_noise(*tried, front, burst, true)) {
             refuse(
                 "receiver '{}' cannot tell the symbols of {} apart even without noise, "
                 "since another channel makes other symbols look the same: try 'template' "
@@ -157,7 +171,7 @@ make_detector(const front_end& front, const detector_choice& choice, int burst)
                 row.name,
                 front.code().description());
         }
-        if (!is_right_without_noise(*made, front, burst, false)) {
+        if (!is_right_without_noise(*tried, front, burst, false)) {
             made->require_framing(fmt::format(
                 "without a reference, the receiver cannot tell the symbols of {} apart",
                 front.code().description()));

@@ -70,9 +70,10 @@ public:
     void decide(const float* observations,
                 const channel_knowledge& channels,
                 int* symbols,
+                float* llrs = nullptr,
                 bool follows_last = false)
     {
-        detect({ observations, d_burst, true, channels, follows_last }, symbols);
+        detect({ observations, d_burst, true, channels, follows_last }, symbols, llrs);
     }
 
     //! Makes detect() refuse a continuous stream.
@@ -115,14 +116,21 @@ struct detector_choice {
                     const std::string& wanted_receiver,
                     const std::string& wanted_csi,
                     int preamble_codewords = 0,
-                    double clock_range = 0);
+                    double clock_range = 0,
+                    double correlator_error = 0);
 
     bool needs_channel() const { return csi == "perfect"; }
+    //! Whether it decides each symbol from two neighbouring codewords alone.
+    bool is_pairwise() const
+    {
+        return receiver == "relative" || receiver == "pair" || receiver == "glrt";
+    }
 
     std::string receiver;
     std::string csi;
     int preamble; //!< the first of the codewords that a detector takes for data
     double clock_ppm;
+    double delay_error;     //!< in seconds
     bool equalises = false; //!< whether the equaliser does the receiver's work
 };
 

@@ -12,9 +12,13 @@
 namespace gr::uwbstc
 {
 
-pair_llrs::pair_llrs(differential_metrics& metrics, const burst_view& input, int bits)
+pair_llrs::pair_llrs(differential_metrics& metrics,
+                     const burst_view& input,
+                     int bits,
+                     const float* previous)
     : d_metrics(metrics),
       d_input(input),
+      d_previous(previous ? previous : input.observations),
       d_bits(bits),
       d_alphabet(metrics.alphabet()),
       d_energies((input.codewords + 1) * d_alphabet),
@@ -31,8 +35,8 @@ pair_llrs::pair_llrs(differential_metrics& metrics, const burst_view& input, int
 
 void pair_llrs::start_pair(int k)
 {
-    const float* previous = d_input.observations + k * d_metrics.block_size();
-    d_metrics.start_pairs(previous, previous + d_metrics.block_size());
+    const int size = d_metrics.block_size();
+    d_metrics.start_pairs(d_previous + k * size, d_input.observations + (k + 1) * size);
 }
 
 fading_model pair_llrs::refit(const fading_model* model)

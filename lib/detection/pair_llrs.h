@@ -14,8 +14,12 @@ namespace gr::uwbstc
 class pair_llrs
 {
 public:
-    //! Estimates signal and noise. Both arguments must outlive this.
-    pair_llrs(differential_metrics& metrics, const burst_view& input, int bits);
+    //! Estimates signal and noise. The arguments must outlive this.
+    //! \param previous unless null, the blocks as they are when they come first in a pair
+    pair_llrs(differential_metrics& metrics,
+              const burst_view& input,
+              int bits,
+              const float* previous = nullptr);
 
     const fading_model& model() const { return d_model; }
 
@@ -39,6 +43,7 @@ private:
 
     differential_metrics& d_metrics;
     const burst_view& d_input;
+    const float* const d_previous;
     const int d_bits;
     const int d_alphabet;
     fading_model d_model;

@@ -18,17 +18,18 @@ Eigen::MatrixXf arriving_pulses(const burst_model& model,
     const auto pulse = static_cast<int>(model.pulse.size());
     const int length =
         std::max(std::min(model.period, std::max(model.window, 256)), pulse);
-    Eigen::MatrixXf arriving = Eigen::MatrixXf::Zero(length, channel.rx * channel.tx);
+    const int rows = channel.lead + length;
+    Eigen::MatrixXf arriving = Eigen::MatrixXf::Zero(rows, channel.rx * channel.tx);
     for (int pair = 0; pair < arriving.cols(); ++pair) {
         const std::vector<float>& response = channel.responses[pair];
         for (int i = 0; i < static_cast<int>(shape.size()); ++i) {
             kernels::scale_add(response.data(),
                                shape[i],
                                &arriving(i, pair),
-                               std::min<std::size_t>(response.size(), length - i));
+                               std::min<std::size_t>(response.size(), rows - i));
         }
     }
-    return arriving;
+    return arriving.bottomRows(length);
 }
 
 } // namespace

@@ -231,7 +231,7 @@ void front_end::respond(const channel_state& channel,
         for (int i = 0; i < d_taps; ++i) {
             // The kernel's first entry meets the ray that ends just as the tap begins.
             const int first = slot_lag * d_timing.waveform().slot_samples() +
-                              i * d_spacing - d_margin - (pulse - 1);
+                              i * d_spacing - d_margin - (pulse - 1) + channel.lead;
             const int begin = std::max(first, 0);
             const int end = std::min(first + kernel, static_cast<int>(response.size()));
             *out++ = begin < end ? kernels::dot(&response[begin],

@@ -173,8 +173,7 @@ std::vector<float> burst_decoder::amplitudes() const
     const burst_view& input = *d_input;
     std::vector<int> symbols = d_decided;
     // These give the steps alone, so one wrong step would spoil all later codewords.
-    const bool lacks_indices = !input.is_framed || d_choice.receiver == "relative" ||
-                               d_choice.receiver == "pair" || d_choice.receiver == "glrt";
+    const bool lacks_indices = !input.is_framed || d_choice.is_pairwise();
     if (code.is_differential() && lacks_indices) {
         burst_estimator sequence(code, d_plain_front.slot_size());
         sequence.start(input);

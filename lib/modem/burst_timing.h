@@ -3,6 +3,7 @@
 
 #include "channel/channel_state.h"
 #include "detection/detector.h"
+#include "front/receive_filters.h"
 
 #include <gnuradio/uwbstc/link_setup.h>
 
@@ -23,7 +24,7 @@ struct receiver_settings {
     front_end front() const;
     detector_choice choice(const front_end& front) const
     {
-        return { front, receiver, csi, preamble, clock_ppm };
+        return { front, receiver, csi, preamble, clock_ppm, delay_error };
     }
 
     uwbstc::code::sptr code;
@@ -37,6 +38,7 @@ struct receiver_settings {
     finger_rule rule = {}; // NOLINT(readability-redundant-member-init): for brace lists
     std::string receiver = "auto";
     std::string csi = "auto";
+    double delay_error = 0;
 };
 
 //! Those of a link.
@@ -45,7 +47,12 @@ inline receiver_settings receiver_of(const link_setup& link)
     return { link.code,      link.waveform, link.antennas,
              link.window,    link.fingers,  link.burst,
              link.clock_ppm, link.preamble, { link.rake, link.finger_spacing },
-             link.receiver,  link.csi };
+             link.receiver,  link.csi,      link.delay_error };
+}
+
+inline digitiser_settings digitiser_of(const link_setup& link)
+{
+    return { link.rx_filter, link.adc_bits, link.adc_rate };
 }
 
 //! What is to come after the samples so far. A pause is the caller's to declare.

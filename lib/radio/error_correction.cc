@@ -3,10 +3,12 @@
 
 #include "dsp/quantile.h"
 #include "radio/bits.h"
+#include "support/checks.h"
 
 #include <gnuradio/fec/cc_decoder.h>
 #include <gnuradio/fec/cc_encoder.h>
 
+#include <climits>
 #include <cmath>
 #include <numeric>
 
@@ -18,10 +20,11 @@ namespace
 constexpr int inverse_rate = 2;
 std::vector<int> polynomials() { return { 109, 79 }; }
 
-// gr-fec takes bytes around 128, of which it uses the top five bits. Here the median
-// leaves room for values that are twice as sure.
+// gr-fec takes bytes around 128, of which it uses the top five bits. Where the scale is
+// not known, the median leaves room for values that are twice as sure.
 constexpr float soft_zero = 128.0F;
 constexpr float soft_median = 56.0F;
+constexpr float soft_per_llr = 12.0F;
 
 //! Calls visit(coded bit, position) for every position.
 template <class Visit>
@@ -38,7 +41,7 @@ void interleave(int bits, int positions, Visit visit)
     }
 }
 
-std::vector<std::uint8_t> quantised(const std::vector<float>& soft)
+float scale_by_median(const std::vector<float>& soft)
 {
     // The first coded bits come from all over the packet.
     constexpr std::size_t enough_for_a_median = 255;
@@ -48,21 +51,30 @@ std::vector<std::uint8_t> quantised(const std::vector<float>& soft)
             sizes.push_back(std::abs(soft[n]));
         }
     }
-    const float scale = sizes.empty() ? 0 : soft_median / quantile(sizes, 0.5);
+    return sizes.empty() ? 0 : soft_median / quantile(sizes, 0.5);
+}
+
+std::vector<std::uint8_t> decode_scaled(const std::vector<float>& soft, float scale)
+{
     std::vector<std::uint8_t> levels(soft.size());
     std::transform(soft.begin(), soft.end(), levels.begin(), [scale](float value) {
         const float level = std::isnan(scale * value) ? 0 : scale * value;
         return static_cast<std::uint8_t>(std::clamp(soft_zero + level, 0.0F, 255.0F));
     });
-    return levels;
+    const int count =
+        static_cast<int>(soft.size()) / inverse_rate - (constraint_length - 1);
+    std::vector<std::uint8_t> bits(checked_count("data bits", count, 1, INT_MAX));
+    fec::code::cc_decoder::make(
+        count, constraint_length, inverse_rate, polynomials(), 0, 0, CC_TERMINATED)
+        ->generic_work(levels.data(), bits.data());
+    return bits;
 }
 
 } // namespace
 
-std::vector<std::uint8_t> encode(const std::vector<std::uint8_t>& bytes, int positions)
+std::vector<std::uint8_t> encode_bits(std::vector<std::uint8_t> bits)
 {
-    std::vector<std::uint8_t> bits = bits_of(bytes);
-    std::vector<std::uint8_t> coded(coded_bits(static_cast<int>(bytes.size())));
+    std::vector<std::uint8_t> coded(inverse_rate * (bits.size() + constraint_length - 1));
     fec::code::cc_encoder::make(static_cast<int>(bits.size()),
                                 constraint_length,
                                 inverse_rate,
@@ -70,7 +82,17 @@ std::vector<std::uint8_t> encode(const std::vector<std::uint8_t>& bytes, int pos
                                 0,
                                 CC_TERMINATED)
         ->generic_work(bits.data(), coded.data());
+    return coded;
+}
 
+std::vector<std::uint8_t> decode_llrs(const std::vector<float>& llrs)
+{
+    return decode_scaled(llrs, soft_per_llr);
+}
+
+std::vector<std::uint8_t> encode(const std::vector<std::uint8_t>& bytes, int positions)
+{
+    const std::vector<std::uint8_t> coded = encode_bits(bits_of(bytes));
     std::vector<std::uint8_t> sent(positions);
     interleave(static_cast<int>(coded.size()), positions, [&](int bit, int position) {
         sent[position] = coded[bit];
@@ -85,11 +107,7 @@ std::vector<std::uint8_t> decode(const std::vector<float>& soft, int bytes)
         coded_bits(bytes), static_cast<int>(soft.size()), [&](int bit, int position) {
             sums[bit] += std::isnan(soft[position]) ? 0 : soft[position];
         });
-    std::vector<std::uint8_t> bits(8 * bytes);
-    fec::code::cc_decoder::make(
-        8 * bytes, constraint_length, inverse_rate, polynomials(), 0, 0, CC_TERMINATED)
-        ->generic_work(quantised(sums).data(), bits.data());
-    return bytes_of(bits);
+    return bytes_of(decode_scaled(sums, scale_by_median(sums)));
 }
 
 } // namespace gr::uwbstc::error_correction

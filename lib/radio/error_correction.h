@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/uwbstc/api.h>
+
 #include <cstdint>
 #include <vector>
 
@@ -17,6 +19,12 @@ namespace gr::uwbstc::error_correction
 {
 
 constexpr int constraint_length = 7;
+
+//! The code alone, as sweeps use it: two bits for each of the data and of the tail.
+UWBSTC_API std::vector<std::uint8_t> encode_bits(std::vector<std::uint8_t> bits);
+
+//! Its Viterbi decoder, which rounds true LLRs to 32 steps within about 10.
+UWBSTC_API std::vector<std::uint8_t> decode_llrs(const std::vector<float>& llrs);
 
 //! The fewest positions that hold so many bytes.
 constexpr int coded_bits(int bytes) { return 2 * (8 * bytes + constraint_length - 1); }

@@ -4,6 +4,8 @@
 #include "codes/preamble.h"
 #include "support/seeds.h"
 
+#include <algorithm>
+
 namespace gr::uwbstc
 {
 
@@ -30,9 +32,14 @@ void burst_source::draw_symbols(std::uint64_t seed,
     d_code->label(symbols, d_symbols.size());
 }
 
-void burst_source::draw(std::uint64_t seed, std::uint64_t burst)
+void burst_source::draw(std::uint64_t seed, std::uint64_t burst, const int* given)
 {
-    draw_symbols(seed, burst, d_symbols.data());
+    if (given) {
+        std::copy_n(
+            given + burst * d_symbols.size(), d_symbols.size(), d_symbols.begin());
+    } else {
+        draw_symbols(seed, burst, d_symbols.data());
+    }
     encode(d_symbols.data());
 }
 

@@ -18,7 +18,8 @@ public:
     void draw_symbols(std::uint64_t seed, std::uint64_t burst, int* symbols) const;
 
     //! Replaces symbols() and amplitudes().
-    void draw(std::uint64_t seed, std::uint64_t burst);
+    //! \param given unless null, the symbols of all bursts, in place of the seed's
+    void draw(std::uint64_t seed, std::uint64_t burst, const int* given = nullptr);
 
     //! Replaces amplitudes() alone.
     void encode(const int* symbols);

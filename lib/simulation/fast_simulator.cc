@@ -42,7 +42,7 @@ public:
                 "known-channel");
         }
         if (sampled_paths::is_needed(setup)) {
-            d_sampled.emplace(setup, d_scene.front(), 0, 0, 0);
+            d_sampled.emplace(setup, d_scene.front(), run_settings{});
         }
     }
 
@@ -60,20 +60,38 @@ public:
     {
         const std::uint64_t earlier_hits = d_scene.search_limit_hits();
         error_counter counter(d_code->alphabet());
-        bool has_decided = false;
-        observe(ebn0_db, bursts, seed, [&](const observed_burst& burst) {
-            if (d_is_acquired) {
-                d_scene.decide(d_decided.data(),
-                               std::exchange(has_decided, true) && d_sampled &&
-                                   d_sampled->follows_last());
-            } else {
-                std::fill(d_decided.begin(), d_decided.end(), 0);
-            }
-            counter.add_burst(burst.symbols.data(), d_decided.data(), d_decided.size());
+        transmit(ebn0_db, bursts, seed, nullptr, [&](int /*burst*/) {
+            decide(d_decided.data(), nullptr);
+            counter.add_burst(
+                d_source.symbols().data(), d_decided.data(), d_decided.size());
         });
         burst_errors errors = counter.errors();
         errors.search_limit_hits = d_scene.search_limit_hits() - earlier_hits;
         return errors;
+    }
+
+    soft_decisions
+    send(const std::vector<int>& symbols, double ebn0_db, std::uint64_t seed) override
+    {
+        const std::size_t size = d_decided.size();
+        if (symbols.size() % size != 0 || symbols.size() > most_listed_symbols) {
+            refuse(
+                "got {} symbols, but must get whole bursts of {}, and at most {} symbols",
+                symbols.size(),
+                size,
+                most_listed_symbols);
+        }
+        d_code->check_symbols(symbols.data(), static_cast<int>(symbols.size()));
+        const int bits = soft_bits(*d_code);
+        const std::uint64_t earlier_hits = d_scene.search_limit_hits();
+        soft_decisions all{ std::vector<int>(symbols.size()),
+                            std::vector<float>(symbols.size() * bits) };
+        const auto bursts = static_cast<int>(symbols.size() / size);
+        transmit(ebn0_db, bursts, seed, symbols.data(), [&](int burst) {
+            decide(&all.symbols[burst * size], &all.llrs[burst * size * bits]);
+        });
+        all.search_limit_hits = d_scene.search_limit_hits() - earlier_hits;
+        return all;
     }
 
     void observe(double ebn0_db,
@@ -81,25 +99,14 @@ public:
                  std::uint64_t seed,
                  const std::function<void(const observed_burst&)>& take) override
     {
-        checked_count("bursts", bursts, 0, most_bursts);
-        const double variance = noise_variance_at(nominal_ebn0_db(ebn0_db));
-        d_scene.set_noise_variance(variance);
-        d_scene.restart(seed);
-        if (d_sampled) {
-            d_sampled.emplace(d_setup, d_scene.front(), variance, bursts, seed);
-        }
-        noise_source noise(stream_seed(seed, random_use::noise));
-        volk::vector<float>& heard = d_scene.heard_at(link_path::destination);
-        for (int burst = 0; burst < bursts; ++burst) {
-            d_source.draw(seed, burst);
-            d_scene.propagate(d_source.amplitudes().data(), noise);
-            d_is_acquired = !d_sampled || d_sampled->add_burst(heard.data());
+        const volk::vector<float>& heard = d_scene.heard_at(link_path::destination);
+        transmit(ebn0_db, bursts, seed, nullptr, [&](int /*burst*/) {
             take({ d_source.symbols(),
                    heard.data(),
                    heard.size(),
                    d_scene.knowledge().direct->responses,
-                   variance });
-        }
+                   d_scene.knowledge().noise_variance });
+        });
     }
 
     std::vector<int> symbols(int bursts, std::uint64_t seed) const override
@@ -120,6 +127,44 @@ private:
         double nominal_db;
         double energy;
     };
+
+    //! Calls take(burst) when the scene holds a burst's observations.
+    //! \param symbols null for those of the seed
+    template <class Take>
+    void transmit(
+        double ebn0_db, int bursts, std::uint64_t seed, const int* symbols, Take take)
+    {
+        checked_count("bursts", bursts, 0, most_bursts);
+        const double variance = noise_variance_at(nominal_ebn0_db(ebn0_db));
+        d_scene.set_noise_variance(variance);
+        d_scene.restart(seed);
+        if (d_sampled) {
+            d_sampled.emplace(d_setup,
+                              d_scene.front(),
+                              run_settings{ variance, bursts, seed, symbols });
+        }
+        noise_source noise(stream_seed(seed, random_use::noise));
+        volk::vector<float>& heard = d_scene.heard_at(link_path::destination);
+        d_has_decided = false;
+        for (int burst = 0; burst < bursts; ++burst) {
+            d_source.draw(seed, burst, symbols);
+            d_scene.propagate(d_source.amplitudes().data(), noise);
+            d_is_acquired = !d_sampled || d_sampled->add_burst(heard.data());
+            take(burst);
+        }
+    }
+
+    void decide(int* symbols, float* llrs)
+    {
+        if (!d_is_acquired) {
+            std::fill_n(symbols, d_decided.size(), 0);
+            return;
+        }
+        d_scene.decide(symbols,
+                       std::exchange(d_has_decided, true) && d_sampled &&
+                           d_sampled->follows_last(),
+                       llrs);
+    }
 
     level level_at(double ebn0_db)
     {
@@ -178,6 +223,7 @@ private:
     std::vector<int> d_decided;
     std::optional<sampled_front> d_sampled;
     bool d_is_acquired = true;        //!< of the latest burst
+    bool d_has_decided = false;       //!< any burst of this run
     std::map<double, level> d_levels; //!< by Eb/N0
 };
 

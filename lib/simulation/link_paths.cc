@@ -44,6 +44,9 @@ channel_impairments direct_impairments(const link_setup& link, const slot_timing
             "clock_offset, jitter and timing 'acquire' are not for a relay code, whose "
             "nodes share one clock");
     }
+    if (code.relays() > 0 && !digitiser_of(link).is_ideal()) {
+        refuse("rx_filter, adc_bits and adc_rate are not simulated for a relay code");
+    }
     const double codewords =
         code.training_codewords() + link.preamble + static_cast<double>(link.burst);
     // Beyond that, a burst's start can be taken for that of the codeword next to it.

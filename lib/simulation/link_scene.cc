@@ -43,6 +43,10 @@ link_scene::link_scene(const link_setup& setup)
         d_overheard.resize(d_codewords * d_relay_front->size());
         d_forwarded.resize(d_codewords * code.antennas() * code.slots());
     }
+    if (d_choice.needs_channel()) {
+        d_filter =
+            receive_filters(d_front.timing().waveform(), digitiser_of(setup)).overall();
+    }
     d_knowledge.relays.resize(code.relays());
     for (const link_path& path : setup.paths()) {
         if (path.sender != link_path::other_user) {
@@ -107,15 +111,28 @@ void link_scene::carry(running_path& path, const float* amplitudes, noise_source
     path.channel.add_burst(amplitudes, heard.data());
 }
 
-void link_scene::decide(int* symbols, bool follows_last)
+void link_scene::decide(int* symbols, bool follows_last, float* llrs)
 {
+    channel_knowledge behind_filter;
+    if (d_filter.size() > 1) {
+        d_filtered = *d_knowledge.direct;
+        d_filtered.filter(d_filter);
+        behind_filter = { &d_filtered, {}, d_knowledge.noise_variance };
+    }
+    const channel_knowledge& known = behind_filter.direct ? behind_filter : d_knowledge;
     if (d_preamble_symbols == 0) {
-        d_detector->decide(d_observations.data(), d_knowledge, symbols, follows_last);
+        d_detector->decide(d_observations.data(), known, symbols, llrs, follows_last);
         return;
     }
-    d_detector->decide(
-        d_observations.data(), d_knowledge, d_decided.data(), follows_last);
+    const int bits = llrs ? soft_bits(d_front.code()) : 0;
+    d_llrs.resize(d_decided.size() * bits);
+    d_detector->decide(d_observations.data(),
+                       known,
+                       d_decided.data(),
+                       llrs ? d_llrs.data() : nullptr,
+                       follows_last);
     std::copy(d_decided.begin() + d_preamble_symbols, d_decided.end(), symbols);
+    std::copy(d_llrs.begin() + d_preamble_symbols * bits, d_llrs.end(), llrs);
 }
 
 const float* link_scene::forward(int relay)

@@ -57,7 +57,8 @@ public:
     const float* forward(int relay);
 
     //! Writes the data symbols that the receiver takes the latest burst for.
-    void decide(int* symbols, bool follows_last = false);
+    //! \param llrs unless null, gets theirs
+    void decide(int* symbols, bool follows_last = false, float* llrs = nullptr);
 
 private:
     void add_path(const link_setup& setup, const link_path& path);
@@ -71,6 +72,10 @@ private:
     volk::vector<float> d_observations;
     const int d_preamble_symbols;
     std::vector<int> d_decided; //!< preamble and data
+    std::vector<float> d_llrs;  //!< of those
+    std::vector<float>
+        d_filter; //!< the receiver's, if it must know the channel behind it
+    channel_state d_filtered;
 
     std::unique_ptr<front_end> d_relay_front;
     std::unique_ptr<relay_amplifier> d_amplifier;

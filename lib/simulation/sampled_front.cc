@@ -11,18 +11,24 @@ namespace gr::uwbstc
 
 sampled_front::sampled_front(const link_setup& setup,
                              const front_end& front,
-                             double noise_variance,
-                             int bursts,
-                             std::uint64_t seed)
+                             const run_settings& run)
     : d_front(front),
       d_codewords(front.code().training_codewords() + setup.preamble + setup.burst),
-      d_paths(setup, noise_variance, bursts, seed),
+      d_paths(setup, run),
       d_reader(front),
       d_observed(front.size())
 {
+    if (const digitiser_settings hardware = digitiser_of(setup); !hardware.is_ideal()) {
+        d_digitised = std::make_unique<digitised_samples>(
+            d_paths,
+            setup.antennas,
+            receive_filters(front.timing().waveform(), hardware),
+            hardware.adc_bits);
+        d_samples = d_digitised.get();
+    }
     if (setup.timing == "acquire") {
         d_observer = std::make_unique<burst_observer>(
-            receiver_of(setup), d_paths, [](severity, const std::string&) {});
+            receiver_of(setup), *d_samples, [](severity, const std::string&) {});
     }
 }
 
@@ -43,10 +49,11 @@ bool sampled_front::add_burst(float* observations)
         const std::int64_t first =
             d_paths.start_of(burst) +
             std::int64_t{ k } * d_front.timing().codeword_samples();
-        d_paths.release(std::min(first, d_paths.start_of(burst + 1)) - d_front.margin());
+        d_samples->release(std::min(first, d_paths.start_of(burst + 1)) -
+                           d_front.margin());
         d_reader.observe(
             [&](int antenna, int from, int count, float* out) {
-                d_paths.read(antenna, first + from, count, out);
+                d_samples->read(antenna, first + from, count, out);
             },
             k,
             d_observed.data());

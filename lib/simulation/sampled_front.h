@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "front/digitised_samples.h"
 #include "modem/burst_observer.h"
 #include "simulation/sampled_paths.h"
 
@@ -21,9 +22,7 @@ public:
     //! \param front must outlive this
     sampled_front(const link_setup& setup,
                   const front_end& front,
-                  double noise_variance,
-                  int bursts,
-                  std::uint64_t seed);
+                  const run_settings& run);
 
     //! Adds to the observations of the next burst; false if it was not found.
     bool add_burst(float* observations);
@@ -37,6 +36,8 @@ private:
     const front_end& d_front;
     const int d_codewords; //!< in a burst
     sampled_paths d_paths;
+    std::unique_ptr<digitised_samples> d_digitised;
+    sample_source* d_samples = &d_paths; //!< what the receiver gets
     int d_burst = 0;
     codeword_reader d_reader;
     std::vector<float> d_observed;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "simulation/sampled_paths.h"
 
+#include "modem/burst_timing.h"
 #include "support/seeds.h"
 
 #include <algorithm>
@@ -11,7 +12,8 @@ namespace gr::uwbstc
 bool sampled_paths::carries(const link_setup& setup, const link_path& path)
 {
     // A receiver that follows the drift sees a sample, and its noise, in several slots.
-    return sender_clock::is_needed(path.impairments) || setup.clock_ppm > 0;
+    return sender_clock::is_needed(path.impairments) || setup.clock_ppm > 0 ||
+           !digitiser_of(setup).is_ideal();
 }
 
 bool sampled_paths::is_needed(const link_setup& setup)
@@ -22,37 +24,34 @@ bool sampled_paths::is_needed(const link_setup& setup)
     });
 }
 
-sampled_paths::sampled_paths(const link_setup& setup,
-                             double noise_variance,
-                             int bursts,
-                             std::uint64_t seed)
-    : sampled_paths(setup, setup.paths(), noise_variance, bursts, seed)
+sampled_paths::sampled_paths(const link_setup& setup, const run_settings& run)
+    : sampled_paths(setup, setup.paths(), run)
 {
 }
 
 sampled_paths::sampled_paths(const link_setup& setup,
                              const std::vector<link_path>& paths,
-                             double noise_variance,
-                             int bursts,
-                             std::uint64_t seed)
-    : d_clock(paths[0].impairments, setup.waveform->sample_rate(), seed),
+                             const run_settings& run)
+    : d_clock(paths[0].impairments, setup.waveform->sample_rate(), run.seed),
       d_burst_samples(std::int64_t{ setup.waveform->codeword_samples(setup.code) } *
                       (setup.code->training_codewords() + setup.preamble + setup.burst)),
-      d_bursts(bursts),
-      d_end(setup.timing == "acquire" ? start_of(bursts) : INT64_MAX / 2),
-      d_sigma(carries(setup, paths[0]) ? static_cast<float>(std::sqrt(noise_variance))
+      d_bursts(run.bursts),
+      d_end(setup.timing == "acquire" ? start_of(run.bursts) : INT64_MAX / 2),
+      d_sigma(carries(setup, paths[0]) ? static_cast<float>(std::sqrt(run.noise_variance))
                                        : 0),
-      d_tone(paths[0].impairments, setup.waveform->sample_rate(), seed)
+      d_tone(paths[0].impairments, setup.waveform->sample_rate(), run.seed)
 {
     for (int antenna = 0; antenna < setup.antennas; ++antenna) {
-        const std::uint64_t stream = stream_seed(seed, random_use::noise, antenna);
-        if (setup.timing == "acquire") {
+        const std::uint64_t stream = stream_seed(run.seed, random_use::noise, antenna);
+        if (setup.timing == "acquire" || !digitiser_of(setup).is_ideal()) {
             d_addressed_noise.emplace_back(stream);
         } else {
             d_noise.emplace_back(stream);
         }
     }
+    std::uint64_t seed = run.seed;
     for (const link_path& path : paths) {
+        const bool is_other = path.sender == link_path::other_user;
         if (carries(setup, path)) {
             const burst_source source(
                 code_base::of(setup.code), setup.burst, setup.preamble);
@@ -63,13 +62,14 @@ sampled_paths::sampled_paths(const link_setup& setup,
                                           path.gain,
                                           path.impairments.correlation);
             const auto pulse = static_cast<int>(path.waveform->pulse().size());
-            d_senders.push_back({ { setup.code, path.waveform },
-                                  source,
-                                  { sampler, path.impairments, pulse, seed },
-                                  seed,
-                                  path.sender == link_path::other_user
-                                      ? INT64_MAX
-                                      : std::int64_t{ bursts } * source.codewords() });
+            d_senders.push_back(
+                { { setup.code, path.waveform },
+                  source,
+                  { sampler, path.impairments, pulse, seed },
+                  seed,
+                  is_other ? nullptr : run.symbols,
+                  is_other ? INT64_MAX
+                           : std::int64_t{ run.bursts } * source.codewords() });
         }
         ++seed;
     }
@@ -79,7 +79,7 @@ void sampled_paths::sender::send_codeword()
 {
     const std::int64_t index = sent % source.codewords();
     if (index == 0) {
-        source.draw(seed, sent / source.codewords());
+        source.draw(seed, sent / source.codewords(), symbols);
         channel.begin_burst(true);
     }
     const code_base& code = timing.code();

@@ -15,9 +15,17 @@
 namespace gr::uwbstc
 {
 
+struct run_settings {
+    double noise_variance = 0;
+    int bursts = 0;
+    std::uint64_t seed = 0;
+    const int* symbols = nullptr; //!< of all the bursts; null for those of the seed
+};
+
 /*!
  * What reaches the destination off the grid of its slots, during one run: a tone, other
- * users, and the source itself if it has a clock of its own. The noise then comes too.
+ * users, and the source itself if it has a clock of its own or meets a digitiser. The
+ * noise then comes too.
  *
  * Senders send as the samples are asked for, and only those samples are made.
  */
@@ -28,10 +36,7 @@ public:
     static bool carries(const link_setup& setup, const link_path& path);
     static bool is_needed(const link_setup& setup);
 
-    sampled_paths(const link_setup& setup,
-                  double noise_variance,
-                  int bursts,
-                  std::uint64_t seed);
+    sampled_paths(const link_setup& setup, const run_settings& run);
 
     //! The sample nearest to the start of one of the source's bursts, or to their end.
     std::int64_t start_of(std::int64_t burst) const
@@ -39,8 +44,9 @@ public:
         return d_clock.nearest(burst * d_burst_samples);
     }
 
-    //! A receiver that is told the starts may read on past the last burst. It also reads
-    //! each sample once, so its noise is drawn in that order, which is faster.
+    //! A receiver that is told the starts may read on past the last burst. Without a
+    //! digitiser it reads each sample once, so its noise is drawn in that order, which is
+    //! faster.
     std::int64_t end() const override { return d_end; }
     void read(int antenna, std::int64_t from, int count, float* out) override;
     void release(std::int64_t before) override;
@@ -51,6 +57,7 @@ private:
         burst_source source;
         pulse_channel channel;
         std::uint64_t seed;
+        const int* symbols;     //!< null for those of the seed
         std::int64_t codewords; //!< that it has to send
         std::int64_t sent = 0;
 
@@ -59,9 +66,7 @@ private:
 
     sampled_paths(const link_setup& setup,
                   const std::vector<link_path>& paths,
-                  double noise_variance,
-                  int bursts,
-                  std::uint64_t seed);
+                  const run_settings& run);
 
     const sender_clock d_clock; //!< the source's
     const std::int64_t d_burst_samples;

@@ -42,7 +42,7 @@ std::vector<link_setup> brief_links()
 //! A stream from an unknown start, with what was sent.
 struct air {
     air(const link_setup& link, double ebn0_db, int bursts, std::uint64_t seed)
-        : paths(link, noise_variance_at(ebn0_db), bursts, seed),
+        : paths(link, { noise_variance_at(ebn0_db), bursts, seed }),
           sent(fast_simulator::make(link)->symbols(bursts, seed)),
           samples(paths.end())
     {
@@ -175,7 +175,7 @@ TEST(DriftEstimator, FindsTheOffsetToASampleOverTheHead)
         link.burst = 64;
         link.clock_offset = ppm;
         const burst_model model = model_of(link);
-        sampled_paths paths(link, noise_variance_at(13), 3, 4);
+        sampled_paths paths(link, { noise_variance_at(13), 3, 4 });
         const matched_filter filter(model, paths);
         drift_estimator clock(model);
         for (int burst = 0; burst < 3; ++burst) {
@@ -195,7 +195,7 @@ TEST(ChannelMatch, PlacesAKnownChannelToTheSample)
         link.clock_ppm = 1; // which has the samples made
         const burst_model model = model_of(link);
         for (std::uint64_t seed = 0; seed < 5; ++seed) {
-            sampled_paths paths(link, noise_variance_at(16), 1, seed);
+            sampled_paths paths(link, { noise_variance_at(16), 1, seed });
             std::vector<float> late(model.length + 37);
             paths.read(0, -37, static_cast<int>(late.size()), late.data());
             const float* row = late.data();

@@ -179,7 +179,8 @@ def test_the_bit_rate_is_that_of_the_samples_sent(settings):
     bits = link.symbols_per_burst * np.log2(link.make_code().alphabet())
     assert link.net_bit_rate == pytest.approx(bits / seconds)
     assert link.bit_rate == pytest.approx(47e6, rel=2e-3)
-    assert Link(**{**settings, "preamble": 4, "slot": link.slot, "frame": link.frame}) == link
+    assert link.replace(bit_rate=None, slot=link.slot, frame=link.frame,
+                        fingers=link.fingers) == link
 
 
 def test_a_bit_rate_that_cannot_be_had_is_refused():

@@ -39,7 +39,10 @@ def test_code_for_people(cli):
 @pytest.mark.parametrize("code", CODES)
 def test_every_code_works_with_its_defaults(cli, code):
     document = cli(f"ser --code {code} --ebn0 -4,inf --symbols 500 --json").json
-    assert document["format"] == "uwbstc-ser/1" and document["version"] == uwbstc.__version__
+    in_release_1 = code in ("unitary", "differential-ppm", "real-golden", "real-cda", "golden",
+                            "uncoded", "relay", "relay-cda", "stomp")
+    assert document["format"] == f"uwbstc-ser/{1 if in_release_1 else 3}"
+    assert document["version"] == uwbstc.__version__
     noisy, clean = document["points"]
     assert noisy["ebn0_db"] == -4 and noisy["ser_low"] < noisy["ser"] < noisy["ser_high"]
     assert (clean["ebn0_db"], clean["symbol_errors"], clean["upper_limit"]) == ("inf", 0, True)

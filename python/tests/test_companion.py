@@ -138,8 +138,9 @@ OF_A_RAKE = {"fingers", "rake", "finger_spacing", "receiver", "csi"}
 
 @pytest.mark.parametrize("family, of_code, of_receiver", [
     ("unitary", {"positions", "theta"}, {"window", "receiver"}),
-    ("real-golden", {"positions", "levels", "pilots", "pilot_energy"}, OF_A_RAKE),
-    ("relay", {"relays", "levels", "beta1", "pilots", "pilot_energy"}, OF_A_RAKE),
+    ("real-golden", {"positions", "levels", "pilots", "pilot_energy", "labels"}, OF_A_RAKE),
+    ("relay", {"relays", "levels", "beta1", "pilots", "pilot_energy", "labels"}, OF_A_RAKE),
+    ("energy-detection", {"positions"}, {"window", "receiver"}),
     ("stomp", {"alphabet", "antennas", "overlay", "pilots", "pilot_energy"}, OF_A_RAKE),
 ])
 def test_only_relevant_fields_show(family, of_code, of_receiver):

@@ -38,7 +38,8 @@ def bound(function):
         found = [(p.name, p.default) for p in inspect.signature(function).parameters.values()]
     else:
         found = [(name, ast.literal_eval(default) if default else REQUIRED) for name, default in
-                 re.findall(r"(\w+): [^=,)]+(?:= ([^,)]+))?", function.__doc__.splitlines()[0])]
+                 re.findall(r"(\w+): (?:Union\[.*?]|[^=,)])+(?:= ([^,)]+))?",
+                            function.__doc__.splitlines()[0])]
     if getattr(function, "__doc__", None) == uwbstc.multipath_channel.__init__.__doc__:
         found[-2:-2] = IMPAIRMENTS  # in C++, burst and code come after them
     return [(name, default) for name, default in found if name != "self"]

@@ -69,7 +69,7 @@ def test_a_setting_without_effect_is_refused(code, name, value):
 
 @pytest.mark.parametrize("settings, named", [
     ({"theta": 4}, "theta"), ({"window": 900e-9}, "window"), ({"sample_rate": 1e9}, "sample_rate"),
-    ({"rx": 0}, "antennas"), ({"positions": 2**40}, "positions"), ({"code": "alamouti"}, "stomp"),
+    ({"rx": 0}, "antennas"), ({"positions": 2**40}, "positions"), ({"code": "silver"}, "stomp"),
     ({"channel": "cm5"}, "cm4"), ({"code": "relay", "positions": 4}, "positions"),
     ({"code": "relay", "relays": 3, "rho": (1, 2)}, "rho"), ({"window": float("nan")}, "window")])
 def test_an_impossible_setting_is_named(settings, named):

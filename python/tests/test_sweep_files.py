@@ -141,7 +141,8 @@ def test_a_plot_shows_rates_limits_and_theory(results):
     assert ax.collections[0].get_segments()[0].tolist() == [[-3, stomp.ser_low[0]],
                                                             [-3, stomp.ser_high[0]]]
     assert [text.get_text() for text in ax.get_legend().get_texts()] == [
-        "stomp, channel flat, fingers 1, burst 4", "relay, channel cm2, fingers 5, burst 8",
+        "stomp, alphabet 2, tx 2, channel flat, fingers 1, burst 4",
+        "relay, positions 2, levels 1, relays 2, channel cm2, fingers 5, burst 8",
         "no errors: upper limit", "theory: exact"]
 
 

@@ -7,6 +7,7 @@
 #include <mutex>
 #include <optional>
 #include <string>
+#include <tuple>
 #include <vector>
 
 namespace gr::uwbstc
@@ -33,6 +34,15 @@ struct code_distance {
     std::optional<double> coding_gain_by_antenna = {};
     //! With a column of D for each symbol time; those of golden() are complex.
     std::optional<double> coding_gain_by_time = {};
+
+    //! \cond
+    // A structured binding has always named just the first two.
+    template <std::size_t index>
+    auto get() const
+    {
+        return std::get<index>(std::tie(diversity, coding_gain));
+    }
+    //! \endcond
 };
 // NOLINTEND(readability-redundant-member-init)
 
@@ -350,3 +360,13 @@ private:
 };
 
 } // namespace gr::uwbstc
+
+//! \cond
+template <>
+struct std::tuple_size<gr::uwbstc::code_distance> : std::integral_constant<std::size_t, 2> {
+};
+template <std::size_t index>
+struct std::tuple_element<index, gr::uwbstc::code_distance>
+    : std::tuple_element<index, std::tuple<int, std::optional<double>>> {
+};
+//! \endcond

@@ -48,6 +48,8 @@ public:
      * \param preamble as in burst_framer; its symbols come out as zeros
      * \param max_wait seconds for which codewords wait for the rest of their piece of a
      *        continuous stream, or for a burst's padding; infinity for never
+     * \param delay_error seconds by which the delay lines of an analogue correlator are
+     *        off, for "relative", "pair" and "glrt"
      */
     static sptr make(const code::sptr& code,
                      const waveform::sptr& waveform,
@@ -61,7 +63,8 @@ public:
                      int preamble = 0,
                      double max_wait = 0.1,
                      const std::string& rake = "partial",
-                     double finger_spacing = 0.0);
+                     double finger_spacing = 0.0,
+                     double delay_error = 0.0);
 
     //! Codewords on which the sphere decoder stopped at limits::search_nodes, so that the
     //! decision may not be the most likely one.

@@ -37,6 +37,13 @@ struct burst_errors {
     std::uint64_t byte_bit_errors = 0;
 };
 
+//! What the receiver makes of some bursts.
+struct soft_decisions {
+    std::vector<int> symbols;
+    std::vector<float> llrs; //!< as from the decoder block; zero for a burst that is lost
+    std::uint64_t search_limit_hits = 0;
+};
+
 /*!
  * \brief Simulates a link without the scheduler, on just the samples that the receiver
  * looks at.
@@ -82,6 +89,10 @@ public:
      * \param bursts up to 2^24
      */
     virtual burst_errors run(double ebn0_db, int bursts, std::uint64_t seed) = 0;
+
+    //! As run(), with the same channels and noise, for whole bursts of your own symbols.
+    virtual soft_decisions
+    send(const std::vector<int>& symbols, double ebn0_db, std::uint64_t seed) = 0;
 
     //! As run(), with the same symbols, channels and noise, for a receiver of your own.
     virtual void observe(double ebn0_db,

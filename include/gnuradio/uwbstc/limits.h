@@ -19,6 +19,7 @@ constexpr int frames = 1024;      //!< frames per symbol time N_f
 constexpr int pilots = 1024;      //!< training pulses per antenna and burst
 constexpr int preamble = 1024;    //!< codewords of a preamble
 constexpr int burst = 100000;     //!< data codewords in a burst
+constexpr int adc_bits = 16;      //!< of the digitiser
 
 constexpr int symbol_times = 256;    //!< in a codeword of a user's code
 constexpr int code_values = 1 << 22; //!< in a user's basis or codebook

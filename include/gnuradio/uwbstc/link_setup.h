@@ -64,6 +64,10 @@ struct UWBSTC_API link_setup {
     int preamble = 0;
     std::string rake = "partial";
     double finger_spacing = 0;
+    std::string rx_filter = "none";
+    int adc_bits = 0;
+    double adc_rate = 0;
+    double delay_error = 0;
 
     //! What both engines run. The direct path is first, and a relay's follows the one
     //! into it. Throws std::invalid_argument for a gain or an option that is not allowed.
@@ -122,6 +126,18 @@ inline std::vector<link_option> link_options()
         { &link::finger_spacing, "receiver", { "finger_spacing", "Finger Spacing",
           "between the delays that fingers can have; 0 for the papers' in a partial Rake, "
           "and one sample in a selective one", 0.0, 0, 0, "s" } },
+        { &link::rx_filter, "receiver's hardware", { "rx_filter", "RX Filter",
+          "none, matched to the pulse, or the width of a band round the pulse's energy",
+          text("none") } },
+        { &link::adc_bits, "receiver's hardware", { "adc_bits", "ADC Bits",
+          "of a uniform ADC with an ideal AGC; 0 for no rounding",
+          0, 0, limits::adc_bits } },
+        { &link::adc_rate, "receiver's hardware", { "adc_rate", "ADC Rate",
+          "the sample rate over a whole number, behind an anti-aliasing filter",
+          0.0, 0, 0, "S/s" } },
+        { &link::delay_error, "receiver's hardware", { "delay_error", "Delay Error",
+          "of the delay lines in the analogue correlator of relative, pair and glrt",
+          0.0, 0, 0, "s" } },
     };
     // clang-format on
 }

@@ -43,7 +43,8 @@ public:
                      int preamble = 0,
                      double max_wait = 1.0,
                      const std::string& rake = "partial",
-                     double finger_spacing = 0.0);
+                     double finger_spacing = 0.0,
+                     double delay_error = 0.0);
 
     //! Items written to the output so far.
     virtual std::uint64_t delivered() const = 0;

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from .. import uwbstc_python as core
 from .._support.units import parse_seed
 from .._support.values import parse_named
-from .graphs import Graph, transmitting
+from .graphs import Graph, has_digitiser, soft_bits, transmitting
 from .own_receiver import (Channel, Receiver, burst_shape, checked_symbols, decide,
                            known_codewords, symbols_per_burst)
 from .tagged_array import ArraySink, ArraySource, Tag, TaggedArray, tagged
@@ -157,28 +157,38 @@ def _check_channel(needs_channel: bool, tags: Sequence[Tag]) -> None:
             "a differential receiver other than known-channel")
 
 
-def receive(setup: core.link_setup, samples: ArrayLike, needs_channel: bool) -> NDArray[Any]:
+def receive(setup: core.link_setup, samples: ArrayLike, needs_channel: bool,
+            soft: bool) -> NDArray[Any]:
     """See Link."""
     heard, tags = _whole_bursts(setup, samples)
     if heard.size:
         _check_channel(needs_channel, tags)
-    return core._receive(setup, heard, tags)[0]
+    if heard.size and has_digitiser(setup):
+        graph = Graph(ArraySource(heard, tags))
+        graph.add_digitiser(setup)
+        heard = digitised = _record(graph)
+        tags = digitised.tags
+    symbols, llrs = core._receive(setup, heard, tags, soft)
+    return llrs.reshape(-1, soft_bits(setup.code)) if soft else symbols
 
 
 def decode(setup: core.link_setup, observations: ArrayLike, own: Receiver | None,
-           needs_channel: bool) -> NDArray[Any]:
+           needs_channel: bool, soft: bool) -> NDArray[Any]:
     """See Link."""
     shape = burst_shape(setup)
     bursts = _floats("observations", observations, (None, *shape),
                      "[burst][codeword][slot][antenna][sample or finger]")
     if bursts.size == 0:
-        return np.zeros(0, np.int32)
+        return np.zeros((0, soft_bits(setup.code)), np.float32) if soft else np.zeros(0, np.int32)
     tags = _tags_of(setup, observations, len(bursts) * shape[0], shape[0])
     if own is not None:
         sent = sum(layout["valid"] for layout in _values_under("burst", tags))
         return decide(setup, own, bursts, channels_in(observations))[:sent]
     _check_channel(needs_channel, tags)
     graph = Graph(ArraySource(bursts.reshape(1, len(bursts) * shape[0], -1), tags))
-    _, sink = graph.add_decoder(setup, len(bursts) * symbols_per_burst(setup))
+    decoder, sink = graph.add_decoder(setup, len(bursts) * symbols_per_burst(setup))
+    llrs = graph.add_llr_sink(setup, decoder) if soft else None
     graph.run()
+    if llrs is not None:
+        return np.array(llrs.data(), np.float32).reshape(-1, soft_bits(setup.code))
     return np.array(sink.data(), np.int32)

@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 import pmt
+from gnuradio import blocks
 
 from .. import uwbstc_python as core
 from . import marks
 from .arrays import add_correlator, burst_samples, channels_in
-from .graphs import Graph, transmitting
-from .own_receiver import symbols_per_burst
+from .graphs import Graph, soft_bits, transmitting
+from .own_receiver import checked_symbols, symbols_per_burst
 
 
 class flowgraph_simulator:
@@ -46,14 +47,37 @@ class flowgraph_simulator:
         graph = self._arriving(sent, ebn0_db, seed)
         decoder, sink = graph.add_receiver(self._setup, len(sent))
         graph.run()
-        decided = np.array(sink.data(), dtype=sent.dtype)
+        return core._count_errors(self._setup, sent, self._in_sent_order(sink, bursts),
+                                  decoder.search_limit_hits())
+
+    def send(self, symbols: Any, ebn0_db: float, seed: int) -> core.soft_decisions:
+        """As run(), with the same channels and noise, for whole bursts of your own symbols."""
+        sent = checked_symbols(self._setup.code, np.ravel(symbols), "symbols holds")
+        bursts, rest = divmod(len(sent), self._per_burst)
+        if rest:
+            raise ValueError(f"got {len(sent)} symbols, but must get whole bursts of "
+                             f"{self._per_burst}")
+        graph = self._arriving(sent, ebn0_db, seed)
+        graph.add_front_end(self._setup, may_miss=True)
+        decoder, sink = graph.add_decoder(self._setup, len(sent))
+        llrs = graph.add_llr_sink(self._setup, decoder)
+        graph.run()
+        return core.soft_decisions(
+            self._in_sent_order(sink, bursts),
+            self._in_sent_order(llrs, bursts, soft_bits(self._setup.code)),
+            decoder.search_limit_hits())
+
+    def _in_sent_order(self, sink: Any, bursts: int, per_symbol: int = 1) -> Any:
+        kind = np.float32 if isinstance(sink, blocks.vector_sink_f) else np.int32
+        values, size = np.array(sink.data(), kind), self._per_burst * per_symbol
         if self._acquires:
-            found = np.pad(decided, (0, -len(decided) % self._per_burst))
+            found = np.pad(values, (0, -len(values) % size)).reshape(-1, size)
             tags = [(tag.offset, tag.value) for tag in sink.tags() if str(tag.key) == marks.KEY]
-            decided = marks.in_sent_order(found.reshape(-1, self._per_burst), tags, bursts).ravel()
-        if len(decided) != len(sent):
-            raise RuntimeError(f"the flowgraph gave {len(decided)} of {len(sent)} symbols")
-        return core._count_errors(self._setup, sent, decided, decoder.search_limit_hits())
+            values = marks.in_sent_order(found, tags, bursts).ravel()
+        if len(values) != bursts * size:
+            raise RuntimeError(f"the flowgraph gave {len(values) // per_symbol} of "
+                               f"{bursts * self._per_burst} symbols")
+        return values
 
     def _observe(self, ebn0_db: float, bursts: int, seed: int, take: Callable[..., None]) -> None:
         graph = self._arriving(self.symbols(bursts, seed), ebn0_db, seed)

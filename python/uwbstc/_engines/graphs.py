@@ -42,11 +42,18 @@ class Graph:
                                    [end, self.add(blocks.null_source(gr.sizeof_float), [])]), 0)
                          for end in self.ends]
 
+    def add_digitiser(self, setup: core.link_setup) -> None:
+        """The receiver's filter and ADC, unless they are ideal."""
+        if has_digitiser(setup):
+            self.add(core.digitiser(setup.waveform, setup.antennas, setup.rx_filter, setup.adc_bits,
+                                    setup.adc_rate, max_wait=math.inf))
+
     def add_front_end(self, setup: core.link_setup, may_miss: bool = False) -> None:
         """Takes the receive antennas to observations.
 
         With `may_miss`, bursts that are not found are the caller's to count, and no fault.
         """
+        self.add_digitiser(setup)
         if setup.timing == "acquire":
             self._add_finder(core.burst_sync(**front_end_of(setup), max_wait=math.inf), may_miss)
         bank = self.add(core.correlator_bank(**front_end_of(setup), max_wait=math.inf))
@@ -59,11 +66,17 @@ class Graph:
         self.add(core.burst_deframer())
         return decoder, self.add(blocks.vector_sink_i(reserve_items=symbols))
 
+    def add_llr_sink(self, setup: core.link_setup, decoder: Any) -> Any:
+        """Takes the soft output of add_decoder()'s block to a sink, and returns that."""
+        self.add(core.burst_deframer(soft_bits(setup.code)), [(decoder, 1)])
+        return self.add(blocks.vector_sink_f())
+
     def add_receiver(self, setup: core.link_setup, symbols: int) -> tuple[Any, Any]:
         """As add_front_end() with `may_miss`, and then add_decoder()."""
         if setup.timing != "acquire":
             self.add_front_end(setup)
             return self.add_decoder(setup, symbols)
+        self.add_digitiser(setup)
         receiver = core.receiver(**decoding_of(setup), item="symbols", max_wait=math.inf)
         self._add_finder(receiver, may_miss=True)
         return receiver, self.add(blocks.vector_sink_i(reserve_items=symbols))
@@ -131,6 +144,16 @@ def _outputs(block: Any) -> list[Any]:
     return [(block, port) for port in range(block.output_signature().min_streams())]
 
 
+def soft_bits(code: core.code) -> int:
+    """The bits of a symbol that have LLRs."""
+    return code.alphabet().bit_length() - 1
+
+
+def has_digitiser(setup: core.link_setup) -> bool:
+    """Whether the receiver has a filter, or an ADC that loses something."""
+    return bool(setup.rx_filter != "none" or setup.adc_bits or setup.adc_rate)
+
+
 def front_end_of(setup: core.link_setup) -> dict[str, Any]:
     """The arguments of burst_sync and of correlator_bank."""
     return {name: getattr(setup, name) for name in (
@@ -140,7 +163,8 @@ def front_end_of(setup: core.link_setup) -> dict[str, Any]:
 
 def decoding_of(setup: core.link_setup) -> dict[str, Any]:
     """The arguments of decoder, and of receiver."""
-    return {**front_end_of(setup), "receiver": setup.receiver, "csi": setup.csi}
+    return {**front_end_of(setup), "receiver": setup.receiver, "csi": setup.csi,
+            "delay_error": setup.delay_error}
 
 
 def transmitting(setup: core.link_setup, symbols: Any, tags: Sequence[Any] = ()) -> Graph:

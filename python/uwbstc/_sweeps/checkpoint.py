@@ -32,7 +32,8 @@ def results_of(curves: Curves) -> list[SweepResult]:
     """The counts so far."""
     return [SweepResult(curve[0].plan.settings, curve[0].plan.overhead,
                         tuple(Point(point.ebn0_db, point.tally, point.finished,
-                                    point.plan.energy(point.ebn0_db)) for point in curve))
+                                    point.plan.energy(point.ebn0_db)) for point in curve),
+                        curve[0].plan.bit_rates)
             for curve in curves]
 
 

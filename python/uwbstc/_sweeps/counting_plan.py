@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 
 from .. import uwbstc_python as core
-from .._engines.flowgraph import flowgraph_simulator
-from .._engines.own_receiver import WithOwnReceiver
+from .._engines import make_engine
+from .._engines.graphs import has_digitiser
 from ..link import Link
 from .plan import Plan
 from .tally import Tally
 
-ENGINES: dict[str, Any] = {"fast": core.fast_simulator, "flowgraph": flowgraph_simulator}
 DEFAULT_MAX_SYMBOLS = {"fast": 10**7, "flowgraph": 10**5}
 
 # A rough model of what the work costs, in seconds. It sets only the size of a batch, and has
@@ -40,10 +39,10 @@ class CountingPlan(Plan[Tally]):
     empty = Tally()
 
     def __init__(self, link: Link, engine: str, seed: int, errors: int | None,
-                 symbols: int | None) -> None:
-        self.batch = bursts_per_batch(link, engine)
+                 symbols: int | None, batch: int | None = None, **settings: Any) -> None:
+        self.batch = batch or bursts_per_batch(link, engine)
         super().__init__(link, engine, seed, errors, symbols, DEFAULT_MAX_SYMBOLS[engine],
-                         batch=self.batch)
+                         batch=self.batch, **settings)
         self.most_bursts = -(-self.symbols // self.symbols_per_burst)
         self.most_batches = -(-self.most_bursts // self.batch)
 
@@ -58,24 +57,28 @@ class CountingPlan(Plan[Tally]):
                 or self.errors is not None and tally.independent_errors >= self.errors)
 
     def expected_batches(self, tally: Tally) -> int:
-        if self.errors is None or tally.symbol_errors == 0:
+        if self.errors is None or tally.independent_errors == 0:
             return self.most_batches
         bursts = tally.bursts * self.errors / tally.independent_errors
         return min(self.most_batches, math.ceil(bursts / self.batch))
 
     def _make_simulator(self, stop: threading.Event | None) -> Any:
-        engine = ENGINES[self.engine](self._setup)
-        receiver = self.link.receiver
-        return WithOwnReceiver(engine, self._setup, receiver) if callable(receiver) else engine
+        return make_engine(self.engine, self._setup, self.link.receiver)
 
     def run_batch(self, simulator: Any, ebn0_db: float, index: int) -> Tally:
-        bursts = min(self.batch, self.most_bursts - index * self.batch)
-        errors = simulator.run(ebn0_db, bursts, self._seed_of(ebn0_db, index))
-        return Tally.of(errors.symbol_errors, self.symbols_per_burst,
-                        bits=bursts * self.symbols_per_burst * self.bits_per_symbol,
-                        bit_errors=int(np.sum(errors.bit_errors, dtype=np.int64)),
-                        search_limit_hits=errors.search_limit_hits,
-                        byte_bits=errors.byte_bits, byte_bit_errors=errors.byte_bit_errors)
+        return self._tally_of(
+            simulator.run(ebn0_db, self._bursts_in(index), self._seed_of(ebn0_db, index)))
+
+    def _bursts_in(self, index: int) -> int:
+        return min(self.batch, self.most_bursts - index * self.batch)
+
+    def _tally_of(self, errors: core.burst_errors, **others: int) -> Tally:
+        wrong = errors.symbol_errors
+        return self.empty.of(wrong, self.symbols_per_burst,
+                             bits=len(wrong) * self.symbols_per_burst * self.bits_per_symbol,
+                             bit_errors=int(np.sum(errors.bit_errors, dtype=np.int64)),
+                             search_limit_hits=errors.search_limit_hits, byte_bits=errors.byte_bits,
+                             byte_bit_errors=errors.byte_bit_errors, **others)
 
 
 def bursts_per_batch(link: Link, engine: str) -> int:
@@ -84,7 +87,8 @@ def bursts_per_batch(link: Link, engine: str) -> int:
     rx = link.rx or 1
     paths = rx * (code.antennas() + code.relays()) + code.relays()
     per_slot = link.fingers or float(link.window or 0) * waveform.sample_rate()
-    slots, _, taps = link.make_setup().observation_shape()
+    setup = link.make_setup()
+    slots, _, taps = setup.observation_shape()
     if slots < code.slots():  # a whole front end
         per_slot = taps / code.slots()
     codeword = _PER_CODEWORD + _PER_OBSERVATION * code.slots() * rx * per_slot
@@ -92,11 +96,11 @@ def bursts_per_batch(link: Link, engine: str) -> int:
         codeword += _PER_CODEWORD_PAIR * code.alphabet()**2
     observations = code.slots() * rx * per_slot * (len(waveform.pulse()) if link.fingers else 1)
     senders = (link.users or 0) + bool(link.tone) + bool(
-        link.clock_offset or link.jitter or link.clock_ppm)
+        link.clock_offset or link.jitter or link.clock_ppm or has_digitiser(setup))
     codeword += observations * (_PER_RETIMED_OBSERVATION * senders
                                 + _PER_FOLLOWED_OBSERVATION * bool(link.clock_ppm))
     paths *= 1 + (link.users or 0)
-    if engine == "flowgraph" or link.timing:
+    if engine == "flowgraph" or link.timing or link.adc_bits:
         codeword += _PER_SAMPLE * waveform.codeword_samples(code) * paths / code.antennas()
     codewords = (code.training_codewords() + (link.preamble or 0)
                  + link.symbols_per_burst // code.symbols_per_codeword())

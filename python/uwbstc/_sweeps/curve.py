@@ -15,6 +15,8 @@ from ..link._settings import SETTINGS
 from ..link import Link
 from .plan import AnyTally
 
+BIT_RATES = ("bit_rate", "net_bit_rate")
+
 
 class Point(NamedTuple):
     """The counts at one Eb/N0."""
@@ -41,14 +43,20 @@ class Curve:
     settings: Mapping[str, Any]
     overhead: float
     _points: Sequence[Point]
+    _bit_rates: tuple[float, float] | None = None  #: before and after training
 
     ebn0_db = _column("ebn0_db", "Eb/N0 in dB.")
     ser = _column("ser", "Symbol errors over symbols. Where upper_limit is set, quote ser_high.")
     ser_low = _column("ser_low", "The lower end of the 95% interval.")
     ser_high = _column("ser_high", "The upper end of the 95% interval.")
     upper_limit = _column("upper_limit", "Whether a point has no errors, so only ser_high.")
-    ber = _column("ber", "The share of wrong bits in the symbols' plain binary numbers.")
+    ber = _column("ber", "The share of wrong bits in the symbols' numbers.")
     byte_ber = _column("byte_ber", "The share of wrong bits in the bytes that they unpack to.")
+    coded_ber = _column("coded_ber", "With `fec`, the share of data bits that stay wrong.")
+    information = _column("information", "With `soft`, what the LLRs carry, in bits per bit sent.")
+    outage = _column("outage", "With `soft`, the share of bursts that carry under `outage_rate`.")
+    bit_rate = _column("bit_rate", "Data bits per second, before training; NaN for a radio.")
+    net_bit_rate = _column("net_bit_rate", "The same, with the time of training counted.")
     symbols = _column("symbols", "Information symbols sent.")
     symbol_errors = _column("symbol_errors", "Information symbols decided wrongly.")
     bursts = _column("bursts", "Bursts sent, each over a channel realisation of its own.")
@@ -102,6 +110,7 @@ class Curve:
             **tally.record(),
             "independent_errors": tally.independent_errors,
             "overhead": self.overhead,
+            **dict(zip(BIT_RATES, self._bit_rates or ())),
             **({} if energy is None else {"energy": energy}),
             "complete": complete,
         }

@@ -12,7 +12,7 @@ _BATCHES = 4
 
 #: Without these and without noise, only echoes can cause errors.
 _IMPAIRMENTS = ("clock_offset", "jitter", "timing", "clock_ppm", "users", "tone",
-                "tone_bandwidth", "sir")
+                "tone_bandwidth", "sir", "rx_filter", "adc_bits", "adc_rate", "delay_error")
 
 
 def echo_errors(link: Link) -> tuple[int, int]:

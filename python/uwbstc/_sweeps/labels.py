@@ -10,15 +10,15 @@ from .curve import Curve
 
 Settings = Mapping[str, Any]
 _MAIN = ("code", "positions", "theta", "levels", "relays", "alphabet", "tx", "channel", "rx",
-         "receiver", "window", "fingers", "csi", "burst", "waveform", *OPTIONS, "estimator",
-         "ebn0_db")
+         "receiver", "window", "fingers", "csi", "burst", "waveform", *OPTIONS, "labels", "fec",
+         "interleave", "estimator", "ebn0_db")
 # These follow from code, channel and csi unless they were set, so they are news only among
 # curves that agree on those three.
 _DETAILS = [name.rstrip("_") for name in SETTINGS if name not in _MAIN]
-_RUN = ("code_digest", "channel_digest", "receiver_digest", "waveform_digest", "engine", "fec",
-        "packet_bytes", "slot_samples", "point", "seed", "target_errors", "max_symbols", "version",
-        "instruction_set", "simulator")
-_SWITCHED_OFF = {"waveform": "gaussian", "estimator": "count", "point": "per-level",
+_RUN = ("code_digest", "channel_digest", "receiver_digest", "waveform_digest", "engine",
+        "packet_bytes", "slot_samples", "point", "outage_rate", "seed", "target_errors",
+        "max_symbols", "version", "instruction_set", "simulator")
+_SWITCHED_OFF = {"waveform": "gaussian", "estimator": "count", "point": "per-level", "fec": "none",
                  **{name: option.initial for name, (_, option) in OPTIONS.items()}}
 
 
@@ -27,7 +27,13 @@ def settings_of(results: Sequence[Curve]) -> list[Settings]:
     off = {name: value for name, value in _SWITCHED_OFF.items()
            if any(name in result.settings for result in results)}
     curves = [{**off, **result.settings} for result in results]
-    for curve in curves:  # a user's function may have the name of one of ours
+    has_gray = any("labels" in curve for curve in curves)
+    for curve, result in zip(curves, results):
+        if result._bit_rates:  # whole samples keep equal rates from being exactly so
+            curve["bit_rate"] = float(f"{result._bit_rates[0]:.3g}")
+        if has_gray and curve.get("levels", 1) > 1:
+            curve.setdefault("labels", "binary")
+        # A user's function may have the name of one of ours.
         if "receiver_digest" in curve and curve["receiver"] in RECEIVERS:
             curve["receiver"] += " (own)"
     return list(curves)
@@ -47,6 +53,10 @@ def _word(name: str, value: Any) -> str:
     if name in ("code", "point"):
         return value
     shown = format_setting(name, value)
+    if name == "bit_rate":
+        return shown
+    if name in ("adc_bits", "adc_rate") and not value:
+        shown = "unlimited"
     # A name may end in its unit, as clock_ppm does.
     return f"{name.removesuffix('_' + shown.split(' ')[-1]).replace('_', ' ')} {shown}"
 
@@ -63,17 +73,20 @@ def _words(settings: Settings, names: Iterable[str]) -> str:
                      if name in settings and (name, settings[name]) != ("receiver", "ml"))
 
 
+def _shared(curves: Sequence[Settings], names: Iterable[str]) -> list[str]:
+    return [name for name in names if len({curve.get(name) for curve in curves}) == 1]
+
+
 def title_of(curves: Sequence[Settings]) -> str:
-    """The main settings on which no two curves disagree."""
-    merged = {name: value for curve in curves for name, value in curve.items()}
-    varying = _varying(curves, _MAIN)
-    return _words(merged, [name for name in _MAIN if name not in varying])
+    """The main settings that all curves have, with one value."""
+    return _words(curves[0], _shared(curves, (*_MAIN, "bit_rate"))) if curves else ""
 
 
 def labels_of(curves: Sequence[Settings]) -> list[str]:
     """For each curve, the settings that set it apart; nothing for a lone curve."""
     has_measured = "measured" in map(origin_of, curves)
-    return [_words(curve, _varying(curves, _MAIN)
+    shared = _shared(curves, _MAIN)
+    return [_words(curve, [name for name in _MAIN if name not in shared]
                    + _varying(_alike(curves, curve, ("code", "channel", "csi")), _DETAILS)
                    + _varying(_alike(curves, curve, (*_MAIN, *_DETAILS)), _RUN))
             + ", simulated" * (has_measured and origin_of(curve) == "simulated")

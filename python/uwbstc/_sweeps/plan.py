@@ -40,6 +40,7 @@ class Plan(abc.ABC, Generic[Sums]):
         self.link, self.engine, self.seed = link, engine, seed
         self.errors, self.symbols = errors, symbols
         self.overhead = link.overhead
+        self.bit_rates = float(link.bit_rate or 0), link.net_bit_rate
         self._energies: dict[float, float] = {}
         self._kept: dict[Any, Any] = {}  # what a worker needs again, and does not pickle
         self.symbols_per_burst = link.symbols_per_burst

@@ -13,7 +13,7 @@ from .._support.values import as_list, one_of, parse_named
 from ..link._settings import SETTINGS
 from .figure import SIZES, USERS_TEXT, find_fonts, literal, new_axes, plot_path, save
 from .labels import labels_of, origin_of, title_of
-from .rates import RATES
+from .rates import RATES, check_measured, rate_of
 from .result import SweepResult
 from .series import EBN0, Series, parse_axis, series_of
 from .tally import PacketTally
@@ -46,12 +46,14 @@ def plot(results: SweepResult | Iterable[SweepResult], path: str | os.PathLike[s
             differ in that setting alone, at one Eb/N0.
         y: "ser", "ber", "byte_ber" or "per": the rate of wrong symbols, of wrong bits in their
             binary numbers or in the bytes that they carry, or of wrong bursts; of a radio,
-            "per" is that of lost and damaged packets.
+            "per" is that of lost and damaged packets. "coded_ber" is the rate after any error
+            correction; "information" and "outage" are those of a sweep with `soft`.
         size: "screen", or "column" for a journal: 3.5 inches wide, and without a default title.
     """
     x, y = parse_named("x", parse_axis, x), parse_named("y", one_of(*RATES), y)
     size = parse_named("size", one_of(*SIZES), size)
     results = _checked_results(results)
+    check_measured(results, y)
     if y == "byte_ber" and any(np.any(np.isnan(result.byte_ber) & (result.ser >= 0))
                                for result in results):
         _log.warning("The plot leaves out points without a byte_ber: those from release 1.0 or a "
@@ -76,7 +78,7 @@ def plot(results: SweepResult | Iterable[SweepResult], path: str | os.PathLike[s
     points = SIZES[size][2] if ax is None else None  # the user's axes keep their type
     ax = new_axes(size) if ax is None else ax
     _set_axes(ax, x, y, lines, points)
-    legend = _draw_lines(ax, lines, labels, y, theory and y == "ser")
+    legend = _draw_lines(ax, lines, labels, y, theory)
     texts = [ax.set_title(literal(title), fontsize=points or "medium"),
              *_draw_legend(ax, legend, points, may_stand_beside=size == "screen")]
     for text in texts:
@@ -101,16 +103,17 @@ def _checked_results(results: Any) -> list[SweepResult]:
 def _set_axes(ax: Any, x: str, y: str, lines: Sequence[Series], points: int | None) -> None:
     from matplotlib import ticker
 
-    ax.set_yscale("log")
     ax.set_ylabel(RATES[y], fontsize=points)
     ax.set_xlabel("$E_b/N_0$ (dB)" if x == EBN0 else x.replace("_", " "), fontsize=points)
     whole = all(isinstance(place, int) for line in lines for place, _ in line.points)
     ax.xaxis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], integer=whole))
     if x in SETTINGS and SETTINGS[x].unit:
         ax.xaxis.set_major_formatter(ticker.EngFormatter(SETTINGS[x].unit))
-    ax.yaxis.set_major_locator(ticker.LogLocator(numticks=20))
-    ax.yaxis.set_minor_locator(ticker.LogLocator(subs=range(2, 10), numticks=20))
-    ax.yaxis.set_minor_formatter(ticker.NullFormatter())
+    if y != "information":
+        ax.set_yscale("log")
+        ax.yaxis.set_major_locator(ticker.LogLocator(numticks=20))
+        ax.yaxis.set_minor_locator(ticker.LogLocator(subs=range(2, 10), numticks=20))
+        ax.yaxis.set_minor_formatter(ticker.NullFormatter())
     if points:
         ax.tick_params(labelsize=points)
     # Greys, as EPS has no transparency.
@@ -130,12 +133,15 @@ def _draw_lines(ax: Any, lines: Sequence[Series], labels: Sequence[str], y: str,
     """Returns the legend's entries."""
     legend = [(_draw_line(ax, line, index, y), label)
               for index, (line, label) in enumerate(zip(lines, labels))]
-    if any(tally.rate(y).value == 0 for line in lines for _, tally in line.points):
+    if y == "information":
+        ax.set_ylim(0, 1.02)
+        return legend
+    if any(rate_of(tally, y).value == 0 for line in lines for _, tally in line.points):
         legend.append((ax.plot([], [], color="gray", **_LIMIT_STYLE)[0], "no errors: upper limit"))
     # The range is that of the measurements: theory may fall far below them.
     drawn = [value for line in ax.lines for value in line.get_ydata() if value > 0]
     bottom, top = np.log10([min(drawn, default=1e-3), max(drawn, default=1)])
-    kinds = {_draw_theory(ax, line, index) for index, line in enumerate(lines) if theory}
+    kinds = {_draw_theory(ax, line, index, y) for index, line in enumerate(lines) if theory}
     legend += [(ax.plot([], [], linestyle=style, color="gray", linewidth=0.8)[0], f"theory: {kind}")
                for kind, style in _THEORY_STYLES.items() if kind in kinds]
     ax.set_ylim(10 ** np.floor(bottom - 0.05), min(10 ** np.ceil(top + 0.05), 1.05))
@@ -144,8 +150,8 @@ def _draw_lines(ax: Any, lines: Sequence[Series], labels: Sequence[str], y: str,
 
 def _draw_line(ax: Any, line: Series, index: int, y: str) -> Any:
     places = np.array([place for place, _ in line.points])
-    rate, low, high = np.reshape([tally.rate(y) for _, tally in line.points], (-1, 3)).T
-    measured = rate > 0
+    rate, low, high = np.reshape([rate_of(tally, y) for _, tally in line.points], (-1, 3)).T
+    measured = rate > (-np.inf if y == "information" else 0)
     ax.vlines(places[measured], low[measured], high[measured], color=f"C{index}", linewidth=0.8)
     for ends in (low, high):
         ax.plot(places[measured], ends[measured], "_", color=f"C{index}", markersize=3,
@@ -158,19 +164,20 @@ def _draw_line(ax: Any, line: Series, index: int, y: str) -> Any:
                    markersize=4)[0]
 
 
-def _draw_theory(ax: Any, line: Series, index: int) -> str | None:
+def _draw_theory(ax: Any, line: Series, index: int, y: str) -> str | None:
     """Returns which kind of curve it drew, if any."""
-    from ..theory import exact_ser, ser_bound
+    from ..theory import ber_bound, exact_ber, exact_ser, ser_bound
 
     link = line.source.link if line.source and line.points else None
-    if link is None:
+    if link is None or y not in ("ser", "ber", "" if link.fec else "coded_ber"):
         return None
+    formulas = (exact_ser, ser_bound) if y == "ser" else (exact_ber, ber_bound)
     margin = 0.5 if len(line.points) == 1 else 0.0
     ebn0_db = np.linspace(line.points[0][0] - margin, line.points[-1][0] + margin, 60)
-    for kind, formula in (("exact", exact_ser), ("bound", ser_bound)):
-        ser = formula(link, ebn0_db)
-        if ser is not None:
-            ax.plot(ebn0_db, ser, linestyle=_THEORY_STYLES[kind], color=f"C{index}", linewidth=0.8)
+    for kind, formula in zip(_THEORY_STYLES, formulas):
+        rate = formula(link, ebn0_db)
+        if rate is not None:
+            ax.plot(ebn0_db, rate, linestyle=_THEORY_STYLES[kind], color=f"C{index}", linewidth=0.8)
             return kind
     return None
 

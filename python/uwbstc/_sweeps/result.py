@@ -23,7 +23,7 @@ class SweepResult(Curve):
         """The Eb/N0 in dB at which the curve falls through an error rate.
 
         It interpolates the rate's logarithm between the two points that enclose it, and raises
-        ValueError if there are none. `of` is "ser", "ber", "byte_ber" or "per".
+        ValueError if there are none. `of` is as the `y` of plot().
         """
         return needed_ebn0(self, rate, of)
 

@@ -8,19 +8,20 @@ two spellings of a list of records.
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
+from .._engines import ENGINES
 from ..link._defaults import resolve
 from .._support.printable import printable
 from .._support.values import one_of, parse_named
 from ..link._declared import CHANNELS, CODES, RECEIVERS, WAVEFORMS
 from ..link._settings import SETTINGS, STORED
-from .._support.units import parse_count, parse_number, parse_seed
+from .._support.units import parse_bit_rate, parse_count, parse_number, parse_seed
 from .ebn0 import parse_ebn0
-from .counting_plan import ENGINES
-from .curve import Curve, Point
+from .curve import BIT_RATES, Curve, Point
 from .rare_tally import RareTally
-from .tally import PacketTally, Tally
+from .tally import DECODER_COUNTS, PacketTally, SoftTally, Tally
 
 #: A file is written in the first format that holds it, which older releases may then read.
 FORMATS = ("uwbstc-ser/1", "uwbstc-ser/2", "uwbstc-ser/3")
@@ -37,6 +38,8 @@ _KEYS_OF_FORMAT_2 = _KEYS_OF_FORMAT_1 | {
     "band_low", "band_high", "waveform", "mask", "hrp_channel", "clock_offset", "jitter", "timing",
     "clock_ppm", "users", "tone", "tone_bandwidth", "sir", "correlation", "eb", "code_digest",
     "receiver_digest", "waveform_digest", "estimator", "fec", "packet_bytes"}
+_CODES_OF_FORMAT_3 = ("bpsk", "alamouti", "spatial-multiplexing", "transmitted-reference",
+                      "energy-detection")
 #: Files of release 1.0 lack these.
 _BYTE_COUNTS = ("byte_bits", "byte_bit_errors")
 #: Only a radio has these, and not in files of release 1.1.
@@ -55,6 +58,7 @@ SETTING_PARSERS: dict[str, Callable[[Any], Any]] = {
     "engine": one_of(*ENGINES, "radio"),
     "estimator": one_of("rare"),
     "fec": printable,
+    "outage_rate": parse_number,
     "packet_bytes": _count,
     "slot_samples": _count,
     "point": one_of("per-run"),
@@ -73,7 +77,7 @@ FOREIGN = f"it is not a result of uwbstc ser, whose formats are {FORMATS[0]} to 
 def format_of(results: Sequence[Curve]) -> str:
     """The format in which to write these. A reader passes over settings that it does not know."""
     # A reader that passed over the lost packets would show none.
-    if any(_needs_equaliser(result.settings)
+    if any(_has_newer_value(result.settings)
            or any(isinstance(point.tally, PacketTally) for point in result._points)
            for result in results):
         return FORMATS[2]
@@ -81,9 +85,11 @@ def format_of(results: Sequence[Curve]) -> str:
     return FORMATS[sum(not keys <= known for known in (_KEYS_OF_FORMAT_1, _KEYS_OF_FORMAT_2))]
 
 
-def _needs_equaliser(settings: Mapping[str, Any]) -> bool:
+def _has_newer_value(settings: Mapping[str, Any]) -> bool:
     """Whether a key that older releases know has a value that they refuse."""
-    return (settings.get("csi") == "decision-directed"
+    return (settings.get("csi") == "decision-directed" or settings.get("positions") == 1
+            or settings["code"] in _CODES_OF_FORMAT_3 and "code_digest" not in settings
+            or settings.get("csi") == "none" and settings["code"] != "stomp"
             or settings.get("window", 0) > settings.get("slot", math.inf) * (1 + 1e-9)
             or settings.get("receiver") == "notched" and "fingers" in settings)
 
@@ -123,14 +129,15 @@ def records_of(document: Any) -> dict[str, Mapping[str, Any]]:
 
 def from_records(records: Mapping[str, Mapping[str, Any]]) -> list[Curve]:
     """A result for each distinct set of settings. Rates are computed anew from the counts."""
-    curves: dict[Iterable[tuple[str, Any]], tuple[float, dict[float, Point]]] = {}
+    curves: dict[Iterable[tuple[str, Any]], tuple[Curve, dict[float, Point]]] = {}
     for place, record in records.items():
         try:
             settings = _settings(record["settings"])
             overhead = _field(record, "overhead", parse_number)
             if (key := tuple(settings.items())) not in curves:
                 _check_whole(settings)
-            points = curves.setdefault(key, (overhead, {}))[1]
+                curves[key] = _with_bit_rates(Curve(settings, overhead, ()), record), {}
+            points = curves[key][1]
             point = _point(record, _kind_of_tally(record, settings))
             if points.setdefault(point.ebn0_db, point) != point:
                 raise ValueError(f"its curve has other counts at {point.ebn0_db:g} dB already")
@@ -138,8 +145,20 @@ def from_records(records: Mapping[str, Mapping[str, Any]]) -> list[Curve]:
             raise ValueError(f"{place}: {error}") from None
     if not curves:
         raise ValueError("it has no points")
-    return [Curve(dict(settings), overhead, tuple(points.values()))
-            for settings, (overhead, points) in curves.items()]
+    return [replace(curve, _points=tuple(points.values())) for curve, points in curves.values()]
+
+
+def _with_bit_rates(curve: Curve, record: Mapping[str, Any]) -> Curve:
+    """Files up to release 1.1 lack them, but their link tells."""
+    if any(record.get(name) is not None for name in BIT_RATES):
+        gross, net = (_field(record, name, parse_bit_rate) for name in BIT_RATES)
+        return replace(curve, _bit_rates=(gross, net))
+    try:
+        link = curve.link
+    except ValueError:  # its counts stay readable
+        link = None
+    return curve if link is None else replace(
+        curve, _bit_rates=(float(link.bit_rate or 0), link.net_bit_rate))
 
 
 def _field(record: Mapping[str, Any], name: str, parse: Callable[[Any], Any]) -> Any:
@@ -171,6 +190,8 @@ def _check_whole(settings: Mapping[str, Any]) -> None:
                              f"{kind}_digest is missing")
     # Only the user's code or waveform itself could tell which settings it has.
     is_known = "code_digest" not in settings and "waveform_digest" not in settings
+    if settings.get("fec", "none") != "none":
+        _field(settings, "outage_rate", str)
     for name in ("seed", "max_symbols", *(resolve(given) if is_known else ("rx", "burst", "slot"))):
         _field(settings, name.rstrip("_"), str)
 
@@ -179,12 +200,15 @@ def _kind_of_tally(record: Mapping[str, Any],
                    settings: Mapping[str, Any]) -> type[Tally] | type[RareTally]:
     if "estimator" in settings:
         return RareTally
+    if "outage_rate" in settings:
+        return SoftTally
     return PacketTally if any(record.get(name) is not None for name in _PACKET_COUNTS) else Tally
 
 
 def _point(record: Mapping[str, Any], kind: type[Tally] | type[RareTally]) -> Point:
-    if all(record.get(name) is None for name in _BYTE_COUNTS):
-        record = {**record, **dict.fromkeys(_BYTE_COUNTS, 0)}
+    for optional in (_BYTE_COUNTS, DECODER_COUNTS):
+        if all(record.get(name) is None for name in optional):
+            record = {**record, **dict.fromkeys(optional, 0)}
     tally = kind(**{name: _field(record, name, _count if isinstance(zero, int) else parse_number)
                     for name, zero in vars(kind()).items()})
     if not tally.is_consistent():

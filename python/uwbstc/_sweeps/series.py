@@ -9,14 +9,16 @@ from ..link._settings import SETTINGS
 from .curve import Curve
 from .labels import Settings, settings_of
 from .plan import AnyTally
+from .rates import rate_of
 
 EBN0 = "ebn0_db"
-_OF_THE_RUN = ("batch", "max_symbols", "target_errors")
+_OF_THE_RUN = ("batch", "max_symbols", "target_errors", "bit_rate")
 #: The settings whose defaults follow another. Along that one, they part no lines.
 _FOLLOWERS = {"relays": ("rho", "lambda"), "beta1": ("beta2",), "beta2": ("beta1",),
               "pulse_duration": ("slot", "chip", "window"), "slot": ("chip", "window"),
               "positions": ("frame",), "hops": ("chip", "hop_seed"), "fingers": ("window",),
-              "clock_offset": ("clock_ppm",), "users": ("sir",), "tone": ("sir",)}
+              "clock_offset": ("clock_ppm",), "users": ("sir",), "tone": ("sir",),
+              "bit_rate": ("slot", "frame", "chip", "window", "fingers")}
 
 
 class Series(NamedTuple):
@@ -52,6 +54,8 @@ def _along_setting(results: Sequence[Curve], axis: str) -> list[Series]:
         lines: dict[Any, dict[float, AnyTally]] = {}
         is_clear = True
         for settings, result in zip(settings_of(results), results):
+            if axis == "adc_rate":  # at 0 it is the sender's
+                settings = {**settings, axis: settings.get(axis) or settings.get("sample_rate")}
             shared = [item for item in settings.items()
                       if item[0] not in (axis, *_OF_THE_RUN, *left_out)]
             for ebn0_db, tally, *_ in result._points:
@@ -68,5 +72,5 @@ def series_of(results: Sequence[Curve], axis: str, kind: str) -> list[Series]:
         Series(settings, sorted(point[:2] for point in result._points), result)
         for settings, result in zip(settings_of(results), results)]
     return [line._replace(points=[(place, tally) for place, tally in line.points
-                                  if math.isfinite(place + tally.rate(kind).value)])
+                                  if math.isfinite(place + rate_of(tally, kind).value)])
             for line in lines]

@@ -8,11 +8,12 @@ import os
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from .._engines import ENGINES
 from .._support.values import list_of_type, one_of, parse_named
-from .._support.units import parse_count, parse_seed
+from .._support.units import parse_count, parse_number, parse_seed
 from ..link import Link
 from .checkpoint import CachedCheckpoint, Checkpoint, results_of
-from .counting_plan import ENGINES, CountingPlan
+from .counting_plan import CountingPlan
 from .ebn0 import parse_ebn0_list
 from .echoes import echo_errors, remedy
 from .files import result_path
@@ -21,6 +22,7 @@ from .plan import Plan
 from .rare_plan import RarePlan
 from .result import SweepResult
 from .runner import RunningPoint, advance, progress_bar, show_progress
+from .soft_plan import DEFAULT_OUTAGE_RATE, SoftPlan
 from .workers import Cluster, Threads
 
 MOST_JOBS = 4096
@@ -37,6 +39,13 @@ def parse_jobs(value: object) -> int:
     return parse_count(value, 1, MOST_JOBS)
 
 
+def parse_outage_rate(value: object) -> float:
+    """Bits for each bit sent."""
+    if not 0 < (rate := parse_number(value)) < 1:
+        raise ValueError(f"expected a code rate between 0 and 1, such as 0.5, not {value}")
+    return rate
+
+
 def sweep(link: Link, ebn0_db: float | Iterable[float] | str, **options: Any) -> SweepResult:
     """Measures the error rates of one link. The options are those of compare().
 
@@ -49,7 +58,8 @@ def compare(links: Iterable[Link], ebn0_db: float | Iterable[float] | str, *,
             errors: int | None = None, symbols: int | None = None, seed: int = 0,
             engine: str = "fast", jobs: int | None = None, scheduler: str | None = None,
             out: str | os.PathLike[str] | None = None, overwrite: bool = False,
-            progress: bool = True, rare: bool = False) -> list[SweepResult]:
+            progress: bool = True, rare: bool = False, soft: bool = False,
+            outage_rate: float | None = None) -> list[SweepResult]:
     """Measures the error rates of several links, and returns a result for each.
 
     The counts depend on the link, Eb/N0, `errors`, `symbols`, `seed`, `engine`, `rare` and the
@@ -73,6 +83,10 @@ def compare(links: Iterable[Link], ebn0_db: float | Iterable[float] | str, *,
         rare: estimate rates that are too low to count. 100 `errors` then mean ±20%, and
             `symbols` caps those tried on the way, by default at 1e7 bursts. A point that
             cannot be trusted has NaN for its rates, and the reason under "doubt".
+        soft: also measure the `information` in the LLRs, and the `outage`. A link with `fec`
+            always does, and its `errors` are those after error correction.
+        outage_rate: a burst whose LLRs carry fewer bits for each bit sent is an outage. The
+            default is 0.5.
     """
     links = list_of_type(Link, links)
     values = parse_named("ebn0_db", parse_ebn0_list, ebn0_db)
@@ -82,8 +96,16 @@ def compare(links: Iterable[Link], ebn0_db: float | Iterable[float] | str, *,
     symbols = None if symbols is None else parse_named("symbols", parse_target, symbols)
     jobs = None if jobs is None else parse_named("jobs", parse_jobs, jobs)
 
-    if not isinstance(rare, bool):
-        raise ValueError(f"rare is {rare!r:.60}, but must be True or False")
+    for name, value in (("rare", rare), ("soft", soft)):
+        if not isinstance(value, bool):
+            raise ValueError(f"{name} is {value!r:.60}, but must be True or False")
+    has_llrs = soft or any(link.fec for link in links)
+    if rare and has_llrs:
+        raise ValueError("rare errors are those of hard decisions: leave out soft and fec")
+    if outage_rate is not None and not has_llrs:
+        raise ValueError("outage_rate does not apply without soft")
+    threshold = parse_named("outage_rate", parse_outage_rate,
+                            DEFAULT_OUTAGE_RATE if outage_rate is None else outage_rate)
     if rare and engine != "fast":
         raise ValueError(f"engine is {engine}, but rare errors need the fast engine")
     if rare and math.inf in values:
@@ -92,6 +114,8 @@ def compare(links: Iterable[Link], ebn0_db: float | Iterable[float] | str, *,
     def plan_of(link: Link) -> Plan[Any]:
         if rare:
             return RarePlan(link, seed, errors, symbols)
+        if soft or link.fec:
+            return SoftPlan(link, engine, seed, errors, symbols, threshold)
         return CountingPlan(link, engine, seed, errors, symbols)
 
     planned = [plan_of(link) for link in links]

@@ -8,13 +8,14 @@ independent, and every statistic here takes a burst as one sample.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 TAIL = 0.025  # on each side of the 95% interval
+LOSS_UNIT = 1e-6  # bits
 _Counts = TypeVar("_Counts", bound="Tally")
 
 
@@ -55,8 +56,9 @@ class Tally:
                    squared_errors=int(errors @ errors), worst_burst=int(errors.max()), **others)
 
     def __add__(self: _Counts, other: _Counts) -> _Counts:
-        sums = {name: count + getattr(other, name) for name, count in vars(self).items()}
-        return type(self)(**{**sums, "worst_burst": max(self.worst_burst, other.worst_burst)})
+        return type(self)(**{
+            name: max(count, getattr(other, name)) if name.startswith("worst_")
+            else count + getattr(other, name) for name, count in vars(self).items()})
 
     @property
     def independent_errors(self) -> float:
@@ -66,7 +68,7 @@ class Tally:
     def is_consistent(self) -> bool:
         """Whether some sequence of bursts could give these counts."""
         if self.bursts == 0:
-            return self == Tally()
+            return not any(vars(self).values())
         size, rest = divmod(self.symbols, self.bursts)
         return (rest == 0 and 0 < self.symbols <= self.bits and self.bit_errors <= self.bits
                 and self.byte_bit_errors <= self.byte_bits <= self.bits
@@ -77,7 +79,7 @@ class Tally:
                 <= self.symbol_errors * self.worst_burst)
 
     def rate(self, kind: str) -> Rate:
-        """One of RATES.
+        """The "ser", "ber", "byte_ber" or "per".
 
         A packet is a burst. The interval of a bit error rate is that of the symbol error rate,
         scaled by the mean wrong bits in a wrong symbol; with no errors, by all its bits.
@@ -153,3 +155,71 @@ class PacketTally(Tally):
 
     def record(self) -> dict[str, Any]:
         return {**vars(self), "per": self.rate("per").value}
+
+
+@dataclass(frozen=True)
+class SoftTally(Tally):
+    """With what the LLRs carry, and any errors that are left after error correction."""
+
+    llr_bits: int = 0
+    #: The sum of log2(1 + the odds that an LLR gives against its bit), in LOSS_UNIT.
+    llr_loss: int = 0
+    squared_llr_loss: int = 0  #: the sum of (that of a burst) ** 2
+    outage_bursts: int = 0  #: whose LLRs carry less than the outage rate
+    data_bits: int = 0
+    data_bit_errors: int = 0
+    blocks: int = 0  #: of the interleaver, which take the place of bursts as samples
+    error_blocks: int = 0
+    squared_block_errors: int = 0
+    worst_block: int = 0
+
+    @property
+    def _decoded(self) -> Tally:
+        """The data bits as symbols. A block's size leaves out the few bits of the tail."""
+        size = -(-self.data_bits // max(self.blocks, 1))
+        return Tally(self.blocks, self.blocks * size, self.data_bits, self.data_bit_errors,
+                     self.data_bit_errors, self.error_blocks, self.squared_block_errors,
+                     self.worst_block)
+
+    @property
+    def independent_errors(self) -> float:
+        return self._decoded.independent_errors if self.blocks else super().independent_errors
+
+    def is_consistent(self) -> bool:
+        decoded = replace(self._decoded, bits=self._decoded.symbols)
+        # The slack is for the digits that a spreadsheet keeps.
+        return (super().is_consistent() and decoded.is_consistent()
+                and self.symbols <= self.llr_bits <= self.bits and self.data_bits <= self.llr_bits
+                and self.outage_bursts <= self.bursts
+                and self.llr_loss**2 <= 1.03 * self.bursts * self.squared_llr_loss)
+
+    def rate(self, kind: str) -> Rate:
+        """As for a Tally, and the "coded_ber", "outage" and "information"."""
+        if kind == "coded_ber":
+            return self._decoded.rate("ber") if self.blocks else super().rate("ber")
+        if kind == "outage":
+            return _binomial(self.outage_bursts, self.bursts)
+        return self._information() if kind == "information" else super().rate(kind)
+
+    def _information(self) -> Rate:
+        from scipy.special import stdtrit
+
+        if self.bursts == 0:
+            return NO_RATE
+        value = 1 - self.llr_loss * LOSS_UNIT / self.llr_bits
+        spread = max(self.bursts * self.squared_llr_loss - self.llr_loss**2, 0)
+        margin = math.inf if self.bursts == 1 else float(stdtrit(self.bursts - 1, 1 - TAIL)) * (
+            math.sqrt(spread / (self.bursts - 1)) * LOSS_UNIT / self.llr_bits)
+        return Rate(value, max(value - margin, min(value, 0.0)), min(value + margin, 1.0))
+
+    def record(self) -> dict[str, Any]:
+        kinds = ["information", "outage", *["coded_ber"] * bool(self.blocks)]
+        return {**{kind + end: value for kind in kinds
+                   for end, value in zip(("", "_low", "_high"), self.rate(kind))},
+                **{name: count for name, count in vars(self).items()
+                   if self.blocks or name not in DECODER_COUNTS}}
+
+
+#: Only a link with error correction has these.
+DECODER_COUNTS = ("data_bits", "data_bit_errors", "blocks", "error_blocks", "squared_block_errors",
+                  "worst_block")

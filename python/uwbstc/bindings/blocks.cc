@@ -9,6 +9,7 @@
 #include <gnuradio/uwbstc/correlator_bank.h>
 #include <gnuradio/uwbstc/decoder.h>
 #include <gnuradio/uwbstc/differential_encoder.h>
+#include <gnuradio/uwbstc/digitiser.h>
 #include <gnuradio/uwbstc/encoder.h>
 #include <gnuradio/uwbstc/error_rate.h>
 #include <gnuradio/uwbstc/multipath_channel.h>
@@ -207,6 +208,30 @@ void bind_channel_blocks(py::module_& module)
 
 void bind_receive_blocks(py::module_& module)
 {
+    block_class<digitiser>(
+        module,
+        "digitiser",
+        "A receiver's filter and ADC, for any receiver to follow.\n\n"
+        "`rx_filter` is 'none', 'matched' or a bandwidth in Hz. `adc_bits` is 0 for no "
+        "rounding.\n`adc_rate` is the waveform's rate over a whole number, or 0 for that "
+        "rate itself.")
+        .def(py::init([](const waveform::sptr& waveform,
+                         int antennas,
+                         const std::variant<std::string, double>& rx_filter,
+                         int adc_bits,
+                         double adc_rate,
+                         double max_wait) {
+                 const std::string text = py::str(py::cast(rx_filter));
+                 return digitiser::make(
+                     waveform, antennas, text, adc_bits, adc_rate, max_wait);
+             }),
+             "waveform"_a,
+             "antennas"_a = 1,
+             "rx_filter"_a = "none",
+             "adc_bits"_a = 0,
+             "adc_rate"_a = 0.0,
+             "max_wait"_a = 0.5);
+
     block_class<burst_sync>(
         module,
         "burst_sync",
@@ -280,7 +305,8 @@ void bind_receive_blocks(py::module_& module)
              "preamble"_a = 0,
              "max_wait"_a = 0.1,
              "rake"_a = "partial",
-             "finger_spacing"_a = 0.0)
+             "finger_spacing"_a = 0.0,
+             "delay_error"_a = 0.0)
         .def("search_limit_hits",
              &decoder::search_limit_hits,
              "Codewords on which the sphere decoder stopped at limits.search_nodes.");
@@ -337,7 +363,8 @@ void bind_modem(py::module_& module)
              "preamble"_a = 0,
              "max_wait"_a = 1.0,
              "rake"_a = "partial",
-             "finger_spacing"_a = 0.0)
+             "finger_spacing"_a = 0.0,
+             "delay_error"_a = 0.0)
         .def("delivered", &receiver::delivered, "Items written to the output so far.")
         .def("lost",
              &receiver::lost,

@@ -27,6 +27,7 @@ void bind_limits(py::module_& module)
     table.attr("pilots") = limits::pilots;
     table.attr("preamble") = limits::preamble;
     table.attr("burst") = limits::burst;
+    table.attr("adc_bits") = limits::adc_bits;
     table.attr("symbol_times") = limits::symbol_times;
     table.attr("code_values") = limits::code_values;
     table.attr("basis_size") = limits::basis_size;

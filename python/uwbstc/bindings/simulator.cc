@@ -277,6 +277,27 @@ void bind_burst_errors(py::module_& module)
                 .format(to_array(self.symbol_errors).attr("sum")(),
                         self.symbol_errors.size());
         });
+    py::class_<soft_decisions>(
+        module, "soft_decisions", "What the receiver makes of some bursts.")
+        .def(py::init<std::vector<int>, std::vector<float>, std::uint64_t>(),
+             "symbols"_a,
+             "llrs"_a,
+             "search_limit_hits"_a = 0)
+        .def_property_readonly(
+            "symbols",
+            [](const soft_decisions& self) { return to_array(self.symbols); },
+            "The decided symbols.")
+        .def_property_readonly(
+            "llrs",
+            [](const soft_decisions& self) { return to_array(self.llrs); },
+            "ln(P(1) / P(0)) of their bits, the most significant first; 0 in a lost "
+            "burst.")
+        .def_readonly("search_limit_hits",
+                      &soft_decisions::search_limit_hits,
+                      "Codewords on which the sphere decoder stopped at its limit.")
+        .def("__repr__", [](const soft_decisions& self) {
+            return py::str("<soft_decisions of {} symbols>").format(self.symbols.size());
+        });
     module.def("_count_errors",
                &count_errors,
                "setup"_a,
@@ -324,6 +345,23 @@ void bind_simulator(py::module_& module)
              "bursts"_a,
              "seed"_a,
              "Sends bursts back to back. The result depends on the arguments alone.")
+        .def(
+            "send",
+            [](shared_simulator& self,
+               const symbol_array& symbols,
+               double ebn0_db,
+               std::uint64_t seed) {
+                return shared_simulator::call<&fast_simulator::send>(
+                    self,
+                    std::vector<int>(symbols.data(), symbols.data() + symbols.size()),
+                    ebn0_db,
+                    seed);
+            },
+            "symbols"_a,
+            "ebn0_db"_a,
+            "seed"_a,
+            "As run(), with the same channels and noise, for whole bursts of your own "
+            "symbols.")
         .def("_observe", &observe, "ebn0_db"_a, "bursts"_a, "seed"_a, "take"_a)
         .def(
             "symbols",

@@ -24,7 +24,8 @@ def add_figure_options(add: Callable[..., Any]) -> None:
     add("--y", choices=RATES, default="ser",
         help="for the plot and --at: the rate of wrong symbols (the default), of wrong bits in "
         "their binary numbers or in the bytes that they carry, or of wrong bursts (of a radio: "
-        "lost and damaged packets)")
+        "lost and damaged packets); of wrong bits after any error correction; or what --soft "
+        "measures")
     add("--size", choices=SIZES, default="screen", help="column is 3.5 inches wide, for a journal")
     add("--at", type=option_type(parse_target_rate), metavar="RATE",
         help="list the Eb/N0 that each curve needs for this rate, and its gain over the first")
@@ -53,8 +54,9 @@ def _print_needed(rows: Sequence[dict[str, Any]]) -> None:
         known = not math.isnan(row[key])
         return f"{row[key]:.2f} ± {row[key + '_margin']:.2f}" if known else otherwise
 
-    name = "BER in bytes" if rows[0]["of"] == "byte_ber" else rows[0]["of"].upper()
-    print(f"\nFor a {name} of {rows[0]['rate']:g}:")
+    name = {"byte_ber": "a BER in bytes", "coded_ber": "a coded BER", "outage": "an outage",
+            "information": "an information"}.get(rows[0]["of"], f"a {rows[0]['of'].upper()}")
+    print(f"\nFor {name} of {rows[0]['rate']:g}:")
     print_table([["", "Eb/N0 (dB)", "gain (dB)"], *(
         [row["curve"], shown(row, "ebn0_db", "not enclosed"), shown(row, "gain_db", "-")]
         for row in rows)])
@@ -97,6 +99,15 @@ def _rates(point: dict[str, Any], kinds: Sequence[str]) -> list[str]:
             *("-" if math.isnan(point[kind]) else f"{point[kind]:.2e}" for kind in kinds)]
 
 
+def _coded(point: dict[str, Any]) -> list[str]:
+    if "coded_ber" not in point:  # of a sweep that has only begun
+        return ["-"] * 3
+    low, high, bits = point["coded_ber_low"], point["coded_ber_high"], point["data_bits"]
+    if point["coded_ber"] == 0:
+        return [f"< {high:.2e}", "upper limit", bits]
+    return [f"{point['coded_ber']:.2e}", f"{low:.2e} to {high:.2e}", bits]
+
+
 def _print_points(result: SweepResult) -> None:
     points = result.points
     bit_rates = {"ber": "BER"}
@@ -112,6 +123,12 @@ def _print_points(result: SweepResult) -> None:
         for row, point in zip(rows[1:], points):
             row += ([point["packets_lost"], point["packets_damaged"], f"{point['per']:.3g}"]
                     if "packets_lost" in point else ["-"] * 3)
+    if "outage_rate" in result.settings:
+        rows[0] += ["information", "outage", *["coded BER", "95% interval", "data bits"]
+                    * ("fec" in result.settings)]
+        for row, point in zip(rows[1:], points):
+            row += [f"{point['information']:.3f}", f"{point['outage']:.2e}",
+                    *(_coded(point) if "fec" in result.settings else ())]
     if "energy" in points[0]:
         for row, energy in zip(rows, ["energy over Eb (dB)", *(
                 f"{10 * math.log10(energy):+.2f}" for energy in result.energy)]):
@@ -124,6 +141,9 @@ def _print_points(result: SweepResult) -> None:
         print("BER is of the symbols' binary numbers. BER in bytes is what a byte link delivers.")
     if "point" in result.settings and any(point.get("packets_lost") for point in points):
         print("A lost packet counts as guessed symbols, at the Eb/N0 of the weakest one heard.")
+    if "bit_rate" in points[0]:
+        gross, net = (f"{points[0][key] / 1e6:.4g}" for key in ("bit_rate", "net_bit_rate"))
+        print(f"It carries {gross} Mbit/s" + f", or {net} after training" * (net != gross) + ".")
     if result.overhead:
         known = ("Reference, training and preamble" if "preamble" in result.settings
                  else "Reference and training")

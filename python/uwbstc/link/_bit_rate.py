@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """From a link's timing to its bit rate, and back."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 from .. import uwbstc_python as core
+from .._engines.graphs import soft_bits
 from .._support.units import format_quantity
 from ._parts import make_part
 
@@ -13,9 +15,14 @@ class DerivedRate(float):
     """The rate that follows from a link's timing, which dataclasses.replace() hands back."""
 
 
-def bit_rate_of(code: core.code, waveform: core.waveform) -> float:
-    """Bits per second while data are sent."""
-    bits = code.bits_per_symbol_time() * code.symbol_times()
+def code_rate_of(code: core.code, fec: str | None) -> float:
+    """Data bits over those that the symbols could carry. Coded bits fill whole symbols only."""
+    return 1.0 if fec in (None, "none") else soft_bits(code) / 2 / math.log2(code.alphabet())
+
+
+def bit_rate_of(code: core.code, waveform: core.waveform, fec: str | None) -> float:
+    """Data bits per second while data are sent."""
+    bits = code_rate_of(code, fec) * code.bits_per_symbol_time() * code.symbol_times()
     return bits * waveform.sample_rate() / waveform.codeword_samples(code)
 
 
@@ -26,7 +33,8 @@ def timing_for(given: Mapping[str, Any], code: core.code,
     shown = format_quantity(wanted, "bit/s")
     usual = make_part("waveform", waveform)
     rate, chips = usual.sample_rate(), usual.hops() - 1
-    at_one_sample = code.bits_per_symbol_time() * rate / usual.frames()
+    fec = given.get("fec")
+    at_one_sample = code_rate_of(code, fec) * code.bits_per_symbol_time() * rate / usual.frames()
     if at_one_sample / wanted > core.limits.codeword_samples:
         raise ValueError(f"bit_rate is {shown}, but a frame can have at most "
                          f"{core.limits.codeword_samples} samples: lower the sample_rate")
@@ -37,7 +45,7 @@ def timing_for(given: Mapping[str, Any], code: core.code,
         if usual.frame_samples(code) != frame:
             raise ValueError(
                 f"bit_rate is {shown}, but the {'waveform object' if is_object else 'frame'} "
-                f"gives {format_quantity(bit_rate_of(code, usual), 'bit/s')}: leave one out")
+                f"gives {format_quantity(bit_rate_of(code, usual, fec), 'bit/s')}: leave one out")
         return {}
 
     keeps_slot = "slot" in given or waveform["frame"] > 0

@@ -13,6 +13,8 @@ from ._parts import make_part, part_settings
 _WINDOW = 10e-9
 #: These compare neighbouring codewords, between which a clock hardly drifts.
 _PAIRWISE = ("relative", "pair", "glrt", "viterbi")
+_ANALOGUE = _PAIRWISE[:3]
+_MOST_INTERLEAVED = 1 << 22
 
 
 def resolve(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -33,6 +35,7 @@ def resolve(given: Mapping[str, Any]) -> dict[str, Any]:
     # A sweep cannot stop within a burst, and a codeword for many relays is slow to decode.
     settings.update(burst=given.get("burst", 8 if code.relays() else 64))
     settings.update(_relay_gains(given, code))
+    settings.update(_coding(given, code, settings["burst"]))
     settings.update(_waveform(given, code, single_path))
     settings.update(_receiver(given, code, single_path, settings))
     settings.update(_options(given, code, settings))
@@ -63,12 +66,28 @@ def _options(given: Mapping[str, Any], code: Any, link: Mapping[str, Any]) -> di
         _refuse(settings, "there is no tone", "tone_bandwidth")
     if code.antennas() == link["rx"] == 1:
         _refuse(settings, "each end has one antenna", "correlation")
+    if link["receiver"] not in _ANALOGUE:
+        _refuse(settings, f"only the receivers {', '.join(_ANALOGUE)} have delay lines",
+                "delay_error")
     if code.relays():
         _refuse(settings, "the nodes of a relay code share one clock",
                 "clock_offset", "jitter", "timing", "clock_ppm")
     else:
         _refuse(settings, f"the code {code.name()} has no relays, and sends just its Eb", "eb")
     return settings
+
+
+def _coding(given: Mapping[str, Any], code: Any, burst: int) -> dict[str, Any]:
+    if given.get("fec", "none") == "none":
+        _refuse(given, "there is no error correction unless fec is convolutional", "interleave")
+        return {}
+    if callable(given.get("receiver")):
+        raise ValueError("fec needs LLRs, but a receiver of your own gives only symbols")
+    bursts = given.get("interleave", 1)
+    if (symbols := bursts * burst * code.symbols_per_codeword()) > _MOST_INTERLEAVED:
+        raise ValueError(f"interleave is {bursts}, which makes {symbols} symbols, but the limit is "
+                         f"{_MOST_INTERLEAVED}")
+    return {"fec": given["fec"], "interleave": bursts}
 
 
 def _training(given: Mapping[str, Any], code: Mapping[str, Any],

@@ -135,6 +135,20 @@ class LinkFields:
     finger_spacing: float | str | None = None
     """Between the delays that fingers can have; 0 for the papers' in a partial Rake, and one sample
     in a selective one (default: 0)."""
+    rx_filter: float | str | None = None
+    """None, matched to the pulse, or the width of a band round the pulse's energy (default:
+    none)."""
+    adc_bits: int | None = None
+    """Of a uniform ADC with an ideal AGC; 0 for no rounding (from 0 to 16; default: 0)."""
+    adc_rate: float | str | None = None
+    """The sample rate over a whole number, behind an anti-aliasing filter (default: 0)."""
+    delay_error: float | str | None = None
+    """Of the delay lines in the analogue correlator of relative, pair and glrt (default: 0)."""
+    fec: str | None = None
+    """None, or convolutional for K = 7 and rate 1/2; Eb and the bit rate are then those of the data
+    bits (default: none)."""
+    interleave: int | None = None
+    """Neighbouring coded bits go to so many bursts in turn (from 1 to 4096; default: 1)."""
 
     def __post_init__(self) -> None:
         """Link fills in the defaults."""

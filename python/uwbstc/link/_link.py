@@ -5,14 +5,16 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import uwbstc_python as core
-from .._engines import arrays
+from .._engines import ENGINES, arrays, make_engine
 from .._support.fingerprint import fingerprint
-from .._support.values import parse_named
+from .._support.units import parse_count, parse_seed
+from .._support.values import one_of, parse_named
 from ..measured._files import resolve_channel
-from ._bit_rate import DerivedRate, bit_rate_of
+from ._bit_rate import DerivedRate, bit_rate_of, code_rate_of
 from ._declared import OPTIONS
 from ._defaults import resolve
 from ._fields import LinkFields
@@ -57,7 +59,7 @@ class Link(LinkFields):
         # The simulator makes the blocks' own checks, and knows which receiver "auto" is.
         setup = self.make_setup()
         chosen = core.fast_simulator(setup)
-        vars(self)["bit_rate"] = DerivedRate(bit_rate_of(setup.code, setup.waveform))
+        vars(self)["bit_rate"] = DerivedRate(bit_rate_of(setup.code, setup.waveform, self.fec))
         vars(self)["receiver"] = self.receiver if callable(self.receiver) else chosen.receiver()
         if self.csi == "auto":
             vars(self)["csi"] = chosen.csi()
@@ -102,14 +104,28 @@ class Link(LinkFields):
     def make_setup(self) -> core.link_setup:
         """The link_setup, for fast_simulator and flowgraph_simulator."""
         settings = self._applicable()
+        options = {name: settings[name] for name in OPTIONS if name in settings}
+        if "rx_filter" in options:
+            options["rx_filter"] = str(self.rx_filter)
         return core.link_setup(
             self.make_code(), self.make_waveform(), self.make_channel_model(),
             antennas=settings["rx"], window=settings.get("window", settings["slot"]),
             fingers=self.fingers or 0,
             receiver=self.receiver if isinstance(self.receiver, str) else "auto",
             csi=self.csi or "auto", burst=settings["burst"], uplink_gains=settings.get("rho", ()),
-            downlink_gains=settings.get("lambda_", ()),
-            **{name: settings[name] for name in OPTIONS if name in settings})
+            downlink_gains=settings.get("lambda_", ()), **options)
+
+    def simulate(self, ebn0_db: float, bursts: int, seed: int = 0,
+                 engine: str = "fast") -> core.burst_errors:
+        """The errors of each of some bursts, also for a receiver of your own.
+
+        Each burst has a channel of its own. The errors are those before any error correction.
+        """
+        simulator = make_engine(parse_named("engine", one_of(*ENGINES), engine), self.make_setup(),
+                                self.receiver)
+        return simulator.run(self._sent_ebn0_db(ebn0_db), parse_named(
+            "bursts", lambda value: parse_count(value, 1, 1 << 24), bursts),
+            parse_named("seed", parse_seed, seed))
 
     def transmit(self, symbols: ArrayLike) -> NDArray[Any]:
         """The samples [antenna][time] of a row of symbols, framed into bursts."""
@@ -121,7 +137,7 @@ class Link(LinkFields):
         Each burst gets a channel of its own. The array remembers them, for a receiver that
         knows the channel, through any arithmetic that keeps its shape.
         """
-        return arrays.propagate(self.make_setup(), samples, ebn0_db, seed)
+        return arrays.propagate(self.make_setup(), samples, self._sent_ebn0_db(ebn0_db), seed)
 
     def correlate(self, samples: ArrayLike) -> NDArray[Any]:
         """The front end's output, as [burst][codeword][slot][antenna][sample or finger].
@@ -130,23 +146,35 @@ class Link(LinkFields):
         """
         return arrays.correlate(self.make_setup(), samples)
 
-    def decode(self, observations: ArrayLike) -> NDArray[Any]:
+    def decode(self, observations: ArrayLike, soft: bool = False) -> NDArray[Any]:
         """The symbols that the receiver decides from the output of correlate().
 
         Zeros that filled the last burst come out too, unless the array stems from transmit().
+        With `soft` it gives their LLRs as [symbol][bit]: ln(P(1) / P(0)), the most significant
+        bit first.
         """
         own = self.receiver if callable(self.receiver) else None
-        return arrays.decode(self.make_setup(), observations, own, vars(self)["_needs_channel"])
+        if own and soft:
+            raise ValueError("soft needs LLRs, but a receiver of your own gives only symbols")
+        return arrays.decode(self.make_setup(), observations, own, vars(self)["_needs_channel"],
+                             bool(soft))
 
-    def receive(self, samples: ArrayLike) -> NDArray[Any]:
+    def receive(self, samples: ArrayLike, soft: bool = False) -> NDArray[Any]:
         """The symbols in samples [receive antenna][time], as from correlate() and decode()."""
         if callable(self.receiver):
-            return self.decode(self.correlate(samples))
-        return arrays.receive(self.make_setup(), samples, vars(self)["_needs_channel"])
+            return self.decode(self.correlate(samples), soft)
+        return arrays.receive(self.make_setup(), samples, vars(self)["_needs_channel"], bool(soft))
 
     def energy(self, ebn0_db: float) -> float:
         """The energy per bit that source and relays really send, over the nominal Eb."""
-        return core.fast_simulator(self.make_setup()).energy(ebn0_db) if self.rho else 1.0
+        if not self.rho:
+            return 1.0
+        return core.fast_simulator(self.make_setup()).energy(self._sent_ebn0_db(ebn0_db))
+
+    @property
+    def code_rate(self) -> float:
+        """Data bits over those that the symbols could carry; 1 without `fec`."""
+        return code_rate_of(self.make_code(), self.fec) if self.fec else 1.0
 
     @property
     def symbols_per_burst(self) -> int:
@@ -174,6 +202,10 @@ class Link(LinkFields):
         if self.pilots and self.code != "stomp":
             return preamble + energy * self.pilots * code.antennas() / (burst * code.symbol_times())
         return preamble + energy * code.training_codewords() / burst
+
+    def _sent_ebn0_db(self, ebn0_db: Any) -> Any:
+        """That of the blocks and engines, which count every bit of a symbol."""
+        return np.add(ebn0_db, 10 * np.log10(self.code_rate)) if self.fec else ebn0_db
 
     def _applicable(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in STORED if getattr(self, name) is not None}

@@ -31,6 +31,7 @@ class LinkSetting(NamedTuple):
 
 CODE, CHANNEL, RECEIVER, RELAYS = "code", "channel", "receiver", "relays"
 TRAINING = "training, for --csi pilot or decision-directed"
+CODING = "error correction"
 WAVEFORM = "waveform (default: that of the code's paper)"
 
 
@@ -81,7 +82,19 @@ def _parse_receiver(value: Any) -> Any:
     return value if callable(value) else one_of("auto", *RECEIVERS)(value)
 
 
+def _parse_filter(value: Any) -> float | str:
+    if str(value).strip().lower() in ("none", "matched"):
+        return str(value).strip().lower()
+    try:
+        return parse_frequency(value)
+    except ValueError:
+        raise ValueError("expected none, matched or a bandwidth such as 4GHz, not "
+                         f"{value!r:.100}") from None
+
+
 def _show(value: Any, unit: str) -> str:
+    if isinstance(value, str):
+        return value
     if unit in ("ppm", "dB"):
         return f"{value:g} {unit}"
     if unit and value:
@@ -172,7 +185,15 @@ SETTINGS = {
     **_rows(WAVEFORM, WAVEFORMS, defaults=False),
     **{name: _row(group, declared, _CHOSEN.get(name) or _show(declared.initial, declared.unit))
        for name, (group, declared) in OPTIONS.items()},
+    "fec": LinkSetting(CODING, one_of("none", "convolutional"), "CODE", "none, or convolutional "
+                       "for K = 7 and rate 1/2; Eb and the bit rate are then those of the data "
+                       "bits (default: none)", "str"),
+    "interleave": LinkSetting(CODING, lambda value: parse_count(value, 1, 4096), "BURSTS",
+                              "neighbouring coded bits go to so many bursts in turn (from 1 to "
+                              "4096; default: 1)", "int"),
 }
+SETTINGS["rx_filter"] = SETTINGS["rx_filter"]._replace(
+    parse=_parse_filter, metavar="none|matched|HZ", annotation="float | str", unit="Hz")
 #: Those that results hold. The bit rate follows from the others.
 STORED = [name for name in SETTINGS if name != "bit_rate"]
 

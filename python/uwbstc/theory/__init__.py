@@ -3,7 +3,8 @@
 
 Every function takes Eb/N0 in dB, as a number or an array, and returns an array of its shape.
 Those that take a link give None unless its channel is `awgn` or `flat`, and it has no
-impairment, no limit of hardware and no receiver of your own.
+impairment, no limit of hardware and no receiver of your own. With `fec` they give the rates
+before error correction.
 """
 
 from __future__ import annotations
@@ -44,6 +45,7 @@ def _faded_stomp(link: Link) -> dict[str, Any] | None:
 
 
 def _exact(link: Link, ebn0_db: ArrayLike, kind: str) -> np.ndarray | None:
+    ebn0_db = link._sent_ebn0_db(ebn0_db)
     if (stomp := _faded_stomp(link)) and link.alphabet == 2:
         return stomp_binary_ser(ebn0_db, **stomp)
     if not _is_plain(link):
@@ -78,6 +80,7 @@ def _signed_rate(code: Any, levels: int, costs: np.ndarray) -> Any:
 
 
 def _bound(link: Link, ebn0_db: ArrayLike, kind: str) -> np.ndarray | None:
+    ebn0_db = link._sent_ebn0_db(ebn0_db)
     if stomp := _faded_stomp(link):
         alphabet = link.alphabet or 2
         share = differing_bits(alphabet).sum() / (alphabet**2 - alphabet) if kind == "ber" else 1
