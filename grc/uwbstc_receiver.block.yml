@@ -66,7 +66,7 @@ parameters:
   dtype: enum
   default: auto
   options: [auto, perfect, pilot, decision-directed, none]
-  option_labels: [Auto, Perfect (from tags), From pilots, Decision-directed, None (STOMP)]
+  option_labels: [Auto, Perfect (from tags), From pilots, Decision-directed, None]
   hide: ${ 'none' if not code or code.has_rake() or csi != 'auto' else 'all' }
 - id: burst
   label: Burst (codewords)

@@ -3,7 +3,6 @@
 
 import dataclasses
 import itertools
-import json
 
 import numpy as np
 import pytest
@@ -11,7 +10,6 @@ from scipy import special, stats
 
 from gnuradio import uwbstc
 from gnuradio.uwbstc import Link, code, theory
-from gnuradio.uwbstc.cli import main
 
 BASELINES = ["bpsk", "alamouti", "spatial-multiplexing", "transmitted-reference",
              "energy-detection"]
@@ -193,9 +191,20 @@ def test_a_bit_rate_that_cannot_be_had_is_refused():
     assert dataclasses.replace(Link(), slot=50e-9).bit_rate == 7.5e6
 
 
-def test_the_code_command_gives_rates_and_both_gains(capsys):
-    assert main(["code", "--code", "real-golden", "--positions", "3", "--bit-rate", "100M",
-                 "--json"]) == 0
-    report = json.loads(capsys.readouterr().out)
+def test_the_code_command_gives_rates_and_both_gains(cli):
+    report = cli("code --code real-golden --positions 3 --bit-rate 100M --json").json
     assert report["net_bit_rate"] == pytest.approx(1e8 * 64 / 72, rel=1e-3)
     assert report["coding_gain"] == report["coding_gain_by_time"] < report["coding_gain_by_antenna"]
+
+
+@pytest.mark.parametrize("options", [
+    "--code bpsk", "--code alamouti --positions 1 --levels 4 --labels gray",
+    "--code spatial-multiplexing"])
+def test_a_file_crosses_the_radio_link(cli, tmp_path, options):
+    (tmp_path / "sent").write_bytes(bytes(range(200)))
+    assert cli(f"send sent --to air.sigmf-meta {options}").status == 0
+    assert cli(f"receive --from air.sigmf-meta --out heard {options}").status == 0
+    assert (tmp_path / "heard").read_bytes() == bytes(range(200))
+    if "gray" in options:
+        other = cli("receive --from air.sigmf-meta --out x " + options.replace("gray", "binary"))
+        assert other.status == 1 and "--labels gray" in other.err

@@ -1,15 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Sweeps that use the LLRs: error correction, information and outage."""
 
-import json
-
 import numpy as np
 import pytest
 from scipy import optimize, special, stats
 
 from gnuradio import uwbstc
 from gnuradio.uwbstc import Link, theory
-from gnuradio.uwbstc.cli import main
 
 BPSK = Link("bpsk", channel="awgn", burst=256)
 
@@ -108,13 +105,11 @@ def test_a_users_receiver_gets_the_errors_of_each_burst():
 
 
 @pytest.mark.parametrize("suffix", ["json", "csv"])
-def test_results_are_stored_resumed_and_drawn(tmp_path, capsys, suffix):
-    out = tmp_path / f"coded.{suffix}"
-    command = ["ser", "--code", "bpsk", "--channel", "awgn", "--fec", "none,convolutional",
-               "--soft", "--ebn0", "0,3", "--errors", "5", "--y", "coded_ber", "--at", "0.03",
-               "--out", str(out), "--plot", str(tmp_path / "coded.png"), "--json"]
-    assert main(command) == 0
-    document = json.loads(capsys.readouterr().out)
+def test_results_are_stored_resumed_and_drawn(cli, suffix):
+    out = f"coded.{suffix}"
+    command = ("ser --code bpsk --channel awgn --fec none,convolutional --soft --ebn0 0,3 "
+               f"--errors 5 --y coded_ber --at 0.03 --out {out} --plot coded.png --json")
+    document = cli(command).json
     assert document["format"] == "uwbstc-ser/3"
     assert [row["curve"] for row in document["needed"]] == [
         "fec none, 10 Mbit/s", "fec convolutional, interleave 1, 5 Mbit/s"]
@@ -122,7 +117,7 @@ def test_results_are_stored_resumed_and_drawn(tmp_path, capsys, suffix):
     assert coded.link == Link("bpsk", channel="awgn", fec="convolutional")
     assert coded.coded_ber.tolist() == [point["coded_ber"] for point in document["points"][2:]]
     assert np.isnan(plain.coded_ber).all() and plain.information[1] > coded.information[1]
-    assert main(command) == 0 and json.loads(capsys.readouterr().out) == document
+    assert cli(command).json == document
     for y in ("information", "outage"):
         assert uwbstc.plot([plain, coded], y=y).axes[0].lines
 

@@ -141,8 +141,8 @@ def test_a_plot_shows_rates_limits_and_theory(results):
     assert ax.collections[0].get_segments()[0].tolist() == [[-3, stomp.ser_low[0]],
                                                             [-3, stomp.ser_high[0]]]
     assert [text.get_text() for text in ax.get_legend().get_texts()] == [
-        "stomp, alphabet 2, tx 2, channel flat, fingers 1, burst 4",
-        "relay, positions 2, levels 1, relays 2, channel cm2, fingers 5, burst 8",
+        "stomp, alphabet 2, tx 2, channel flat, fingers 1, burst 4, 357 Mbit/s",
+        "relay, positions 2, levels 1, relays 2, channel cm2, fingers 5, burst 8, 10 Mbit/s",
         "no errors: upper limit", "theory: exact"]
 
 
@@ -179,3 +179,19 @@ def test_results_that_could_not_be_read_back_are_not_saved(results, tmp_path):
 def test_a_folder_as_the_plot_is_refused_before_the_sweep(cli):
     Path("folder.png").mkdir()
     assert cli("ser --plot folder.png")[:2] == (1, "")
+
+
+def test_a_title_names_only_what_every_curve_has(cli):
+    title, _, first, *rest = cli("ser --code stomp,uncoded --ebn0 0 --symbols 1").out.splitlines()
+    assert "tx" not in title and "positions" not in title and "channel cm2" in title
+    assert "tx 2" in first and "uncoded, positions 2, levels 2" in rest
+
+
+def test_the_bit_rate_is_in_each_point_and_can_be_an_axis(cli):
+    done = cli("ser --code unitary,uncoded --bit-rate 10M,20M --ebn0 0 --symbols 1 --x bit-rate "
+               "--out a.csv --plot a.png --json")
+    assert [point["bit_rate"] for point in done.json["points"]] == [1e7, 2e7] * 2
+    assert done.json["points"][0]["net_bit_rate"] == pytest.approx(1e7 * 64 / 65)
+    lines = plot(load_results("a.csv"), x="bit_rate").axes[0].get_lines()
+    assert [line.get_xdata().tolist() for line in lines if line.get_marker() in "os"] == [
+        [1e7, 2e7]] * 2

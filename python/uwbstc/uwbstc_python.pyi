@@ -3,7 +3,7 @@
 # flake8: noqa
 
 from collections.abc import Callable, Sequence
-from typing import Any, Final, overload
+from typing import Any, Final, Union, overload
 
 from gnuradio import gr
 from numpy.typing import ArrayLike, NDArray

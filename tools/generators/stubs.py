@@ -14,7 +14,7 @@ _HEAD = '''# SPDX-License-Identifier: GPL-3.0-or-later
 # flake8: noqa
 
 from collections.abc import Callable, Sequence
-from typing import Any, Final, overload
+from typing import Any, Final, Union, overload
 
 from gnuradio import gr
 from numpy.typing import ArrayLike, NDArray

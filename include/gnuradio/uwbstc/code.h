@@ -363,7 +363,8 @@ private:
 
 //! \cond
 template <>
-struct std::tuple_size<gr::uwbstc::code_distance> : std::integral_constant<std::size_t, 2> {
+struct std::tuple_size<gr::uwbstc::code_distance>
+    : std::integral_constant<std::size_t, 2> {
 };
 template <std::size_t index>
 struct std::tuple_element<index, gr::uwbstc::code_distance>

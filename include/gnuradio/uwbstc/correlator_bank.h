@@ -13,8 +13,8 @@ namespace gr::uwbstc
 /*!
  * \brief The receiver's front end: reduces each slot to what the decoder needs.
  *
- * It undoes the time hopping and adds up the frames of a symbol time. For a differential
- * code it then keeps the first `window` seconds of each slot, which the decoder
+ * It undoes the time hopping and adds up the frames of a symbol time. For a code without
+ * a Rake it then keeps the first `window` seconds of each slot, which the decoder
  * correlates with other slots. For the other codes it is a partial Rake that correlates
  * with the pulse. The fingers are one pulse apart if they all fit in a slot, and
  * otherwise M slots apart, as in the papers. Noise stays white, with its variance.
@@ -45,7 +45,7 @@ public:
     /*!
      * \param antennas receive antennas
      * \param window how much of the response to use, in seconds
-     * \param fingers Rake fingers, unused by differential codes; 0 keeps the samples of
+     * \param fingers Rake fingers, unused unless the code has_rake(); 0 keeps the samples of
      *        the window instead, which is a Rake with a finger on every sample
      * \param clock_ppm the largest offset between the two ends' clocks to follow within a
      *        burst, in ppm. It widens the vectors by the drift over `burst` codewords.

@@ -12,7 +12,7 @@ namespace gr::uwbstc::limits
 constexpr int positions = 256;    //!< PPM positions M
 constexpr int alphabet = 8192;    //!< values of one symbol
 constexpr int antennas = 32;      //!< receive antennas, and either side of a channel
-constexpr int stomp_antennas = 8; //!< transmit antennas of STOMP
+constexpr int stomp_antennas = 8; //!< transmit antennas of STOMP and spatial multiplexing
 constexpr int relays = 8;         //!< relays K
 constexpr int fingers = 1024;     //!< Rake fingers L
 constexpr int frames = 1024;      //!< frames per symbol time N_f

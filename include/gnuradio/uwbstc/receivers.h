@@ -52,6 +52,8 @@ struct receiver_info {
  * echoes that leak between positions. The decoder's `csi` says where it comes from.
  *
  * - Linear codes and codebooks minimise \f$\sum_t \|y_t - H x_t\|^2\f$.
+ * - With `csi` "none", as for `transmitted-reference` and `energy-detection`, a unitary
+ *   codebook maximises \f$\|C_c^T Y_k\|^2\f$.
  * - Relay codes do the same over the direct and relayed paths together, after whitening
  *   the noise that each relay forwards.
  * - STOMP maximises \f$\frac{a}{2} \|Y_l\|^2 + \langle T, Y_l \rangle\f$ over the symbol

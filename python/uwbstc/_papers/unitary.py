@@ -10,18 +10,18 @@ from .paper import Curves, Figure, Paper
 
 _POSITIONS = range(2, 17)
 _GIVEN = "CM2, a Gaussian pulse of 0.5 ns, slots of 100 ns, {} positions, a window of {} ns."
-_CHOSEN = ("20 GS/s, which sets the noise bandwidth; bursts of 32 codewords; differential PPM as "
-           "the single antenna's scheme. ")
+_CHOSEN = ("A receive filter that is matched to the pulse; bursts of 32 codewords; differential "
+           "PPM as the single antenna's scheme. ")
 _PAIR = ("One receive antenna. The paper's decoder for Θ > 1 errs even without noise, so these "
          "curves use the receiver pair, on the same correlations. Θ = 1 is shown with both.")
-_UNSTATED = "The paper states neither its single-antenna scheme nor its receiver's bandwidth."
+_UNSTATED = "The paper states neither its single-antenna scheme nor its receive filter."
 _OTHER_DECODER = "Both curves use pair, as the paper's decoder for Θ > 1 does not work."
 _SINGLE = "one antenna, relative"
 
 
 def _link(code: str, positions: int, window: float, **settings: Any) -> dict[str, Any]:
     return {"code": code, "positions": positions, "window": window, "channel": "cm2",
-            "receiver": "relative", "burst": 32, **settings}
+            "receiver": "relative", "rx_filter": "matched", "burst": 32, **settings}
 
 
 def _scales(positions: int, window: float) -> dict[str, dict[str, Any]]:

@@ -11,7 +11,7 @@ from .curve import Curve
 Settings = Mapping[str, Any]
 _MAIN = ("code", "positions", "theta", "levels", "relays", "alphabet", "tx", "channel", "rx",
          "receiver", "window", "fingers", "csi", "burst", "waveform", *OPTIONS, "labels", "fec",
-         "interleave", "estimator", "ebn0_db")
+         "interleave", "bit_rate", "estimator", "ebn0_db")
 # These follow from code, channel and csi unless they were set, so they are news only among
 # curves that agree on those three.
 _DETAILS = [name.rstrip("_") for name in SETTINGS if name not in _MAIN]
@@ -26,7 +26,7 @@ def settings_of(results: Sequence[Curve]) -> list[Settings]:
     """Their settings, with those that are switched off in some but not in all."""
     off = {name: value for name, value in _SWITCHED_OFF.items()
            if any(name in result.settings for result in results)}
-    curves = [{**off, **result.settings} for result in results]
+    curves: list[dict[str, Any]] = [{**off, **result.settings} for result in results]
     has_gray = any("labels" in curve for curve in curves)
     for curve, result in zip(curves, results):
         if result._bit_rates:  # whole samples keep equal rates from being exactly so
@@ -79,7 +79,7 @@ def _shared(curves: Sequence[Settings], names: Iterable[str]) -> list[str]:
 
 def title_of(curves: Sequence[Settings]) -> str:
     """The main settings that all curves have, with one value."""
-    return _words(curves[0], _shared(curves, (*_MAIN, "bit_rate"))) if curves else ""
+    return _words(curves[0], _shared(curves, _MAIN)) if curves else ""
 
 
 def labels_of(curves: Sequence[Settings]) -> list[str]:
