@@ -13,6 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gnuradio.uwbstc import read_channel_file
+from gnuradio.uwbstc._support.errors import BadFileError
 
 DELAYS, GAINS = [0, 1.25e-9, 7.5e-9], [0.5, -1.5, 0.25]
 CLEAN = "delay (ns),gain\n2.0,0.5\n3.25,-1.5\n9.5,0.25\n"
@@ -165,7 +166,8 @@ def zip_bomb():
 @pytest.mark.parametrize("content, options, message", [
     (b"", {}, "empty"),
     (b"1," * 200_000, {}, "line 1 has more than 131072 values"),
-    (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", {}, "not CSV"),
+    (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", {}, "an image"),
+    (bytes(range(256)), {}, "not CSV"),
     ("delay,gain\n0,1\n1,2\n", {}, "--channel-delay-unit"),
     (CLEAN, {"delay_unit": "ps"}, "is in ns"),
     (CLEAN.replace("-1.5", "-1.x"), {}, "line 3: '-1.x'"),
@@ -192,9 +194,10 @@ def zip_bomb():
     ("0\n0\n", {"sample_rate": 1e9}, "all zero"),
     (saved(np.save, np.ones((4, 4))), {"sample_rate": 1e9}, "--channel-layout"),
     (saved(np.save, np.array([{}]), allow_pickle=True), {}, "pickle"),
-    (npy_claiming((10**12,)), {}, "at most"),
+    (npy_claiming((10**12,)), {}, "ends before"),
+    (npy_claiming((2**23 + 1,)).replace(b"<f8", b"|i1") + bytes(2**23 + 1), {}, "at most"),
     (npy_claiming((100,)), {}, "ends before"),
-    (zip_bomb(), {}, "unpack to more"),
+    (zip_bomb(), {}, "unpacks to more"),
     (saved(np.savez, a=SAMPLES, b=SAMPLES), {}, "--channel-variable"),
     (saved(np.savez, a=SAMPLES), {"variable": "h"}, "the file has a"),
     (b"MATLAB 7.3 MAT-file" + bytes(600), {}, "damaged"),
@@ -241,6 +244,6 @@ def test_damage_gives_finite_gains_or_a_clear_error(read, content, edits):
     try:
         responses = read(content, sample_rate=998.4e6, carrier=6489.6e6)
     except ValueError as error:
-        assert type(error.__cause__) is ValueError
+        assert type(error.__cause__) in (ValueError, BadFileError)
         return
     assert all(np.isfinite(gains).all() and gains.any() for gains in responses.normalised_gains())

@@ -192,7 +192,7 @@ REFUSALS = {
     "the file ends where a path": (insite_cir().rsplit("\n", 2)[0], AT_CARRIER),
     "named cir or paths": (insite_cir().replace("e-08", ""), AT_CARRIER),
     "at most 50000": ("# Receiver Set: all\n60000\n", {}),
-    "at most 8388608": (saved(huge_hdf5), {}),
+    "more than the limit of 256 MiB": (saved(huge_hdf5), {}),
     "damaged": (hdf5({"h": h})[:3000], {}),
     "differ in rate, band or kind": (saved(scipy.io.savemat, {
         "a": {"h": h, "fs": 1e9}, "b": {"h": h, "fs": 2e9}}), {"variable": "a.h,b.h"}),

@@ -10,7 +10,8 @@ import air
 import numpy as np
 import pytest
 from gnuradio.uwbstc._support.errors import BadFileError
-from gnuradio.uwbstc._radio import file_parts, sigmf
+from gnuradio.uwbstc._io import sigmf
+from gnuradio.uwbstc._radio import file_parts
 from gnuradio.uwbstc.cli import main
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -81,7 +82,7 @@ def test_metadata_as_editors_save_it(encoding):
 
 
 @pytest.mark.parametrize("key, value", [
-    ("core:version", "2.0.0"), ("uwbstc:packet_format", 7), ("core:datatype", "cf32_be"),
+    ("core:version", "2.0.0"), ("uwbstc:packet_format", 7), ("core:datatype", "cf16_le"),
     ("core:sample_rate", 0), ("core:sample_rate", float("nan")), ("core:sample_rate", -1),
     ("core:sample_rate", "4M"), ("core:sample_rate", 10**400), ("core:num_channels", 0),
     ("core:num_channels", 1.5), ("core:num_channels", True), ("core:dataset", "../other.wav"),

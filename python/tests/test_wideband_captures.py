@@ -2,7 +2,6 @@
 """Captures as oscilloscopes save them give the right samples at the right rate."""
 
 import re
-from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
@@ -21,8 +20,7 @@ TIMES = -2e-8 + 4e-11 * np.arange(3000)
 @pytest.fixture
 def opened(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    with ExitStack() as stack:
-        yield lambda *names, rate=None: Capture(names, rate, 20e9, stack)
+    return lambda *names, rate=None: Capture(names, rate, 20e9)
 
 
 def check(capture, values):
@@ -159,7 +157,7 @@ def test_a_comment_among_the_first_rows_loses_none(opened):
 
 
 @pytest.mark.parametrize("text, cause", [
-    ("", "columns of numbers"),
+    ("", "empty"),
     (rows("{t},{a}").replace(f"\n{TIMES[99]},", "\n?,"), "line 100 lacks a sample"),
     (rows("{t},{a}", times=np.tile(TIMES[:1000], 3)), "start again"),
     (rows("{ns},{a}"), "taken as seconds"),

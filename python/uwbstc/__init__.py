@@ -17,6 +17,7 @@ from .uwbstc_python import __version__ as __version__
 # Imported on first use, so that a flowgraph does not wait for them.
 _LAZY = {
     "._engines.flowgraph": ["flowgraph_simulator"],
+    "._io.capture": ["read_capture"],
     "._monitor.link_monitor": ["link_monitor"],
     "._radio.receiver": ["sdr_receiver"],
     "._radio.transmitter": ["sdr_transmitter"],
@@ -31,6 +32,7 @@ _LAZY = {
 if TYPE_CHECKING:
     from . import theory as theory
     from ._engines.flowgraph import flowgraph_simulator as flowgraph_simulator
+    from ._io.capture import read_capture as read_capture
     from ._monitor.link_monitor import link_monitor as link_monitor
     from ._radio.receiver import sdr_receiver as sdr_receiver
     from ._radio.transmitter import sdr_transmitter as sdr_transmitter

@@ -92,6 +92,9 @@ class Source(Endpoint):
     def samples(self) -> int:
         return self.block.nitems_written(0)
 
+    def check(self) -> None:
+        """Called once the flowgraph has ended. Raises if that was for a fault of the source."""
+
     def fault(self, code: Any, waveform: Any) -> str | None:
         """Why no packet was heard, if the source can tell."""
         return None

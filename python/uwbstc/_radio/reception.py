@@ -103,6 +103,7 @@ class Reception:
                     if source.must_move:
                         run.require_movement(min(timeout / 2, _LONGEST_PAUSE))
                     return
+        source.check()
 
     def _note_channel(self, status: Any) -> None:
         def field(name: str) -> Any:

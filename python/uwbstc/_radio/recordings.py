@@ -2,15 +2,27 @@
 """Recordings as the two ends of a link."""
 
 import os
+import select
 import shutil
+from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
+import numpy as np
 from gnuradio import blocks, gr
+from numpy.typing import NDArray
 
+from .._io import sigmf
+from .._io.blobs import Descriptor
+from .._io.capture import Capture, open_capture
+from .._io.formats import HEAD_BYTES, STANDARD_INPUT, has_signature, is_pipe, open_stream
+from .._io.recordings import at_full_scale, frame_bytes, number_type, raw_type_by_name
+from .._support.errors import BadFileError
 from .._support.units import format_quantity
-from . import sigmf
-from .captures import Capture
-from .endpoint import Port, Sink, Source, interleave
+from .endpoint import Sink, Source, interleave
+
+#: Samples. With GNU Radio's usual buffer, Python's share of the time would show.
+_BUFFER = 1 << 18
 
 
 class RecordingSink(Sink):
@@ -42,44 +54,113 @@ class RecordingSink(Sink):
         self._data.unlink(missing_ok=True)
 
 
+class _Player(gr.sync_block):
+    """Plays what `fetch` gives: up to so many samples as [channel][time], or None at the end."""
+
+    def __init__(self, channels: int, fetch: Callable[[int], NDArray[Any] | None]) -> None:
+        super().__init__("recording", None, [np.complex64] * channels)
+        self._fetch = fetch
+        self.fault: Exception | None = None
+        for port in range(channels):
+            self.set_min_output_buffer(port, _BUFFER)
+
+    def work(self, _: Any, outputs: Any) -> int:
+        """Called by the scheduler."""
+        try:
+            samples = self._fetch(len(outputs[0]))
+        except (OSError, ValueError) as error:
+            self.fault, samples = error, None
+        if samples is None:
+            return -1
+        with np.errstate(over="ignore", invalid="ignore"):
+            for output, row in zip(outputs, samples):
+                output[:len(row)] = row
+        return samples.shape[1]
+
+
 class RecordingSource(Source):
-    """Reads the first `channels` channels of a capture: by default up to two."""
+    """The first channels of a recording: by default up to two."""
 
     must_move = False
 
-    def __init__(self, capture: Capture, channels: int | None) -> None:
-        self._capture, recording = capture, capture.recording
-        self.name = str(capture.data)
-        self.sample_rate = capture.sample_rate
-        self.channels = channels or min(recording.channels, 2)
-        self.length = capture.frames
-        self.sent_with = recording.sent_with
-        self.remarks = capture.remarks
-        if self.channels > recording.channels:
-            raise ValueError(f"--rx is {self.channels}, but {self.name} has only one channel")
-        if self.channels < recording.channels:
-            self.remarks += (f"using {self.channels} of the {recording.channels} channels",)
-        self.block = blocks.stream_to_streams(gr.sizeof_gr_complex, recording.channels)
+    def __init__(self, name: str, files: list[Path], rate: float, available: int,
+                 wanted: int | None) -> None:
+        self.name, self.files, self.sample_rate = name, files, rate
+        self.channels = wanted or min(available, 2)
+        if self.channels > available:
+            raise ValueError(f"--rx is {self.channels}, but {name} has only one channel")
+        if self.channels < available:
+            self.remarks = (f"using {self.channels} of the {available} channels",)
+        self.block = _Player(self.channels, self._fetch)
 
-    def connect(self, graph: gr.top_block) -> list[Port]:
-        recording = self._capture.recording
-        item, converters = _reader(recording.datatype)
-        if recording.header_bytes % item:  # file_source can skip only whole items.
-            item, converters = 1, [blocks.stream_to_vector(1, item), *converters]
-        file = blocks.file_source(item, self.name, False, recording.header_bytes // item,
-                                  self._capture.frames * recording.frame_bytes // item)
-        graph.connect(file, *converters, self.block)
-        for spare in range(self.channels, recording.channels):
-            graph.connect((self.block, spare), blocks.null_sink(gr.sizeof_gr_complex))
-        return super().connect(graph)
+    def _fetch(self, most: int) -> NDArray[Any] | None:
+        raise NotImplementedError
+
+    def check(self) -> None:
+        if self.block.fault:
+            raise BadFileError(f"{self.name}: {self.block.fault}")
 
 
-def _reader(datatype: str) -> tuple[int, list[Any]]:
-    """The size of a file's items, and the blocks that make them complex of full scale 1."""
-    if datatype == "cf32_le":
-        return gr.sizeof_gr_complex, []
-    if datatype == "ci16_le":
-        return gr.sizeof_short, [blocks.interleaved_short_to_complex(False, False, 32768.0)]
-    # Adding 128 modulo 256 makes offset binary into two's complement.
-    unsigned = [blocks.add_const_bb(128)] if datatype == "cu8" else []
-    return gr.sizeof_char, [*unsigned, blocks.interleaved_char_to_complex(False, 128.0)]
+class _Stored(RecordingSource):
+    def __init__(self, name: str, capture: Capture, rate: float, wanted: int | None) -> None:
+        super().__init__(name, capture.files, rate, len(capture.samples), wanted)
+        self._samples, self._done = capture.samples, 0
+        self.length, self.sent_with = len(capture.samples[0]), capture.sent_with
+        self.remarks = (*capture.remarks, *self.remarks)
+
+    def _fetch(self, most: int) -> NDArray[Any] | None:
+        samples = self._samples[:self.channels, self._done:self._done + most]
+        self._done += most
+        return samples if samples.size else None
+
+
+class _Piped(RecordingSource):
+    """Raw samples as they come, so that a program can feed it from a radio."""
+
+    def __init__(self, name: str, started: tuple[Descriptor, bytes], datatype: str, rate: float,
+                 channels: int) -> None:
+        super().__init__(name, [], rate, channels, channels)
+        (self._pipe, self._held), self._datatype = started, datatype
+
+    def _fetch(self, most: int) -> NDArray[Any] | None:
+        frame = frame_bytes(self._datatype, self.channels)
+        # It returns now and then, so that the flowgraph can be stopped.
+        if len(self._held) < frame and select.select([self._pipe.number], [], [], 0.1)[0]:
+            if not (data := os.read(self._pipe.number, most * frame)):
+                return None
+            self._held += data
+        size = min(len(self._held) // frame, most) * frame
+        numbers = np.frombuffer(self._held[:size], number_type(self._datatype))
+        self._held = self._held[size:]
+        return at_full_scale(numbers, True).reshape(-1, self.channels).T
+
+
+def open_recording(names: Sequence[str], capture_rate: float | None, sent_rate: float | None,
+                   datatype: str | None, channels: int | None) -> RecordingSource:
+    """Without a rate in the file, the rate is `capture_rate`, or else the sender's."""
+    name, started = ",".join(names), None
+
+    def checked_rate(rate: float | None, is_complex: bool) -> float:
+        if not is_complex:
+            raise BadFileError(f"{name} holds real samples, which are for --wideband; a radio's "
+                               "are I and Q")
+        if not (rate := rate or sent_rate):
+            raise ValueError(f"{name} does not state its rate: give the sender's --sample-rate, "
+                             "and --capture-rate if it was recorded at another")
+        return rate
+
+    if name in STANDARD_INPUT or Path(name).is_fifo():
+        datatype = datatype or raw_type_by_name(Path(name).name)[0] or "cf32_le"
+        if is_pipe(pipe := open_stream(name)):
+            with open(pipe.number, "rb", buffering=0, closefd=False) as stream:
+                head = b""
+                while len(head) < HEAD_BYTES and (data := stream.read(HEAD_BYTES - len(head))):
+                    head += data
+            started = pipe, head
+            if head and not has_signature(head):
+                return _Piped(name, started, datatype,
+                              checked_rate(capture_rate, datatype[0] == "c"), channels or 1)
+    capture = open_capture(names, capture_rate, datatype, 1 if names[1:] else channels or 1,
+                           started)
+    is_complex = capture.samples[0].dtype.kind == "c"
+    return _Stored(name, capture, checked_rate(capture.sample_rate, is_complex), channels)

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..measured._recording import MAX_RESPONSES, MAX_VALUES
+from .._io.arrays import MAX_VALUES
+from ..measured._recording import MAX_RESPONSES
 
 SUFFIXES = (".npz", ".mat")
 _SENT_PEAK = 0.8

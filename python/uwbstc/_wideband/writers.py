@@ -11,7 +11,7 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._radio import sigmf
+from .._io import sigmf
 from .._support.units import format_quantity
 
 _CSV_ROWS = 1 << 16

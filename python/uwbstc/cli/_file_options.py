@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The flag for each keyword of read_channel_file()."""
 
+from .._io.names import DELAY_UNITS, FREQUENCY_UNITS
 from .._support.units import parse_frequency, parse_rate
 from .._support.values import Setting, one_of
-from ..measured._recording import DELAY_UNITS, FREQUENCY_UNITS, LAYOUTS, VALUE_KINDS
+from ..measured._recording import LAYOUTS, VALUE_KINDS
 from ..measured._response_set import NORMALISATIONS
 
 

@@ -3,6 +3,7 @@
 
 import argparse
 import contextlib
+import os
 from typing import Any
 
 from .. import uwbstc_python as core
@@ -15,7 +16,8 @@ from ._options import CODE, Group, add_settings, given_settings, option_type
 
 _SCHEMES = "uhd:ARGS, soapy:ARGS or zmq:ADDRESS"
 SINKS = f"x.sigmf-meta, {_SCHEMES}"
-SOURCES = f"x.sigmf-meta, x.cf32, x.cs16, x.cs8, x.cu8, {_SCHEMES}"
+SOURCES = ("a recording such as x.sigmf-meta, x.wav or x.cf32; a file for each channel, parted by "
+           f"commas; - for standard input; {_SCHEMES}")
 TEST_PACKETS = 100
 _NO_HOPPING = {"frames": 1, "hops": 1, "hop_seed": 0}
 HOPPING = Group("time hopping (the same at both ends)", list(_NO_HOPPING))
@@ -73,7 +75,12 @@ def guard_for(where: str) -> contextlib.AbstractContextManager[None]:
     return using_a_radio() if is_radio(where) else contextlib.nullcontext()
 
 
-def kind_of(where: str, args: argparse.Namespace, suffixes: tuple[str, ...], expected: str) -> str:
+def source_files(args: argparse.Namespace) -> list[str]:
+    """Those that --from names."""
+    return [args.source] if os.path.exists(args.source) else args.source.split(",")
+
+
+def kind_of(where: str, args: argparse.Namespace, is_file: bool, expected: str) -> str:
     """ "radio", "zmq" or "file". Refuses the options of a radio where there is none."""
     if is_radio(where):
         return "radio"
@@ -82,7 +89,7 @@ def kind_of(where: str, args: argparse.Namespace, suffixes: tuple[str, ...], exp
             raise ValueError(f"--{name} applies only to uhd: and soapy:, not to {where}")
     if where.lower().startswith("zmq:"):
         return "zmq"
-    if where.lower().endswith(suffixes):
+    if is_file:
         return "file"
     raise ValueError(f"expected {expected}, not {where!r}")
 

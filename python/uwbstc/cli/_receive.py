@@ -6,6 +6,7 @@ The file is written, and the exit status is 0, only if it is whole and its check
 examples:
   uwbstc receive --from air.sigmf-meta --out photo.jpg
   uwbstc receive --from air.cu8 --capture-rate 2.4M --sample-rate 2M --out photo.jpg
+  rtl_sdr -s 2000000 - | uwbstc receive --from - --capture-format cu8 --sample-rate 2M --out a.jpg
   uwbstc receive --from uhd:type=b200 --rx 2 --frequency 2.45G --gain 30 --out photo.jpg
   uwbstc receive --from soapy:driver=rtlsdr --sample-rate 2M --frequency 868M --out photo.jpg
   uwbstc receive --test --from uhd:type=b200 --rx 2 --out measured.json
@@ -16,17 +17,20 @@ examples:
 
 import argparse
 import contextlib
+import os
+import re
 from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
 
-from .._radio import captures, file_parts
+from .._io.recordings import parse_datatype
+from .._radio import file_parts
 from .._radio.devices import RadioSource
 from .._radio.diagnosis import why_no_file, why_no_packet
 from .._radio.endpoint import DEFAULT_RATE, Source
 from .._radio.reception import Reception
-from .._radio.recordings import RecordingSource
+from .._radio.recordings import open_recording
 from .._radio.sockets import SocketSource
 from .._radio.tuning import DEFAULT_FREQUENCY
 from .._support.units import parse_count, parse_rate
@@ -34,8 +38,9 @@ from . import _wideband
 from ._options import code_from, option_type
 from ._output import note, print_json
 from ._radio_options import (SOURCES, TEST_PACKETS, add_radio_options, fill_defaults, guard_for,
-                             kind_of, shared_options, timeout_from, tuning_from, waveform_from)
-from ._responses import responses_from, save_responses
+                             kind_of, shared_options, source_files, timeout_from, tuning_from,
+                             waveform_from)
+from ._responses import refuse_overwriting, responses_from, save_responses
 from ._transfer import write_file
 
 
@@ -62,6 +67,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--capture-rate", type=option_type(parse_rate), metavar="RATE",
                         help="the rate at which this end takes or took its samples, which are "
                         "resampled (default: that in the metadata, or --sample-rate)")
+    parser.add_argument("--capture-format", type=option_type(parse_datatype), metavar="TYPE",
+                        help="of raw samples whose name does not tell, as in SigMF: cf32_le, "
+                        "ci16_le, cu8... (default for a pipe: cf32_le)")
     parser.add_argument("--receiver", default="auto", metavar="NAME",
                         help="differential codes: relative, pair, glrt, viterbi, template or "
                         "weighted (default: template)")
@@ -151,14 +159,15 @@ def _collect(reception: Reception, args: argparse.Namespace) -> int:
 
 
 def _open(args: argparse.Namespace, code: Any) -> Source:
-    kind = kind_of(args.source, args, captures.SUFFIXES, SOURCES)
+    is_file = os.path.exists(args.source) or not re.match(r"\w+:", args.source)
+    kind = kind_of(args.source, args, is_file, SOURCES)
     if kind == "file":
-        capture = captures.open_capture(args.source, args.capture_rate, args.sample_rate,
-                                        args.rx or 1)
-        for flag, path in (("--out", args.out), ("--save-responses", args.save_responses)):
-            if path and path.exists() and any(map(path.samefile, capture.files)):
-                raise ValueError(f"{flag} {path} would overwrite the recording")
-        return RecordingSource(capture, args.rx)
+        source = open_recording(source_files(args), args.capture_rate, args.sample_rate,
+                                args.capture_format, args.rx)
+        refuse_overwriting(args, source.files)
+        return source
+    if args.capture_format:
+        raise ValueError(f"--capture-format applies only to files and pipes, not to {args.source}")
     rate = args.capture_rate or args.sample_rate or DEFAULT_RATE
     if kind == "zmq":
         return SocketSource(args.source, rate, args.rx or code.antennas())

@@ -2,6 +2,8 @@
 """--save-responses of `uwbstc receive`, with and without --wideband."""
 
 import argparse
+from collections.abc import Sequence
+from pathlib import Path
 
 from .._radio.responses import Responses
 from ._output import note
@@ -16,6 +18,13 @@ def responses_from(args: argparse.Namespace) -> Responses | None:
     for path in outputs:
         check_output(path)
     return args.save_responses and Responses(args.save_responses)
+
+
+def refuse_overwriting(args: argparse.Namespace, inputs: Sequence[Path]) -> None:
+    """Neither output may be a file that is read."""
+    for flag, path in (("--out", args.out), ("--save-responses", args.save_responses)):
+        if path and path.is_file() and any(map(path.samefile, inputs)):
+            raise ValueError(f"{flag} {path} would overwrite the capture")
 
 
 def save_responses(responses: Responses | None, sample_rate: float,

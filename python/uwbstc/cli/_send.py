@@ -22,7 +22,8 @@ from typing import Any, NamedTuple
 from tqdm import tqdm
 
 from .. import uwbstc_python as core
-from .._radio import file_parts, sigmf
+from .._io import sigmf
+from .._radio import file_parts
 from .._radio.devices import radio_sink
 from .._radio.endpoint import DEFAULT_RATE, Sink
 from .._radio.recordings import RecordingSink
@@ -154,7 +155,7 @@ def _test_load(args: argparse.Namespace) -> _Load:
 
 def _open(args: argparse.Namespace, packets: Any, channels: int, rate: float, samples: int,
           description: str | None) -> Sink:
-    kind = kind_of(args.to, args, sigmf.SUFFIXES, SINKS)
+    kind = kind_of(args.to, args, args.to.lower().endswith(sigmf.SUFFIXES), SINKS)
     if kind == "radio":
         return radio_sink(args.to, rate, channels, tuning_from(args))
     if kind == "zmq":

@@ -35,8 +35,8 @@ def add_receive_options(parser: argparse.ArgumentParser) -> None:
     """Adds those of `uwbstc receive`."""
     add = parser.add_argument_group("an oscilloscope").add_argument
     add("--wideband", action="store_true",
-        help="read a capture of 'send --wideband': x.sigmf-meta, x.npy, x.mat, x.h5 or x.csv, or "
-        "a file for each channel, parted by commas; the defaults are then --sample-rate 20G and "
+        help="read a capture of 'send --wideband': an oscilloscope's .trc, .isf, .wfm, .bin, .h5 "
+        "or .csv, or SigMF, .npy or .mat; the defaults are then --sample-rate 20G and "
         "--receiver weighted")
     add("--capture-channels", metavar="N[,N...]",
         type=option_type(list_of(lambda text: parse_count(text, 1))),

@@ -3,9 +3,7 @@
 
 import argparse
 import itertools
-import os
 import statistics
-from contextlib import ExitStack
 from typing import Any
 
 from tqdm import tqdm
@@ -19,7 +17,8 @@ from .._wideband.layout import VERSION, VERSION_WITH_PREAMBLE, Layout
 from .._wideband.opening import MOST_PPM
 from .._wideband.reception import FAULTS, Reception
 from ._output import note, print_json
-from ._responses import responses_from, save_responses
+from ._radio_options import source_files
+from ._responses import refuse_overwriting, responses_from, save_responses
 from ._transfer import write_file
 
 _MEASURES = {"snr_db": "SNR {:.1f} dB", "ebn0_db": "Eb/N0 {:.1f} dB",
@@ -32,10 +31,9 @@ def run(args: argparse.Namespace, code: Any, waveform: Any, options: str) -> int
     layout = Layout(code, waveform, preamble=args.preamble or 0)
     responses = responses_from(args)
     files = file_parts.Collector()
-    with ExitStack() as stack:
-        capture = _open(args, layout, stack)
-        reception = Reception(layout, capture, args.receiver, args.window, args.fingers)
-        heard = _collect(reception, capture, files, responses)
+    capture = _open(args, layout)
+    reception = Reception(layout, capture, args.receiver, args.window, args.fingers)
+    heard = _collect(reception, capture, files, responses)
     if capture.has_gaps:
         note("some samples are missing or off the screen: filling them in")
 
@@ -82,13 +80,11 @@ def _check_options(args: argparse.Namespace, code: Any) -> None:
         raise ValueError(f"the Rake of the code {code.name()} has a --window only with 0 fingers")
 
 
-def _open(args: argparse.Namespace, layout: Layout, stack: ExitStack) -> Capture:
-    names = [args.source] if os.path.exists(args.source) else args.source.split(",")
-    capture = Capture(names, args.capture_rate, layout.sample_rate, stack)
+def _open(args: argparse.Namespace, layout: Layout) -> Capture:
+    capture = Capture(source_files(args), args.capture_rate, layout.sample_rate,
+                      args.capture_format, args.rx or 1)
     capture.choose(args.capture_channels or range(1, (args.rx or 0) + 1))
-    for path in (args.out, args.save_responses):
-        if path and path.exists() and any(map(path.samefile, capture.files)):
-            raise ValueError(f"{path} would overwrite the capture")
+    refuse_overwriting(args, capture.files)
     for remark in capture.remarks:
         note(remark)
     return capture

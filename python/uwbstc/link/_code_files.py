@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import uwbstc_python as core
+from .._io.formats import Opener
 from .._support.errors import BadFileError
 from .._support.printable import printable
 
@@ -27,12 +28,9 @@ class NamedCode(NamedTuple):
 
 
 def _variables_in(path: Path) -> dict[str, Any]:
-    from ..measured._arrays import load_variables
     if not path.is_file() or path.suffix.lower() not in (".npz", ".mat"):
         raise ValueError("it must be a .npz or .mat file")
-    if path.stat().st_size > _MOST_BYTES:
-        raise ValueError(f"it is larger than the limit of {_MOST_BYTES >> 20} MiB")
-    variables = load_variables(path.read_bytes())
+    variables = {array.name: array.load() for array in Opener(_MOST_BYTES).open(path).arrays}
     for kind, (axes, _) in _KINDS.items():
         # MATLAB drops the axis of a single position.
         if path.suffix.lower() == ".mat" and np.ndim(variables.get(kind, 0)) == axes - 1:

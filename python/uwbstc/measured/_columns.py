@@ -3,47 +3,18 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, field
 from typing import Optional
 
 import numpy as np
 
-from ._names import LABELS, ROLES, SIZES, role_of
+from .._io.names import LABELS, ROLES, SIZES, role_of
+from .._io.table import Column, Table
+from .._support.printable import listed
 from ._polar import from_polar, from_two_columns
-from ._recording import TWO_COLUMN_LAYOUTS, Hints, listed
+from ._recording import TWO_COLUMN_LAYOUTS, Hints
 
 _SHORTEST_SERIES = 8
 _OF_GAINS = ("real", "imaginary", "phase", *SIZES)
-
-
-@dataclass(eq=False)
-class Column:
-    """One column. A missing value is NaN."""
-
-    name: str
-    values: np.ndarray
-    fault: Optional[str] = None  # about its first cell that is not a number
-    labels: Optional[list[str]] = None
-
-
-@dataclass
-class Table:
-    """Columns of equal length, and the line of the file for each row."""
-
-    columns: list[Column]
-    lines: list[int]
-    notes: list[str] = field(default_factory=list)
-
-    def numbers(self, column: Column, may_end_early: bool = False) -> np.ndarray:
-        """The values, which must have no gaps. A shorter column ends in zeros."""
-        if column.fault:
-            raise ValueError(column.fault)
-        present = ~np.isnan(column.values)
-        length = len(np.trim_zeros(present, "b")) if may_end_early else len(present)
-        for index in np.flatnonzero(~np.isfinite(column.values[:length]))[:1]:
-            where = f"column {column.name!r}" if column.name else "a column"
-            raise ValueError(f"line {self.lines[index]}: {where} has no finite number")
-        return np.where(present, column.values, 0)
 
 
 Roles = dict[Optional[str], list[Column]]

@@ -8,7 +8,8 @@ from typing import Optional
 
 import numpy as np
 
-from ._recording import MAX_RESPONSES, Recording, counted, listed
+from .._support.printable import counted, listed
+from ._recording import MAX_RESPONSES, Recording
 
 _SAMPLE_RATE = 998.4e6
 _CARRIERS = {1: 3494.4e6, 2: 3993.6e6, 3: 4492.8e6, 4: 3993.6e6, 5: 6489.6e6, 7: 6489.6e6}

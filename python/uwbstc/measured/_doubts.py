@@ -5,7 +5,8 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from ._recording import DELAY_UNIT, RATE, SPAN, counted, listed
+from .._support.printable import counted, listed
+from ._recording import DELAY_UNIT, RATE, SPAN
 
 _FEWEST_TO_JUDGE = 32
 _FLAT = 0.25

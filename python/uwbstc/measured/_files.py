@@ -9,26 +9,14 @@ from typing import Any, Optional, Union
 import numpy as np
 
 from .. import uwbstc_python as _core
+from .._io.names import DELAY_UNITS, FREQUENCY_UNITS
 from .._support.errors import BadFileError
 from .._support.printable import printable
 from ._axes import parse_axes
 from ._formats import read_recording
 from ._gains import parse_span
-from ._recording import (
-    CARRIER,
-    DELAY_UNIT,
-    DELAY_UNITS,
-    FREQUENCY_UNIT,
-    FREQUENCY_UNITS,
-    LAYOUT,
-    LAYOUTS,
-    RATE,
-    VALUE_KINDS,
-    VALUES,
-    Hints,
-    check_choice,
-    check_frequency,
-)
+from ._recording import (CARRIER, DELAY_UNIT, FREQUENCY_UNIT, LAYOUT, LAYOUTS, RATE, VALUES,
+                         VALUE_KINDS, Hints, check_choice, check_frequency)
 from ._response_set import NORMALISATIONS, ResponseSet
 
 _MODELS = [family.name for family in _core.channel_model._families()

@@ -7,9 +7,11 @@ from typing import Optional, Union
 
 import numpy as np
 
-from ._arrays import holds_variables, load_npy, load_variables
+from .._io.arrays import Contents, check_size
+from .._io.formats import Opener
+from .._io.table import read_csv
+from .._io.text import decode
 from ._decaranging import is_log, read_log
-from ._delimited import read_csv
 from ._gains import check_no_features, check_not_swept, cut_to, with_signs
 from ._insite import is_p2m, read_p2m
 from ._nist_qd import is_json, is_qd_text, read_qd_json, read_qd_text
@@ -17,30 +19,36 @@ from ._recording import (AXES, CARRIER, LAYOUT, MAX_FILE_BYTES, MIMO, RATE, VARI
                          Recording)
 from ._sweep import to_samples
 from ._table import from_table
-from ._text import decode
 from ._touchstone import is_touchstone, read_touchstone
 from ._variables import from_array, from_variables
 
 
-def _contents(path: Union[str, os.PathLike]) -> bytes:
-    try:
-        with open(os.path.expanduser(path), "rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise ValueError(error.strerror) from error
-    if len(data) > MAX_FILE_BYTES:
-        raise ValueError(f"the file is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
-    if not data:
-        raise ValueError("the file is empty")
-    return data
+def _variables(contents: Contents) -> dict[str, np.ndarray]:
+    """Where the format names an array's axes, each channel is one, with a row for each segment."""
+    variables = {}
+    for array in contents.arrays:
+        values = array.load()
+        if "channel" in array.axes:
+            rows = np.moveaxis(values, array.axes.index("channel"), 0)
+            variables.update({f"{array.name or 'channel'}{number}": row
+                              for number, row in enumerate(rows, 1)})
+        else:
+            variables[array.name] = values
+    return variables
 
 
-def _parse(data: bytes, hints: Hints) -> Recording:
-    if data.startswith(b"\x93NUMPY"):
-        return from_array(load_npy(data), hints)
-    if holds_variables(data):
-        return from_variables(load_variables(data), hints)
-    text = decode(data)
+def _parse(contents: Contents, hints: Hints) -> Recording:
+    if contents.text is None:
+        if [array.name for array in contents.arrays if not array.axes] == [""]:
+            return from_array(contents.arrays[0].load(), hints)
+        check_size(sum(array.size for array in contents.arrays) // 4)
+        if any("segment" in array.axes for array in contents.arrays) and not hints.layout:
+            hints = replace(hints, layout="rows")
+        recording = from_variables(_variables(contents), hints)
+        recording.sample_rate = contents.sample_rate or recording.sample_rate
+        recording.notes += [remark[0].upper() + remark[1:] + "." for remark in contents.remarks]
+        return recording
+    text = decode(contents.text.read(0, MAX_FILE_BYTES))
     if is_log(text):
         return read_log(text)
     if is_json(text):
@@ -81,7 +89,11 @@ def read_recording(
     carrier: Optional[float], span: Optional[slice], mimo: Optional[bool],
 ) -> Recording:
     """The samples or rays in a file, with what the user says about them."""
-    recording = _with_antennas(_parse(_contents(path), hints), hints, mimo)
+    try:
+        contents = Opener(MAX_FILE_BYTES).open(path)
+    except OSError as error:
+        raise ValueError(error.strerror) from error
+    recording = _with_antennas(_parse(contents, hints), hints, mimo)
     if span is not None:
         recording = cut_to(span, recording)
     if recording.frequencies is not None or "frequency" in hints.axes:

@@ -7,8 +7,9 @@ from typing import Optional
 
 import numpy as np
 
+from .._support.printable import listed
 from ._polar import kind_of, magnitudes
-from ._recording import AXES, CARRIER, RATE, SPAN, VALUES, Hints, Recording, listed
+from ._recording import AXES, CARRIER, RATE, SPAN, VALUES, Hints, Recording
 from ._shape import SPREAD_OUT, baseline_of, filled_share, some_of
 
 _FEWEST_TO_JUDGE = 32

@@ -5,16 +5,8 @@ from typing import Optional
 
 import numpy as np
 
-from ._recording import (
-    AXES,
-    DELAY_UNIT,
-    DELAY_UNITS,
-    FREQUENCY_UNIT,
-    FREQUENCY_UNITS,
-    LAYOUT,
-    Hints,
-    Recording,
-)
+from .._io.names import DELAY_UNITS, FREQUENCY_UNITS, RATE_NAMES, quantity_named, sample_rate_in
+from ._recording import AXES, DELAY_UNIT, FREQUENCY_UNIT, LAYOUT, Hints, Recording
 
 FEWEST_SAMPLES = 16
 # Printed times are rounded, so an even grid is only even to a part of its step.
@@ -43,6 +35,18 @@ def hertz(values: np.ndarray, stated: Optional[str], hints: Hints, source: str) 
     if hints.frequency_unit not in (None, unit):
         raise ValueError(f"{source} is in {unit}, but {FREQUENCY_UNIT} is {hints.frequency_unit}")
     return values * FREQUENCY_UNITS[unit or "hz"]
+
+
+def plain_rate_in(name: str, value: float) -> Optional[float]:
+    """The sample rate, if a name such as fs gives it."""
+    rate = value * (quantity_named(name, RATE_NAMES, FREQUENCY_UNITS) or 0)
+    return rate if rate >= 1e3 else None
+
+
+def instrument_rate_in(name: str, value: float) -> Optional[float]:
+    """The same of any name. In a data set, dt or rate may be that of the measurements."""
+    rate = sample_rate_in(name, value) or 0
+    return rate if _SURELY_HERTZ <= rate <= 1e13 else None
 
 
 def _on_grid(values: np.ndarray, step: float) -> bool:

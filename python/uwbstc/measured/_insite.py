@@ -7,9 +7,10 @@ from typing import Iterator
 
 import numpy as np
 
+from .._io.text import data_lines, numbers_in
+from .._support.printable import counted, listed
 from ._polar import magnitudes
-from ._recording import Recording, check_count, counted, listed
-from ._text import data_lines, numbers_in
+from ._recording import Recording, check_count
 
 _Lines = Iterator[tuple[int, str]]
 

@@ -8,15 +8,8 @@ import numpy as np
 from ._axes import by_axes, check_complete, find_axis, responses_of, shape_of, time_axis
 from ._grids import hertz, seconds_per_unit, with_delays, with_frequencies
 from ._polar import from_two_columns
-from ._recording import (
-    AXES,
-    DELAY_UNIT,
-    FREQUENCY_UNIT,
-    LAYOUT,
-    TWO_COLUMN_LAYOUTS,
-    Hints,
-    Recording,
-)
+from ._recording import (AXES, DELAY_UNIT, FREQUENCY_UNIT, LAYOUT, TWO_COLUMN_LAYOUTS, Hints,
+                         Recording)
 
 TWO_COLUMNS = (f"a {LAYOUT}: iq for real and imaginary part, db-deg or mag-deg for size and "
                "phase, columns for two responses")

@@ -8,17 +8,10 @@ from typing import Any, Iterator, NamedTuple
 
 import numpy as np
 
-from ._recording import (
-    LAYOUT,
-    Hints,
-    Recording,
-    antenna_grid,
-    check_count,
-    check_size,
-    counted,
-    listed,
-)
-from ._text import data_lines, numbers_in
+from .._io.arrays import check_size
+from .._io.text import data_lines, numbers_in
+from .._support.printable import counted, listed
+from ._recording import LAYOUT, Hints, Recording, antenna_grid, check_count
 
 _FIELDS = ("delay", "gain", "phase")
 _TEXT_ROWS = 7  # the fields, then four angles

@@ -5,7 +5,7 @@ from typing import Optional
 
 import numpy as np
 
-from ._names import is_in_db, role_of, words_of
+from .._io.names import is_in_db, role_of, words_of
 from ._recording import LAYOUT, VALUES, Hints
 
 _FULL_TURN = 2.001 * np.pi

@@ -5,8 +5,9 @@ from typing import Optional
 
 import numpy as np
 
-from ._names import ports_of
-from ._recording import VARIABLE, Antennas, antenna_grid, listed
+from .._io.names import ports_of
+from .._support.printable import listed
+from ._recording import VARIABLE, Antennas, antenna_grid
 
 Ports = tuple[int, int]  # the receiving one first, as in S21
 

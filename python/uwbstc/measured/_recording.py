@@ -7,11 +7,8 @@ from typing import NamedTuple, Optional, Sequence
 import numpy as np
 
 MAX_FILE_BYTES = 64 << 20
-MAX_VALUES = 1 << 23
 MAX_RESPONSES = 50_000
 
-DELAY_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12}
-FREQUENCY_UNITS = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 TWO_COLUMN_LAYOUTS = ("iq", "db-deg", "mag-deg")
 LAYOUTS = ("columns", "rows", *TWO_COLUMN_LAYOUTS, "rays", "pairs")
 AXIS_NAMES = ("delay", "frequency", "rx", "tx", "response", "iq")
@@ -98,17 +95,6 @@ def antenna_grid(labels: Sequence[tuple]) -> tuple[list[int], Optional[Antennas]
     return order, Antennas(tx, rx)
 
 
-def counted(count: int, noun: str) -> str:
-    """Returns "1 line" or "2 lines"."""
-    return f"{count} {noun}{'' if count == 1 else 's'}"
-
-
-def listed(items: list) -> str:
-    """The first few items, for a message."""
-    more = f" and {len(items) - 6} more" if items[6:] else ""
-    return ", ".join(str(item)[:40] for item in items[:6]) + more
-
-
 def check_choice(name: str, value: object, allowed: tuple[str, ...]) -> None:
     """Raises ValueError unless the value is allowed."""
     if value not in allowed:
@@ -119,12 +105,6 @@ def check_frequency(name: str, value: Optional[float]) -> None:
     """Raises ValueError unless the value is None or a plausible number of hertz."""
     if value is not None and not 1e3 <= value <= 1e13:
         raise ValueError(f"{name} is {value:g} Hz, but must be from 1 kHz to 10 THz")
-
-
-def check_size(values: int) -> None:
-    """Raises ValueError if there are too many numbers to hold."""
-    if values > MAX_VALUES:
-        raise ValueError(f"there are {values} values, but at most {MAX_VALUES} are allowed")
 
 
 def check_count(responses: int) -> None:

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ._recording import CARRIER, LAYOUT, Recording, counted
+from .._support.printable import counted
+from ._recording import CARRIER, LAYOUT, Recording
 
 _TAPER = 0.125  # of the band, at each end
 _PATH_LEVEL = 1e-3

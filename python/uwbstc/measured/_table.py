@@ -1,32 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Finds the responses in a table."""
 
+import itertools
 from dataclasses import replace
 from typing import Optional
 
 import numpy as np
 
+from .._io.names import FREQUENCY_UNITS, LABELS, ports_of, role_of, unit_of
+from .._io.table import Column, Table
+from .._support.printable import counted, listed
 from ._axes import time_axis
-from ._columns import Column, Roles, Table, gains_of, numbered_series, sort_columns, sort_series
-from ._grids import hertz, seconds_per_unit, with_delays, with_frequencies
+from ._columns import Roles, gains_of, numbered_series, sort_columns, sort_series
+from ._grids import hertz, instrument_rate_in, seconds_per_unit, with_delays, with_frequencies
 from ._layout import from_matrix
-from ._names import LABELS, ports_of, role_of, unit_of
 from ._ports import choose_ports
-from ._recording import (
-    AXES,
-    DELAY_UNIT,
-    FREQUENCY_UNITS,
-    LAYOUT,
-    TWO_COLUMN_LAYOUTS,
-    VARIABLE,
-    Antennas,
-    Hints,
-    Recording,
-    antenna_grid,
-    check_count,
-    counted,
-    listed,
-)
+from ._recording import (AXES, DELAY_UNIT, LAYOUT, TWO_COLUMN_LAYOUTS, VARIABLE, Antennas, Hints,
+                         Recording, antenna_grid, check_count)
 
 _MANY_COLUMNS = 32
 _SHORTEST_REPEAT = 4
@@ -188,6 +178,9 @@ def from_table(table: Table, hints: Hints) -> Recording:
                 raise ValueError(column.fault)
         matrix = np.array([column.values for column in columns]).T
         recording, used = from_matrix(matrix, hints, table.lines), columns
+    if recording.delays is None and recording.frequencies is None and not recording.sample_rate:
+        recording.sample_rate = next(filter(None, itertools.starmap(instrument_rate_in,
+                                                                    table.settings)), None)
     recording.notes[:0] = table.notes
     taken = set(used)
     if unused := [column.name or "(no name)" for column in table.columns if column not in taken]:

@@ -15,10 +15,12 @@ from typing import Optional
 
 import numpy as np
 
+from .._io.arrays import check_size
+from .._io.names import FREQUENCY_UNITS
+from .._io.text import data_lines, numbers_in
 from ._grids import with_frequencies
 from ._ports import choose_ports
-from ._recording import FREQUENCY_UNITS, Hints, Recording, check_size
-from ._text import data_lines, numbers_in
+from ._recording import Hints, Recording
 
 _FORMATS = ("ri", "ma", "db")
 _OPTIONS = re.compile(r"#(?:[\s,;]*(?:[kmg]?hz|[syzgh]|ri|ma|db|r[\s,;]+[\d.e+,]{1,30})\b){0,4}",

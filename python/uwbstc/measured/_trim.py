@@ -5,7 +5,7 @@ from typing import NamedTuple, Optional
 
 import numpy as np
 
-from ._recording import counted
+from .._support.printable import counted
 from ._shape import baseline_of
 from ._taps import real_rays
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Finds the responses among named arrays, with their delays, frequencies, rate and carrier."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from itertools import combinations
@@ -8,32 +9,22 @@ from typing import Optional
 
 import numpy as np
 
+from .._io.arrays import check_size
+from .._io.names import FREQUENCY_UNITS, SIZES, ports_of, quantity_named, role_of, unit_of, words_of
+from .._io.table import Column, Table
+from .._support.printable import counted, listed
 from ._axes import by_axes, find_axis, responses_of, shape_of
-from ._columns import Column, Table
-from ._grids import hertz, seconds_per_unit, with_delays, with_frequencies
+from ._grids import (hertz, instrument_rate_in, plain_rate_in, seconds_per_unit, with_delays,
+                     with_frequencies)
 from ._layout import from_matrix
-from ._names import SIZES, ports_of, role_of, unit_of, words_of
 from ._polar import from_polar
 from ._ports import choose_ports, name_of
-from ._recording import (
-    AXES,
-    FREQUENCY_UNITS,
-    VARIABLE,
-    Antennas,
-    Hints,
-    Recording,
-    check_count,
-    check_size,
-    counted,
-    joined,
-    listed,
-)
+from ._recording import AXES, VARIABLE, Antennas, Hints, Recording, check_count, joined
 from ._shape import SPREAD_OUT, filled_share
 from ._table import from_table
 
 Variables = dict[str, np.ndarray]
 
-_RATE_NAMES = ("fs", "samplerate", "samplingrate", "samprate", "samplingfrequency")
 _CARRIER_NAMES = ("fc", "carrier", "carrierfrequency", "centerfrequency", "centrefrequency")
 _MATRIX_NAMES = ("s", "sparams", "sparameters", "parameters")
 _NOT_GAINS = ("delay", "frequency", "imaginary", "phase")
@@ -218,19 +209,21 @@ def _with_grid(array: np.ndarray, name: str, grid: np.ndarray, hints: Hints) -> 
     return recording
 
 
-def _frequency(variables: Variables, known: tuple[str, ...], near: str,
-               used: list[str]) -> Optional[float]:
-    """The rate or the carrier in Hz, if a variable of a known name gives it."""
-    found = {}
-    for name, value in variables.items():
-        unit = unit_of(name, FREQUENCY_UNITS)
-        if value.size == 1 and value.dtype.kind in "iuf" and (
-                "".join(words_of(_last_part(name))).removesuffix(unit or "") in known):
-            found[name] = float(value.item()) * FREQUENCY_UNITS[unit or "hz"]
-    for name in _nearest([name for name, value in found.items() if value >= 1e3], near)[-1:]:
+def _stated(variables: Variables, value_of: Callable[[str, float], Optional[float]], near: str,
+            used: list[str]) -> Optional[float]:
+    """The rate or the carrier in Hz, from the nearest variable that gives it."""
+    found = {name: stated for name, value in variables.items()
+             if value.size == 1 and value.dtype.kind in "iuf"
+             and (stated := value_of(name, float(value.item())))}
+    for name in _nearest(list(found), near)[-1:]:
         used.append(name)
         return found[name]
     return None
+
+
+def _carrier_in(name: str, value: float) -> Optional[float]:
+    hertz = value * (quantity_named(name, _CARRIER_NAMES, FREQUENCY_UNITS) or 0)
+    return hertz if hertz >= 1e3 else None
 
 
 def _from_variable(variables: Variables, name: str, hints: Hints, used: list[str]) -> Recording:
@@ -240,7 +233,8 @@ def _from_variable(variables: Variables, name: str, hints: Hints, used: list[str
     if grid is None:
         recording = from_array(array, replace(hints, variable=None))
         if recording.delays is None and recording.sample_rate is None:
-            recording.sample_rate = _frequency(variables, _RATE_NAMES, name, used)
+            recording.sample_rate = (_stated(variables, plain_rate_in, name, used)
+                                     or _stated(variables, instrument_rate_in, name, used))
         if not (recording.sample_rate or hints.axes):
             recording.doubts += [
                 f"variable {other!r} does not fit the shape of {name!r}, so the gains were taken "
@@ -250,7 +244,7 @@ def _from_variable(variables: Variables, name: str, hints: Hints, used: list[str
         recording = _with_grid(_numbers(array), grid, _numbers(variables[grid]), hints)
         used.append(grid)
     if np.iscomplexobj(recording.gains[0]):
-        recording.carrier = _frequency(variables, _CARRIER_NAMES, name, used)
+        recording.carrier = _stated(variables, _carrier_in, name, used)
     elif _role(name) in ("power", "magnitude"):
         recording.unsigned = f"variable {_last_part(name)!r}"
     return recording

@@ -5,7 +5,8 @@ import re
 from functools import lru_cache
 from typing import Optional
 
-from ._recording import DELAY_UNITS, FREQUENCY_UNITS
+DELAY_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12}
+FREQUENCY_UNITS = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 
 # The first role with a word of the name wins, so "real gain" is a real part.
 ROLES = {
@@ -33,6 +34,12 @@ _OF_ANTENNAS = {"rx", "receiver", "tx", "transmitter", "antenna", "ant", "elemen
 # Angles in space, not phases.
 _DIRECTIONS = {"aoa", "aod", "doa", "dod", "azimuth", "az", "elevation", "el", "zenith", "arrival",
                "departure", "theta"}
+
+# How instruments and their users name the sample rate, or the time between samples.
+RATE_NAMES = ("fs", "samplerate", "samplingrate", "samprate", "samplingfrequency")
+_LOOSE_RATE_NAMES = ("rate",)
+_INTERVAL_NAMES = ("sampleinterval", "xinc", "xincrement", "increment", "signalresolution",
+                   "deltasecond", "deltas", "tinterval", "dt", "spacing")
 
 
 def words_of(name: str) -> list[str]:
@@ -80,3 +87,21 @@ def role_of(name: str) -> Optional[str]:
     if role in ("response", "index") and re.search(r"(?i)impulse|\d$", name):
         return "index" if "unnamed" in words else "gain"
     return role
+
+
+def quantity_named(name: str, known: tuple[str, ...], units: dict[str, float]) -> Optional[float]:
+    """If it is one of the known names, what its unit is worth. Groups may stand in front."""
+    name = name.rpartition(".")[2]
+    bare, unit = "".join(words_of(name)), unit_of(name, units)
+    if bare in known:
+        return 1.0
+    return units[unit] if unit and bare.removesuffix(unit) in known else None
+
+
+def sample_rate_in(name: str, value: float) -> Optional[float]:
+    """The rate that a number of this name states, if any."""
+    if hertz := quantity_named(name, RATE_NAMES + _LOOSE_RATE_NAMES, FREQUENCY_UNITS):
+        return value * hertz
+    if seconds := quantity_named(name, _INTERVAL_NAMES, DELAY_UNITS):
+        return 1 / (value * seconds) if value * seconds else 0.0
+    return None

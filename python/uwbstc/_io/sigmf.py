@@ -1,25 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The metadata of SigMF recordings."""
+"""SigMF recordings."""
 
 import json
 import reprlib
-from collections.abc import Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple, TypeGuard
 
 from .. import uwbstc_python as core
 from .._support.errors import BadFileError
+from .arrays import Contents
+from .blobs import Blob
+from .recordings import MOST_CHANNELS, frame_bytes, parse_datatype, read_raw
 
 #: The version of our extension's keys.
 EXTENSION_VERSION = "1.0.0"
-#: Bytes of a sample in each datatype that some command reads.
-SAMPLE_BYTES = {"cf32_le": 8, "ci16_le": 4, "ci8": 2, "cu8": 2,
-                "rf32_le": 4, "ri16_le": 2, "ri8": 1}
-COMPLEX = tuple(name for name in SAMPLE_BYTES if name.startswith("c"))
 SUFFIXES = (".sigmf-meta", ".sigmf-data")
 
 _LARGEST_METADATA = 16 << 20
-_MOST_CHANNELS = 64
 _LARGEST_OFFSET = 1 << 62
 
 
@@ -41,7 +39,7 @@ class Recording(NamedTuple):
     @property
     def frame_bytes(self) -> int:
         """Bytes of one sample of every channel."""
-        return self.channels * SAMPLE_BYTES[self.datatype]
+        return frame_bytes(self.datatype, self.channels)
 
 
 def paths(name: str) -> tuple[Path, Path]:
@@ -74,18 +72,21 @@ def metadata_text(recording: Recording) -> str:
     }, indent=2) + "\n"
 
 
-def read_metadata(path: Path, datatypes: Sequence[str] = COMPLEX) -> Recording:
-    """Reads a .sigmf-meta file. Raises BadFileError, with the file's name and the cause."""
-    with open(path, "rb") as file:
-        content = file.read(_LARGEST_METADATA + 1)
-    try:
-        return parse_metadata(content, datatypes)
-    except BadFileError as error:
-        raise BadFileError(f"{path}: {error}") from None
+def read_recording(path: Path, open_blob: Callable[[Path], Blob]) -> Contents:
+    """From the name of either file."""
+    meta, data = paths(str(path))
+    recording = parse_metadata(open_blob(meta).read(0, _LARGEST_METADATA + 1))
+    file = open_blob(meta.with_name(recording.dataset) if recording.dataset else data)
+    if (size := file.size - recording.header_bytes - recording.trailing_bytes) <= 0:
+        raise BadFileError("it holds no samples")
+    contents = read_raw(file.part(recording.header_bytes, size), recording.datatype,
+                        recording.channels, recording.sample_rate)
+    contents.sent_with = recording.sent_with
+    return contents
 
 
-def parse_metadata(content: bytes, datatypes: Sequence[str] = COMPLEX) -> Recording:
-    """The same for the file's content."""
+def parse_metadata(content: bytes) -> Recording:
+    """That of a .sigmf-meta file."""
     document = _load(content)
     fields = document.get("global") if isinstance(document, dict) else None
     if not isinstance(fields, dict):
@@ -93,19 +94,17 @@ def parse_metadata(content: bytes, datatypes: Sequence[str] = COMPLEX) -> Record
     _check_versions(fields)
     _check_extensions(fields.get("core:extensions"))
 
-    datatype = fields.get("core:datatype")
-    name = datatype.strip().lower() if isinstance(datatype, str) else ""
-    if name.endswith(("8_le", "8_be")):  # A byte has no order.
-        name = name[:-3]
-    if name not in datatypes:
-        hint = " (--wideband is for real samples, and only for those)" * (name in SAMPLE_BYTES)
-        raise _refusal("core:datatype", datatype, f"one of {', '.join(datatypes)}{hint}")
+    try:
+        name = parse_datatype(fields.get("core:datatype"))
+    except ValueError:
+        raise _refusal("core:datatype", fields.get("core:datatype"),
+                       "one of SigMF's, such as cf32_le, ci16_le or cu8") from None
     rate = fields.get("core:sample_rate")
     if rate is not None and not (_is_number(rate) and 1 <= rate <= 1e15):
         raise _refusal("core:sample_rate", rate, "a number from 1 to 1e15")
     channels = fields.get("core:num_channels", 1)
-    if not _is_number(channels) or channels not in range(1, _MOST_CHANNELS + 1):
-        raise _refusal("core:num_channels", channels, f"a whole number from 1 to {_MOST_CHANNELS}")
+    if not _is_number(channels) or channels not in range(1, MOST_CHANNELS + 1):
+        raise _refusal("core:num_channels", channels, f"a whole number from 1 to {MOST_CHANNELS}")
     return Recording(name, rate and float(rate), int(channels), _note(fields, "uwbstc:sent_with"),
                      fields.get("uwbstc:packet_format"), _note(fields, "uwbstc:code_digest"),
                      _dataset(fields), _header_bytes(fields, document.get("captures")),
