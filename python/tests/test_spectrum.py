@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A link's spectrum, the emission masks, and the pulses that keep to them."""
 
+import itertools
+
 import numpy as np
 import pytest
 import scipy.optimize
@@ -12,6 +14,15 @@ from gnuradio.uwbstc import Link, Spectrum
 
 # The FCC's indoor limits in dBm/MHz, up to each frequency.
 INDOOR = {0.96e9: -41.3, 1.61e9: -75.3, 1.99e9: -53.3, 3.1e9: -51.3, 10.6e9: -41.3, np.inf: -51.3}
+# The window of this noise bandwidth, at 20 GS/s.
+ONE_MEGAHERTZ = ("gaussian", 20e9 / 1e6 / (2 * np.sqrt(np.pi)))
+
+
+def sent_by(link, samples=2_000_000):
+    code = link.make_code()
+    codewords = samples // link.make_waveform().codeword_samples(code) // link.burst * link.burst
+    return np.asarray(link.transmit(np.random.default_rng(1).integers(
+        code.alphabet(), size=codewords * code.symbols_per_codeword())))
 
 
 def indoor_share(frequencies):
@@ -21,6 +32,13 @@ def indoor_share(frequencies):
 
 def power_spectrum(taps, rate, size=1 << 14):
     return np.fft.rfftfreq(size, 1 / rate), abs(np.fft.rfft(taps, size)) ** 2
+
+
+def peak_dbm(samples, frequency):
+    """Of [antenna][time] in 50 MHz, where the antennas' envelopes add."""
+    offsets = np.fft.fftfreq(samples.shape[1], 1 / 20e9) - frequency
+    envelopes = 2 * abs(np.fft.ifft(np.fft.fft(samples) * 0.5 ** (2 * (offsets / 50e6) ** 2)))
+    return 10 * np.log10(envelopes.sum(axis=0).max() ** 2 / 2)
 
 
 def used_share(waveform):
@@ -75,20 +93,71 @@ def test_the_hrp_pulse_is_gnu_radios_root_raised_cosine_on_its_carrier(channel, 
 ], ids=lambda settings: settings["code"])
 def test_the_spectrum_is_that_of_the_transmitters_samples(settings):
     link = Link(**settings)
-    code = link.make_code()
-    codewords = 2_000_000 // link.make_waveform().codeword_samples(code) // link.burst * link.burst
-    samples = link.transmit(np.random.default_rng(1).integers(
-        code.alphabet(), size=codewords * code.symbols_per_codeword()))
-    # This window's noise bandwidth is 1 MHz.
-    window = ("gaussian", 20e9 / 1e6 / (2 * np.sqrt(np.pi)))
-    _, density = scipy.signal.welch(np.asarray(samples), 20e9, window, 50_000, 37_500,
-                                    detrend=False)
+    samples = sent_by(link)
+    _, density = scipy.signal.welch(samples, 20e9, ONE_MEGAHERTZ, 50_000, 37_500, detrend=False)
     measured = 1e6 * density.sum(axis=0) / np.mean(np.sum(np.square(samples), axis=0))
     computed = Spectrum(link).density[::4]
     strong = np.flatnonzero(computed > computed.max() / 1000)[10:]
     errors = 10 * np.log10(measured[strong] / computed[strong])
     assert abs(errors.mean()) < 0.15 and errors.std() < 0.6
     assert measured[10:].max() == pytest.approx(computed[10:].max(), rel=0.25)
+
+
+@pytest.mark.parametrize("settings", [
+    {"code": "unitary", "slot": 10e-9, "burst": 7},
+    {"code": "stomp", "tx": 3, "slot": 40e-9, "hops": 4, "chip": 1.3e-9, "burst": 8},
+    {"code": "stomp", "csi": "pilot", "training": "overlay", "slot": 5e-9, "channel": "flat"},
+    {"code": "real-golden", "levels": 1, "csi": "pilot", "frame": 10e-9},
+], ids=lambda settings: settings["code"])
+def test_the_eirp_is_that_of_the_samples_summed_with_the_worst_phases(settings):
+    link = Link(**settings)
+    samples = sent_by(link, 4_000_000)
+    _, _, parts = scipy.signal.spectrogram(samples, 20e9, ONE_MEGAHERTZ, 50_000, 37_500,
+                                           detrend=False, mode="complex")
+    computed = Spectrum(link).eirp[::4]
+    strong = np.flatnonzero(computed > computed.max() / 1000)[10::23]
+    turns = np.exp(2j * np.pi * np.arange(16) / 16)
+    beams = (np.tensordot([1, *phases], parts[:, strong], 1)
+             for phases in itertools.product(turns, repeat=len(samples) - 1))
+    measured = 2e6 * np.max([np.mean(abs(beam) ** 2, axis=1) for beam in beams], axis=0) / (
+        np.mean(np.sum(np.square(samples), axis=0)))
+    errors = 10 * np.log10(measured / computed[strong])
+    assert abs(errors.mean()) < 0.15 and errors.std() < 0.6
+
+
+def test_more_stomp_antennas_share_the_eirp_of_one():
+    """Each sends the same a slot later, so N of them have N times the EIRP of their power."""
+    spectrum = Spectrum(Link("stomp", tx=4, channel="flat", waveform="for-mask", frame=100e-9))
+    inside = slice(40_000, 100_000)
+    np.testing.assert_allclose(spectrum.eirp[inside], 4 * spectrum.density[inside], rtol=1e-3)
+
+
+def test_the_peak_limit_holds_for_the_sum_of_the_antennas():
+    link = Link("stomp", channel="flat", waveform="hrp", slot=12e-9, frame=20e-6, burst=1)
+    limit = Spectrum(link).limit()
+    samples = np.asarray(link.transmit([0]), float)
+    samples *= np.sqrt(10 ** (limit.power_dbm / 10) / np.mean(np.sum(samples**2, axis=0)))
+    assert limit.rule == "peak"
+    assert peak_dbm(samples[:, :4000], limit.frequency) == pytest.approx(0, abs=0.1)
+
+
+@pytest.mark.parametrize("options, expected", [
+    ("--waveform hrp --hrp-channel 0", [False, False, False]),
+    ("--waveform hrp --hrp-channel 1", [True, True, False]),
+    ("--waveform hrp --hrp-channel 9", [True, True, True]),
+    ("--waveform for-mask", [True, True, False]),
+    ("--derivative 2", [False, False, False])])
+def test_a_signal_outside_the_band_is_not_legal(cli, options, expected):
+    line = f"spectrum --code uncoded {options}"
+    assert [row["in_band"] for row in cli(line, "--json").json["masks"]] == expected
+    assert ("outside the band of fcc-indoor (3.1 to 10.6 GHz)" in cli(line).out) != expected[0]
+
+
+def test_the_command_gives_and_takes_the_bit_rate(cli):
+    answer = cli("spectrum --code stomp --csi pilot --burst 9 --bit-rate 250M --json").json
+    assert [answer["bit_rate"], answer["net_bit_rate"]] == pytest.approx([250e6, 225e6])
+    assert answer["link"]["slot"] == 1e-9
+    assert "3.75 Mbit/s, and 3.692 Mbit/s" in cli("spectrum").out
 
 
 def test_the_lines_of_unipolar_ppm_have_their_closed_form():
@@ -105,10 +174,8 @@ def test_rare_pulses_are_held_back_by_the_peak_limit():
     limit = Spectrum(link).limit()
     pulse = np.pad(link.make_waveform().pulse(), 2000) * np.sqrt(
         10 ** (limit.power_dbm / 10) * 20e-6 * 20e9)
-    offsets = np.fft.fftfreq(len(pulse), 1 / 20e9) - limit.frequency
-    envelope = 2 * abs(np.fft.ifft(np.fft.fft(pulse) * 0.5 ** (2 * (offsets / 50e6) ** 2)))
     assert limit.rule == "peak"
-    assert 10 * np.log10(envelope.max() ** 2 / 2) == pytest.approx(0, abs=0.1)
+    assert peak_dbm(pulse[None], limit.frequency) == pytest.approx(0, abs=0.1)
 
 
 @pytest.mark.parametrize("code, excess_db", [("unitary", 33.5), ("real-golden", 25.9)])
@@ -138,6 +205,7 @@ def test_coverage_takes_its_power_from_the_mask(cli):
 
 @pytest.mark.parametrize("line, message", [
     ("spectrum --mask japan", "fcc-indoor"),
+    ("spectrum --bit-rate 10G", "can be at most 750 Mbit/s"),
     ("spectrum --waveform for-mask --sample-rate 5G", "at least 8.75"),
     ("spectrum --waveform for-mask --pulse-duration 1us --slot 1us", "to 10 ns"),
     ("spectrum --waveform hrp --hrp-channel 14", "at least 20.7"),

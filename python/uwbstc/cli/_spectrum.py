@@ -4,6 +4,7 @@
 examples:
   uwbstc spectrum --plot papers.png
   uwbstc spectrum --code real-golden --waveform for-mask --plot fitted.png
+  uwbstc spectrum --code stomp --tx 4 --waveform for-mask --bit-rate 10M
   uwbstc spectrum --waveform hrp --hrp-channel 9 --mask etsi
   uwbstc spectrum --sdr --code differential-ppm --plot radio.png
 """
@@ -16,6 +17,7 @@ from .._sweeps.figure import plot_path, save_titled
 from ..link import Link, _settings
 from ..link._spectrum import MASKS, Spectrum
 from ..link._spectrum.plot import figure_of
+from ..link._spectrum.spectrum import format_band
 from ._options import CODE, GROUPS, Group, add_settings, given_settings, option_type
 from ._output import print_json, print_table
 from ._power import parse_power
@@ -27,8 +29,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--plot", metavar="FILE",
                         help="draw the spectrum and the masks: .png, .svg or .pdf")
     parser.add_argument("--power", metavar="POWER", type=parse_power,
-                        help="mean EIRP to check and draw, such as 0.1mW or -10dBm (default: the "
-                        "most that --mask allows)")
+                        help="mean power of all antennas to check and draw, such as 0.1mW or "
+                        "-10dBm (default: the most that --mask allows)")
     radio = parser.add_argument_group("the signal of 'uwbstc send'")
     radio.add_argument("--sdr", action="store_true",
                        help="give its occupied bandwidth, lines and peak-to-average ratio instead; "
@@ -44,8 +46,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _row(spectrum: Spectrum, mask: str, power_dbm: float) -> dict[str, Any]:
     limit = spectrum.limit(mask)
-    return {"mask": mask, "legal_power_dbm": limit.power_dbm, "rule": limit.rule,
-            "frequency": limit.frequency, "efficiency": spectrum.efficiency(mask),
+    return {"mask": mask, "legal_power_dbm": limit.power_dbm, "in_band": spectrum.in_band(mask),
+            "rule": limit.rule, "frequency": limit.frequency,
+            "efficiency": spectrum.efficiency(mask),
             "excess_db": spectrum.excess_db(mask), "margin_db": limit.power_dbm - power_dbm}
 
 
@@ -73,18 +76,27 @@ def run(args: argparse.Namespace) -> int:
         settings = link.settings()
         title = (f"{settings['code']}, {settings.get('waveform', 'gaussian')} pulse of "
                  f"{format_quantity(settings['pulse_duration'], 's')}, at {power_dbm:.1f} dBm")
+        if not spectrum.in_band(mask):
+            title += f": outside the band of {mask}"
         save_titled(figure_of(spectrum, mask, power_dbm), title, args.plot)
     if args.json:
-        print_json({"link": link.settings(), "power_dbm": power_dbm, "band": [low, high],
+        print_json({"link": link.settings(), "bit_rate": link.bit_rate,
+                    "net_bit_rate": link.net_bit_rate, "power_dbm": power_dbm, "band": [low, high],
                     "line_share": spectrum.line_share, "masks": rows})
         return 0
 
+    gross, net = (float(rate or 0) / 1e6 for rate in (link.bit_rate, link.net_bit_rate))
+    print(f"{gross:.4g} Mbit/s, and {net:.4g} Mbit/s net of reference, training and preamble.")
     print(f"Within 10 dB of its top from {low / 1e9:.2f} to {high / 1e9:.2f} GHz, with "
           f"{spectrum.line_share:.0%} of the power in lines.\n")
     print_table([
-        ["mask", "legal power (dBm)", "set by", "use of the band", "excess at -41.3 dBm/MHz (dB)",
-         f"margin at {power_dbm:.1f} dBm (dB)"],
-        *([row["mask"], f"{row['legal_power_dbm']:.1f}",
+        ["mask", "in band", "highest power (dBm)", "set by", "use of the band",
+         "excess at -41.3 dBm/MHz (dB)", f"margin at {power_dbm:.1f} dBm (dB)"],
+        *([row["mask"], "yes" if row["in_band"] else "no", f"{row['legal_power_dbm']:.1f}",
            f"{row['rule']} at {row['frequency'] / 1e9:.2f} GHz", f"{100 * row['efficiency']:.3g}%",
            f"{row['excess_db']:.1f}", f"{row['margin_db']:.1f}"] for row in rows)])
+    if outside := [f"{name} ({format_band(known.band_low, known.band_high)})"
+                   for name, known in MASKS.items() if not spectrum.in_band(name)]:
+        print(f"\nThe signal is outside the band of {', '.join(outside)}.\nThere, the highest "
+              "power keeps under the mask's levels, but is not a legal power for UWB.")
     return 0

@@ -26,7 +26,7 @@ def figure_of(spectrum: Spectrum, mask: str, power_dbm: float) -> Any:
     count = int(np.searchsorted(spectrum.frequencies, _HIGHEST))
     gigahertz = _tops(spectrum.frequencies, count) / 1e9
     continuous, whole = (decibels(_tops(values, count)) + power_dbm
-                         for values in (spectrum.continuous, spectrum.density))
+                         for values in (spectrum.continuous_eirp, spectrum.eirp))
     axes.plot(gigahertz, continuous, color="C0", lw=1, label="continuous part")
     axes.fill_between(gigahertz, continuous, whole, color="#9ecae1", lw=0.5, label="lines")
     for known, colour in zip(MASKS.values(), ("C3", "C1", "C2")):
@@ -35,9 +35,9 @@ def figure_of(spectrum: Spectrum, mask: str, power_dbm: float) -> Any:
         axes.stairs([row.mean_dbm for row in rows], edges, baseline=None, color=colour, zorder=3,
                     label=known.title, lw=2 if known.name == mask else 1,
                     ls="-" if known.name == mask else "--")
-    top = max(BAND_LIMIT_DBM, decibels(spectrum.density.max()) + power_dbm)
-    axes.set(xlabel="frequency (GHz)", ylabel="mean EIRP (dBm/MHz)", xlim=(0, _HIGHEST / 1e9),
-             ylim=(_LOWEST_DBM, top + 5))
+    top = max(BAND_LIMIT_DBM, decibels(spectrum.eirp.max()) + power_dbm)
+    axes.set(xlabel="frequency (GHz)", ylabel="mean EIRP in the strongest direction (dBm/MHz)",
+             xlim=(0, _HIGHEST / 1e9), ylim=(_LOWEST_DBM, top + 5))
     axes.grid(alpha=0.3)
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=5, frameon=False)
     return figure

@@ -49,7 +49,7 @@ def _amplitudes(code: core.code, preamble: int) -> np.ndarray:
 
 
 class PulseTrain:
-    """One burst of a link. Powers are sums over its antennas, in energy per sample."""
+    """One burst of a link. Powers are in energy per sample, and `power` is that of all antennas."""
 
     def __init__(self, code: core.code, waveform: core.waveform, burst: int, preamble: int) -> None:
         length, training = waveform.codeword_samples(code), code.training_codewords() + preamble
@@ -68,7 +68,7 @@ class PulseTrain:
         self._training_gain = np.sqrt(self._codewords / burst)
         self._duration = (training + burst) * length * self._codewords / burst
         self.period = (training + self._codewords) * length
-        self._frame = waveform.frame_samples(code)
+        self._frame, self._slot = waveform.frame_samples(code), waveform.slot_samples()
         self._place_slots(code, waveform)
 
     def _place_slots(self, code: core.code, waveform: core.waveform) -> None:
@@ -76,7 +76,7 @@ class PulseTrain:
         self._shapes = (slots >= data_slots).astype(int)  # 1 for overlaid training
         self._pulses = [waveform.pulse(), waveform.training_pulse()][:self._shapes.max() + 1]
         self._times = np.where(self._shapes, 0, slots // code.positions())
-        self._offsets = waveform.slot_samples() * np.where(
+        self._offsets = self._slot * np.where(
             self._shapes, slots - data_slots, slots % code.positions())
         self._hops = waveform.hops() > 1
         starts: np.ndarray = np.arange(0, self.period, self._frame)
@@ -87,37 +87,40 @@ class PulseTrain:
         self._starts = starts[:, self._times] + self._offsets[:, None]
 
     def lines(self) -> np.ndarray:
-        """The power at each multiple of 1 / period."""
+        """The complex RMS amplitude at each multiple of 1 / period, as [antenna][line]."""
         pulses = [fft.rfft(pulse.astype(float), self.period) for pulse in self._pulses]
-        power = np.zeros(self.period // 2 + 1)
-        for training, data in zip(self._training, self._data):
+        lines = np.empty((len(self._data), self.period // 2 + 1), np.complex64)
+        for antenna, (training, data) in enumerate(zip(self._training, self._data)):
             mean = np.vstack([self._training_gain * training,
                               np.tile(data.mean(axis=0), (self._codewords, 1))])
             weights = np.broadcast_to(mean[..., None], self._starts.shape)
-            power += np.abs(sum(
+            lines[antenna] = sum(
                 pulse * fft.rfft(np.bincount(self._starts[:, self._shapes == shape].ravel(),
                                              weights[:, self._shapes == shape].ravel(),
                                              self.period))
-                for shape, pulse in enumerate(pulses))) ** 2
-        power[1:(self.period + 1) // 2] *= 2
-        return power / (self.period * self._duration)
+                for shape, pulse in enumerate(pulses)) / np.sqrt(self.period * self._duration)
+        lines[:, 1:(self.period + 1) // 2] *= np.sqrt(2)
+        return lines
 
-    def _autocorrelation(self, lags: int) -> np.ndarray:
-        """Of the random part's impulses, as [earlier shape][later shape][lag]; half at lag 0."""
-        centred = self._data - self._data.mean(axis=1, keepdims=True)
-        centred = centred.reshape(-1, centred.shape[-1])
-        covariance = centred.T @ centred / self._data.shape[1]
+    def _correlation(self, earlier: int, later: int, lags: int) -> np.ndarray:
+        """Of two antennas' random impulses, as [earlier shape][later shape][lag]; half at lag 0."""
+        one, other = (data - data.mean(axis=0)
+                      for data in (self._data[earlier], self._data[later]))
+        covariance = one.T @ other / len(one)
+        used = np.flatnonzero(covariance.any(axis=0) | covariance.any(axis=1))
+        sums = np.zeros((2, 2, lags))
+        if not used.size:
+            return sums
         # Without hopping, one codeword stands for all.
-        starts = self._starts[-self._codewords if self._hops else -1:]
+        starts = self._starts[-self._codewords if self._hops else -1:, used]
         starts = starts.reshape(len(starts), -1)
         order = np.argsort(starts, axis=1, kind="stable")
-        starts, slots = np.take_along_axis(starts, order, 1), order // self._starts.shape[2]
+        starts, slots = np.take_along_axis(starts, order, 1), used[order // self._starts.shape[2]]
         pulses = starts.shape[1]
         neighbours = int(np.max(np.searchsorted(starts[0], starts[0] + lags) - np.arange(pulses)))
         if starts.size * neighbours > _MOST_PAIRS:
             raise ValueError(f"a burst has {starts.size * neighbours} pairs of nearby pulses, but "
                              f"a spectrum allows {_MOST_PAIRS}: use fewer frames or codewords")
-        sums = np.zeros((2, 2, lags))
         for distance in range(pulses):
             lag = starts[:, distance:] - starts[:, :pulses - distance]
             if not (near := lag < lags).any():
@@ -127,23 +130,36 @@ class PulseTrain:
                       covariance[first, second] * (1 if distance else 0.5))
         return sums * self._codewords / (len(starts) * self._duration)
 
-    def continuous(self, size: int, lag_window: np.ndarray) -> np.ndarray:
-        """The one-sided density, per cycle a sample, smoothed by the transform of the window."""
-        sums = self._autocorrelation(len(lag_window)) * lag_window
+    def continuous(self, one: int, other: int, size: int, lag_window: np.ndarray) -> np.ndarray:
+        """The one-sided cross-spectral density of two antennas, per cycle a sample.
+
+        It is the mean of conj(one) * other, smoothed by the transform of the window.
+        """
         pulses = list(enumerate(fft.rfft(pulse.astype(float), size) for pulse in self._pulses))
-        density = sum(4 * (first.conj() * second * fft.rfft(sums[one, other], size)).real
-                      for one, first in pulses for other, second in pulses)
-        return np.maximum(density, 0)
+
+        def of_later_pulses(earlier: int, later: int) -> np.ndarray:
+            sums = self._correlation(earlier, later, len(lag_window)) * lag_window
+            return np.sum([2 * first.conj() * second * fft.rfft(sums[i, j], size)
+                           for i, first in pulses for j, second in pulses], axis=0)
+
+        forward = of_later_pulses(one, other)
+        return forward + (forward if one == other else of_later_pulses(other, one)).conj()
 
     def peak(self, size: int, bandwidth: float) -> np.ndarray:
-        """A bound on the peak power through a Gaussian filter of this impulse bandwidth."""
+        """A bound on the peak power through a Gaussian filter of this impulse bandwidth.
+
+        The pulses that the filter overlaps add in amplitude, from whichever antenna.
+        """
         def envelope(lags: np.ndarray) -> np.ndarray:
             return np.exp(-np.pi * (bandwidth * lags) ** 2)
 
-        overlap = envelope(self._offsets[:, None] - self._offsets) * (
-            self._times[:, None] == self._times)
-        sizes = np.abs(np.concatenate([self._training, self._data], axis=1)) @ overlap
+        sizes = np.abs(np.concatenate([self._training, self._data], axis=1)).sum(axis=0)
+        apart = self._offsets[:, None] - self._offsets
+        together = self._times[:, None] == self._times
+        # The top of overlapping pulses lies between their slots.
+        top = max((sizes @ (envelope(apart - shift) * together)).max()
+                  for shift in self._slot * np.arange(0, 1, 1 / 8))
         reach = int(3 / (bandwidth * self._frame))
         repeats = envelope(self._frame * np.arange(-reach, reach + 1)).sum()
         pulse = np.max([np.abs(fft.rfft(pulse, size)) ** 2 for pulse in self._pulses], axis=0)
-        return 2 * bandwidth**2 * np.sum(sizes**2, axis=0).max() * repeats**2 * pulse
+        return 2 * (bandwidth * top * repeats) ** 2 * pulse
