@@ -5,6 +5,8 @@ import math
 
 import pytest
 
+from gnuradio.uwbstc import Link, Spectrum
+
 
 @pytest.mark.parametrize("name, mean_ns, spread_ns", [
     ("cm1", 5.24, 5.54), ("cm2", 9.76, 8.41), ("cm3", 15.5, 14.4), ("cm4", 28.2, 25.4)])
@@ -53,7 +55,55 @@ def test_table_one_is_rebuilt(cli):
     assert [table[tx, rx, "perfect"] for tx, rx in ((2, 2), (2, 3), (3, 2), (3, 3))] == (
         pytest.approx([5.65, 17.9, 14.7, 32.2], abs=0.06))
     assert table[2, 2, "perfect"] / table[2, 2, "none"] == pytest.approx(2**0.5, rel=0.01)
-    assert "noise figure of 7 dB" in cli("coverage --alphabet 4").out
+    plain = cli("coverage --alphabet 4")
+    assert "noise figure of 7 dB" in plain.out and "Table I" not in plain.out
+    assert "Simulating" not in plain.err and "With --code stomp" in plain.err
+    assert "Table I" in cli("coverage --tx 1 --paper-table").out
+
+
+def test_coverage_takes_its_power_from_the_mask(cli):
+    answer = cli("coverage --json --tx 2 --rx 2 --csi none --bit-rate 10M --mask fcc-indoor").json
+    row, = answer["ranges"]
+    spectrum = Spectrum(Link("stomp", waveform="for-mask", slot=25e-9))
+    assert row["power_dbm"] == pytest.approx(spectrum.limit().power_dbm)
+    assert answer["settings"]["frequency"] == pytest.approx(spectrum.mean_frequency(), rel=1e-3)
+    same, = cli(f"coverage --json --tx 2 --rx 2 --csi none --power {row['power_dbm']}dBm",
+                "--frequency", answer["settings"]["frequency"]).json["ranges"]
+    assert row["exact_range_m"] == pytest.approx(same["exact_range_m"])
+
+
+def test_a_formula_serves_a_rate_that_is_too_low_to_simulate(cli):
+    slow, fast = cli("coverage --json --tx 2 --csi none --bit-rate 100,1M").json["ranges"]
+    assert slow["exact_range_m"] == pytest.approx(100 * fast["exact_range_m"])
+
+
+def test_one_command_compares_codes_at_several_rates(cli, tmp_path):
+    line = ("coverage --code uncoded,real-golden --channel cm1 --rx 2 --mask fcc-indoor "
+            "--bit-rate 20M,400M,5G --ber 1e-2 --errors 20 --jobs 1")
+    outcome = cli(line, "--plot", "range.svg")
+    assert "an error floor at a BER of" in outcome.out and "can be at most 2 Gbit/s" in outcome.out
+    assert "fingers  power (dBm)  channel (dB)" in outcome.out
+    assert "none at 400, 5000 Mbit/s" in (tmp_path / "range.svg").read_text()
+    answer = cli(line.replace("20M,400M,5G", "20M"), "--json").json
+    uncoded, golden = answer["ranges"]
+    assert "paper_table" not in answer and uncoded["exact_range_m"] is None
+    assert uncoded["range_low_m"] < uncoded["range_m"] < uncoded["range_high_m"]
+    assert f"{golden['ebn0_db']:.2f} ± {golden['ebn0_db_margin']:.2f}" in outcome.out
+
+
+def test_a_rake_may_need_the_long_frame_of_its_rate(cli):
+    row, = cli("coverage --json --code uncoded --channel awgn --fingers 200 --bit-rate 5M "
+               "--ber 1e-12").json["ranges"]
+    assert row["link"]["fingers"] == 200 and "too low to count" in row["note"]
+
+
+def test_ctrl_c_keeps_the_ranges_found_so_far(cli, monkeypatch):
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("gnuradio.uwbstc._coverage.simulation.compare", interrupt)
+    outcome = cli("coverage --code uncoded --channel awgn,cm1 --ber 1e-3")
+    assert outcome.status == 130 and "exact" in outcome.out and "[1] interrupted" in outcome.out
 
 
 @pytest.mark.parametrize("line, message", [
@@ -67,6 +117,12 @@ def test_table_one_is_rebuilt(cli):
     ("coverage --ber nan", "finite"),
     ("coverage --tx 9", "from 1 to 8"),
     ("coverage --pilot-energy 2", "does not apply"),
+    ("coverage --mask etsi --power 1mW", "not both"),
+    ("coverage --mask japan", "fcc-indoor"),
+    ("coverage --bit-rate 10M,0", "a bit rate such as"),
+    ("coverage --errors 3", "from 10 to"),
+    ("coverage --code relay --eb nominal", "really send"),
+    ("coverage --plot range.txt", ".png, .svg or .pdf"),
 ])
 def test_usage_errors(cli, line, message):
     outcome = cli(line)

@@ -12,8 +12,9 @@ LIB = Path(__file__).parents[2] / "lib"
 DECLARED = re.search(r"set\(layers ([^)]*)\)", (LIB / "CMakeLists.txt").read_text())[1].split()
 LAYERS = [layer for layer in DECLARED if (LIB / layer).is_dir()]
 PACKAGE = Path(__file__).parents[1] / "uwbstc"
-FOLDERS = ["_doctor", "_support", "_io", "measured", "_engines", "link", "theory", "_sweeps", "_radio",
-           "_wideband", "_papers", "_monitor", "_companion", "cli", "__init__", "__main__"]
+FOLDERS = ["_doctor", "_support", "_io", "measured", "_engines", "link", "theory", "_sweeps",
+           "_coverage", "_radio", "_wideband", "_papers", "_monitor", "_companion", "cli",
+           "__init__", "__main__"]
 
 
 def test_a_folder_includes_only_those_before_it():

@@ -108,6 +108,7 @@ def test_the_spectrum_is_that_of_the_transmitters_samples(settings):
     {"code": "stomp", "tx": 3, "slot": 40e-9, "hops": 4, "chip": 1.3e-9, "burst": 8},
     {"code": "stomp", "csi": "pilot", "training": "overlay", "slot": 5e-9, "channel": "flat"},
     {"code": "real-golden", "levels": 1, "csi": "pilot", "frame": 10e-9},
+    {"code": "alamouti", "frame": 10e-9},
 ], ids=lambda settings: settings["code"])
 def test_the_eirp_is_that_of_the_samples_summed_with_the_worst_phases(settings):
     link = Link(**settings)
@@ -193,16 +194,6 @@ def test_the_command_checks_a_power_and_draws(cli, tmp_path):
     assert "mean at 6.4" in cli("spectrum --waveform hrp").out
 
 
-def test_coverage_takes_its_power_from_the_mask(cli):
-    answer = cli("coverage --json --tx 2 --rx 2 --csi none --bit-rate 10M --mask fcc-indoor").json
-    row, = answer["ranges"]
-    spectrum = Spectrum(Link("stomp", waveform="for-mask", slot=25e-9))
-    assert row["power_dbm"] == pytest.approx(spectrum.limit().power_dbm)
-    same, = cli(f"coverage --json --tx 2 --rx 2 --csi none --power {row['power_dbm']}dBm",
-                "--frequency", answer["settings"]["frequency"]).json["ranges"]
-    assert row["exact_range_m"] == pytest.approx(same["exact_range_m"])
-
-
 @pytest.mark.parametrize("line, message", [
     ("spectrum --mask japan", "fcc-indoor"),
     ("spectrum --bit-rate 10G", "can be at most 750 Mbit/s"),
@@ -210,9 +201,6 @@ def test_coverage_takes_its_power_from_the_mask(cli):
     ("spectrum --waveform for-mask --pulse-duration 1us --slot 1us", "to 10 ns"),
     ("spectrum --waveform hrp --hrp-channel 14", "at least 20.7"),
     ("spectrum --sample-rate 500M --pulse-duration 20ns", "from 1 GS/s"),
-    ("coverage --mask etsi --power 1mW", "not both"),
-    ("coverage --hops 4", "does not apply"),
-    ("coverage --mask etsi --bit-rate 1G", "slot"),
 ])
 def test_usage_errors(cli, line, message):
     outcome = cli(line)

@@ -3,7 +3,7 @@
 
 A ``code`` and a ``waveform`` configure the blocks. ``transmitter``, ``multipath_channel``
 and ``receiver`` make a link. ``Link`` describes one to simulate, ``sweep`` measures its error
-rates, and ``plot`` draws them.
+rates, ``plot`` draws them, and ``coverage`` finds how far it reaches.
 """
 
 import importlib
@@ -16,6 +16,8 @@ from .uwbstc_python import __version__ as __version__
 
 # Imported on first use, so that a flowgraph does not wait for them.
 _LAZY = {
+    "._coverage.coverage": ["coverage"],
+    "._coverage.result": ["CoverageResult"],
     "._engines.flowgraph": ["flowgraph_simulator"],
     "._io.capture": ["read_capture"],
     "._monitor.link_monitor": ["link_monitor"],
@@ -31,6 +33,8 @@ _LAZY = {
 
 if TYPE_CHECKING:
     from . import theory as theory
+    from ._coverage.coverage import coverage as coverage
+    from ._coverage.result import CoverageResult as CoverageResult
     from ._engines.flowgraph import flowgraph_simulator as flowgraph_simulator
     from ._io.capture import read_capture as read_capture
     from ._monitor.link_monitor import link_monitor as link_monitor

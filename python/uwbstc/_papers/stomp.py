@@ -8,7 +8,8 @@ import numpy as np
 
 from .. import theory
 from .. import uwbstc_python as core
-from .coverage import PAPER_BER, PAPER_TABLE, bound_ebn0_db, exact_ebn0_db, rebuilt_paper_table
+from .._coverage.formulas import bound_ebn0_db, exact_ebn0_db
+from .coverage import PAPER_BER, PAPER_TABLE, rebuilt_paper_table, table_link
 from .claims import RANGE_TOLERANCE, Claim, equal, fact, lead
 from .paper import Curves, Figure, Paper, Table
 
@@ -40,8 +41,8 @@ def _figure(key: str, csi: str, knowledge: str) -> Figure:
 
 def _tables() -> list[Table]:
     rows = [[str(tx), str(rx), csi, f"{PAPER_TABLE[tx, rx, csi]:g}", f"{metres:.4g}",
-             f"{bound_ebn0_db(PAPER_BER, tx, rx, csi):.1f}",
-             f"{exact_ebn0_db(PAPER_BER, tx, rx, csi):.1f}"]
+             *(f"{needed(table_link(tx, rx, csi), PAPER_BER):.1f}"
+               for needed in (bound_ebn0_db, exact_ebn0_db))]
             for (tx, rx, csi), metres in rebuilt_paper_table().items()]
     return [Table("Table I: range at a bit error rate of 1e-6",
                   "The paper does not state its path-loss constants. Ours is the bound (23) with "

@@ -1,160 +1,180 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Find how far STOMP reaches for a target error rate, beside its paper's Table I.
+"""Find how far links reach at given bit rates, for a target error rate and a mask or power.
+
+A list such as --code unitary,real-golden compares settings. Without --code,
+the links are those of the STOMP paper's Table I, over flat fading.
 
 examples:
-  uwbstc coverage
+  uwbstc coverage --code uncoded,real-golden --channel cm3 --rx 2 --mask fcc-indoor \\
+      --bit-rate 10M,50M,200M --ber 1e-4 --plot range.png
   uwbstc coverage --tx 2,4 --rx 2 --csi pilot --ber 1e-4 --power 0.5mW --exponent 3.5
-  uwbstc coverage --mask fcc-indoor --bit-rate 1M
+  uwbstc coverage --paper-table
 """
 
 import argparse
-import dataclasses
 import itertools
 import math
-from functools import partial
+from collections.abc import Sequence
 from typing import Any
 
-from .. import uwbstc_python as core
-from .._papers.coverage import (PAPER_BER, PAPER_TABLE, Budget, bound_ebn0_db, exact_ebn0_db,
-                                rebuilt_paper_table)
-from .._support.errors import UnusedSettingError
-from .._support.units import parse_count, parse_frequency, parse_number, parse_rate
+from .._coverage.budget import DEFAULT_POWER_DBM, PARSERS, Budget
+from .._coverage.coverage import Interrupted, coverage, parse_bit_rates, parse_errors
+from .._coverage.formulas import bound_ebn0_db
+from .._coverage.result import CoverageResult
+from .._coverage.table import Rows, table_of
+from .._papers.coverage import PAPER_BER, PAPER_TABLE, rebuilt_paper_table
+from .._support.errors import BadFileError, UnusedSettingError
+from .._sweeps.figure import plot_path
+from .._sweeps.sweep import parse_target
 from ..link import Link
-from ..link._parts import part_settings
-from ..link._settings import SETTINGS, WAVEFORM, names_in
-from ..link._spectrum import Spectrum
-from ._options import Group, add_settings, list_of, option_type
-from ._output import print_json, print_table
-from ._power import parse_power, within
+from ..link._settings import SETTINGS, WAVEFORM
+from ._options import GROUPS, Group, add_settings, add_worker_options, links_from, option_type
+from ._output import note, print_json, print_table
+from ._power import parse_power
 
-# The bit rate sets the frame.
-_WAVEFORM = Group("the legal power, in place of --power: give --mask (default pulse: for-mask)",
-                  [name for name in names_in(WAVEFORM) if name not in ("frame", "bit_rate")])
+_BIT_RATE = 10e6
+#: Each has its option, its metavar and its help.
+_BUDGET = {
+    "frequency": ("--frequency", "FREQ", "of the path loss (default: the pulse's centre, but 4GHz "
+                  "for a Gaussian pulse without --mask)"),
+    "noise_figure_db": ("--noise-figure", "DB", "of the receiver, with any other losses (default: "
+                        "%(default)g)"),
+    "antenna_gain_db": ("--antenna-gain", "DB", "of a transmit and a receive antenna together; "
+                        "with --mask, of the receiver's (default: %(default)g)"),
+    "exponent": ("--exponent", "N", "of the path loss past the breakpoint (default: %(default)g, "
+                 "free space)"),
+    "breakpoint_m": ("--breakpoint", "METRES", "where free space ends (default: %(default)g)")}
+_EFFORT = ("errors", "symbols", "rare")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Adds the options of `uwbstc coverage`."""
-    link = parser.add_argument_group("link (default: the antennas of Table I)")
-    for name, most, side in (("--tx", core.limits.stomp_antennas, "transmit"),
-                             ("--rx", core.limits.antennas, "receive")):
-        link.add_argument(name, metavar="N[,N...]", help=f"{side} antennas, up to {most}",
-                          type=option_type(list_of(partial(parse_count, least=1, most=most))))
-    link.add_argument("--alphabet", metavar="L", default=2, help="symbols (default: 2)",
-                      type=option_type(partial(parse_count, least=2, most=core.limits.alphabet)))
-    link.add_argument("--csi", metavar="KIND[,KIND...]", default=["perfect", "none"],
-                      type=option_type(list_of(SETTINGS["csi"].parse)),
-                      help="perfect, pilot or none (default: perfect,none)")
-    link.add_argument("--pilot-energy", metavar="X", type=within(parse_number, 0, 1e6),
-                      help=SETTINGS["pilot_energy"].help)
-    link.add_argument("--ber", metavar="X", type=within(parse_number, 1e-12, 0.1),
-                      default=PAPER_BER, help="target bit error rate (default: 1e-6)")
+    add = parser.add_argument_group("requirement").add_argument
+    add("--bit-rate", dest="bit_rates", metavar="RATE[,RATE...]", type=option_type(parse_bit_rates),
+        help=f"{SETTINGS['bit_rate'].help} (default: 10M, or what --frame gives)")
+    add("--ber", metavar="X", type=option_type(PARSERS["ber"]), default=PAPER_BER,
+        help="target bit error rate (default: 1e-6)")
+    add("--mask", dest="legal_mask", metavar="NAME", type=option_type(SETTINGS["mask"].parse),
+        help="give each link its highest legal power under fcc-indoor, fcc-handheld or etsi; the "
+        "default pulse is then for-mask")
+    add("--power", dest="power_dbm", metavar="POWER", type=parse_power,
+        help="in place of --mask: mean power of the data from all antennas, such as 0.1mW "
+        f"(default: {DEFAULT_POWER_DBM:g}dBm)")
 
-    budget = parser.add_argument_group("link budget")
-    for flag, field, metavar, parse, text in (
-        ("--power", "power_dbm", "POWER", parse_power,
-         "mean transmit power, such as 0.1mW (default: {:g}dBm)"),
-        ("--bit-rate", "bit_rate", "RATE", within(parse_rate, 1, 1e12),
-         "information bits per second (default: {:g})"),
-        ("--frequency", "frequency", "FREQ", within(parse_frequency, 1e6, 1e12, " Hz"),
-         "centre frequency, for the path loss (default: {:g}, or with --mask the pulse's)"),
-        ("--noise-figure", "noise_figure_db", "DB", within(parse_number, 0, 100),
-         "of the receiver, with any other losses (default: {:g})"),
-        ("--antenna-gain", "antenna_gain_db", "DB", within(parse_number, -100, 100),
-         "of a transmit and a receive antenna together (default: {:g})"),
-        ("--exponent", "exponent", "N", within(parse_number, 1, 10),
-         "of the path loss past the breakpoint (default: {:g}, free space)"),
-        ("--breakpoint", "breakpoint_m", "METRES", within(parse_number, 1e-3, 1e6),
-         "where free space ends (default: {:g})"),
-    ):
-        budget.add_argument(flag, dest=field, metavar=metavar, type=parse,
-                            help=text.format(getattr(Budget, field)))
-    add_settings(parser, _WAVEFORM)
+    add = parser.add_argument_group("link budget").add_argument
+    for name, (flag, metavar, text) in _BUDGET.items():
+        add(flag, dest=name, metavar=metavar, type=option_type(PARSERS[name]),
+            default=getattr(Budget, name), help=text)
+
+    add = parser.add_argument_group("simulation, where no formula is exact").add_argument
+    add("--errors", type=option_type(parse_errors), metavar="N",
+        help="measure each point to the precision of N independent errors (default: 100)")
+    add("--symbols", type=option_type(parse_target), metavar="N",
+        help="the most symbols for a point (default: 1e8)")
+    add("--rare", action="store_true", help="estimate the rates that are too low to count")
+    add_worker_options(add)
+
+    add = parser.add_argument_group("output").add_argument
+    add("--plot", metavar="FILE", help="range against rate, as .png, .svg, .pdf, .eps or .pgf")
+    add("--paper-table", action="store_true", help="also print Table I of the STOMP paper")
+    pulse = [name for name in GROUPS[WAVEFORM].names if name not in ("bit_rate", "mask")]
+    add_settings(parser, *{**GROUPS, WAVEFORM: Group(WAVEFORM, pulse)}.values(), lists=True)
 
 
-def _link(args: argparse.Namespace, bit_rate: float, tx: int, csi: str) -> Link:
-    """The STOMP link whose slots fill the time that the bit rate leaves for a symbol."""
-    given = {"waveform": "for-mask", **{name: value for name in _WAVEFORM.names
-                                        if (value := getattr(args, name)) is not None}}
-    if given["waveform"] != "for-mask":
-        del given["mask"]
-    timing = part_settings("waveform", given)
-    rate, chips = timing["sample_rate"], timing["hops"] - 1
-    frame = round(rate * math.log2(args.alphabet) / bit_rate / timing["frames"])
-    chip = round(rate * timing["chip"])
-    slot = (frame - chips * chip) // (args.alphabet * tx + (0 if chip else chips))
-    if "slot" not in given and slot < round(rate * timing["pulse_duration"]):
-        raise ValueError(f"at a bit rate of {bit_rate:g}, a slot is shorter than the pulse: lower "
-                         "the bit rate, or frames, hops or tx")
-    training = {"training": "overlay", "pilot_energy": args.pilot_energy} if csi == "pilot" else {}
-    return Link("stomp", **{"alphabet": args.alphabet, "tx": tx, "csi": csi, "channel": "flat",
-                            "frame": frame / rate, "slot": slot / rate, **training, **given})
+def _links_of(options: dict[str, Any]) -> list[Link]:
+    try:
+        return links_from(argparse.Namespace(**options))
+    except (UnusedSettingError, BadFileError):
+        raise
+    except ValueError:  # A window or a Rake may need the long slots of a low rate.
+        return links_from(argparse.Namespace(
+            **options, bit_rate=min(options["bit_rates"] or [_BIT_RATE])))
 
 
-def _budget(args: argparse.Namespace) -> Budget:
-    budget = Budget(**{field.name: value for field in dataclasses.fields(Budget)
-                       if (value := getattr(args, field.name)) is not None})
-    if args.mask is None:
-        for name in (name for name in _WAVEFORM.names if getattr(args, name) is not None):
-            raise UnusedSettingError(name, "the pulse matters only under a mask")
-        return budget
-    if args.power_dbm is not None:
-        raise ValueError("give a power or a mask, not both")
-    frequency = args.frequency or Spectrum(_link(args, budget.bit_rate, 1, "none")).mean_frequency()
-    return dataclasses.replace(budget, frequency=frequency)
-
-
-def _ranges(args: argparse.Namespace, budget: Budget) -> list[dict[str, Any]]:
-    if args.pilot_energy is not None and "pilot" not in args.csi:
-        raise ValueError("pilot_energy does not apply: only csi pilot uses training")
-    energy = 1.0 if args.pilot_energy is None else args.pilot_energy
-    antennas = (itertools.product(dict.fromkeys(args.tx or [2]), dict.fromkeys(args.rx or [1]))
-                if args.tx or args.rx else dict.fromkeys(case[:2] for case in PAPER_TABLE))
-    rows = []
-    for (tx, rx), csi in itertools.product(antennas, dict.fromkeys(args.csi)):
-        if args.mask:
-            link = _link(args, budget.bit_rate, tx, csi)
-            # The mask limits the EIRP of data and training together.
-            budget = dataclasses.replace(budget, power_dbm=Spectrum(link).limit(
-                args.mask).power_dbm - 10 * math.log10(1 + link.overhead))
-        bound = bound_ebn0_db(args.ber, tx, rx, csi, args.alphabet, energy)
-        exact = exact_ebn0_db(args.ber, tx, rx, csi, energy) if args.alphabet == 2 else None
-        rows.append({"tx": tx, "rx": rx, "csi": csi,
-                     "bound_ebn0_db": bound, "bound_range_m": budget.range_m(bound),
-                     "exact_ebn0_db": exact,
-                     "exact_range_m": None if exact is None else budget.range_m(exact),
-                     **({"power_dbm": budget.power_dbm} if args.mask else {})})
-    return rows
+def _links(args: argparse.Namespace) -> list[Link]:
+    if "nominal" in (args.eb or ()):
+        raise UnusedSettingError("eb", "a range rests on the energy that relays really send")
+    options = {**vars(args), "waveform": args.waveform or (args.legal_mask and ["for-mask"])}
+    if "for-mask" in (options["waveform"] or ()):
+        options["mask"] = args.legal_mask
+    if args.code:
+        return _links_of(options)
+    options.update(code="stomp", channel=args.channel or "flat",
+                   csi=args.csi or ["perfect", "none"])
+    antennas = (itertools.product(args.tx or [None], args.rx or [None]) if args.tx or args.rx
+                else dict.fromkeys(case[:2] for case in PAPER_TABLE))
+    return [link for tx, rx in antennas for link in _links_of({**options, "tx": tx, "rx": rx})]
 
 
 def run(args: argparse.Namespace) -> int:
-    """Prints the assumptions, the ranges and the paper's table."""
-    budget = _budget(args)
-    ranges = _ranges(args, budget)
-    table = [{"tx": tx, "rx": rx, "csi": csi, "paper_range_m": PAPER_TABLE[tx, rx, csi],
-              "rebuilt_range_m": metres} for (tx, rx, csi), metres in rebuilt_paper_table().items()]
-    if args.json:
-        settings = {"ber": args.ber, "alphabet": args.alphabet, "pilot_energy": args.pilot_energy,
-                    **dataclasses.asdict(budget),
-                    **({"mask": args.mask, "power_dbm": None} if args.mask else {})}
-        print_json({"settings": settings, "assumptions": budget.assumptions(args.mask),
-                    "ranges": ranges, "paper_table": table})
-        return 0
-
-    print(f"STOMP with {args.alphabet} symbols at a bit error rate of {args.ber:g}, assuming",
-          *budget.assumptions(args.mask), sep="\n- ", end="\n\n")
-    _print(["by the bound (23): Eb/N0 (dB)", "range (m)", "exact: Eb/N0 (dB)", "range (m)",
-            *(["power (dBm)"] if args.mask else [])], ranges)
-    print("\nTable I of the paper is for 2 symbols, 1e-6 and 500 mW per frame, and does not state"
-          "\nits path loss. Ours is (23) in free space, scaled to meet the paper at 2 x 2.\n")
-    _print(["paper (m)", "ours (m)"], table)
+    """Prints the assumptions and the ranges, and draws the plot."""
+    if args.plot is not None:
+        plot_path(args.plot)  # refused now, not after hours of work
+    links = _links(args)
+    rates = args.bit_rates or (None if any(args.frame or ()) else [_BIT_RATE])
+    effort = {name: value for name in _EFFORT if (value := getattr(args, name))}
+    # The paper's own question has an answer at once, by its bound.
+    simulate = bool(args.code or effort) or any(
+        math.isnan(bound_ebn0_db(link, args.ber)) for link in links)
+    try:
+        result = coverage(links, rates, ber=args.ber, mask=args.legal_mask,
+                          power_dbm=args.power_dbm, simulate=simulate, seed=args.seed,
+                          jobs=args.jobs, scheduler=args.scheduler, **effort,
+                          **{name: getattr(args, name) for name in _BUDGET})
+    except Interrupted as stop:
+        _report(stop.result, rates, args)
+        raise
+    try:
+        _report(result, rates, args)
+    finally:  # a pipe into `head` must not cost the plot
+        if args.plot is not None:
+            result.plot(args.plot)
+    if not simulate and any(row["bound_range_m"] > 0 and row["note"] for row in result.rows):
+        note("With --code stomp, the links without an exact formula are simulated.")
     return 0
 
 
-def _print(titles: list[str], rows: list[dict[str, Any]]) -> None:
-    def cell(key: str, value: Any) -> str:
-        if value is None or not isinstance(value, float):
-            return "-" if value is None else str(value)
-        return f"{value:.1f}" if key.endswith(("_db", "_dbm")) else f"{value:.4g}"
+def _report(result: CoverageResult, rates: list[float] | None, args: argparse.Namespace) -> None:
+    if args.json:
+        print_json({
+            "settings": _settings(result.rows, rates, args), "assumptions": result.assumptions,
+            "ranges": [_record(row) for row in result.rows],
+            **({"paper_table": _paper_table()} if args.paper_table or not args.code else {})})
+        return
+    print(f"{result.title}, assuming", *result.assumptions, sep="\n- ", end="\n\n")
+    cells, notes = table_of(result.rows)
+    print_table(cells)
+    if notes:
+        print("", *notes, sep="\n")
+    if args.paper_table:
+        print("\nTable I of the paper is for 2 symbols, 1e-6 and 500 mW per frame, and does not "
+              "state\nits path loss. Ours is (23) in free space, scaled to meet the paper at "
+              "2 x 2.\n")
+        print_table([["tx", "rx", "csi", "paper (m)", "ours (m)"], *(
+            [f"{value:.4g}" if isinstance(value, float) else value for value in row.values()]
+            for row in _paper_table())])
 
-    print_table([["tx", "rx", "csi", *titles],
-                 *([cell(*item) for item in row.items()] for row in rows)])
+
+def _paper_table() -> Rows:
+    return [{"tx": tx, "rx": rx, "csi": csi, "paper_range_m": PAPER_TABLE[tx, rx, csi],
+             "rebuilt_range_m": metres} for (tx, rx, csi), metres in rebuilt_paper_table().items()]
+
+
+def _settings(rows: Rows, rates: list[float] | None, args: argparse.Namespace) -> dict[str, Any]:
+    def only(values: Sequence[Any] | None) -> Any:
+        found = {value for value in values or () if value is not None and value > 0}
+        return found.pop() if len(found) == 1 else None
+
+    power_dbm = DEFAULT_POWER_DBM if args.power_dbm is None else args.power_dbm
+    return {"ber": args.ber, "alphabet": only([row["link"].get("alphabet") for row in rows]),
+            "pilot_energy": only(args.pilot_energy), "mask": args.legal_mask,
+            "power_dbm": None if args.legal_mask else power_dbm, "bit_rate": only(rates),
+            "bit_rates": rates, **{name: getattr(args, name) for name in (*_BUDGET, *_EFFORT)},
+            "frequency": only([row["frequency"] for row in rows]), "seed": args.seed}
+
+
+def _record(row: dict[str, Any]) -> dict[str, Any]:
+    is_exact = row["method"] == "exact"
+    return {**{name: row["link"].get(name) for name in ("tx", "rx", "csi")}, **row,
+            "exact_ebn0_db": row["ebn0_db"] if is_exact else None,
+            "exact_range_m": row["range_m"] if is_exact else None}

@@ -1,11 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Option types for powers, and for other numbers within a range."""
+"""The option type of a power."""
 
 import math
 import re
-from collections.abc import Callable
-from typing import Any
 
+from .._coverage.budget import PARSERS
 from .._support.units import parse_number
 from ._options import option_type
 
@@ -22,14 +21,4 @@ def _parse_dbm(text: str) -> float:
         raise ValueError(f"expected a power such as 0.1mW or -10dBm, not {text!r}") from None
 
 
-def within(parse: Callable[[str], float], least: float, most: float,
-           unit: str = "") -> Callable[[str], Any]:
-    """An argparse type that refuses values out of range."""
-    def checked(text: str) -> float:
-        if not least <= (value := parse(text)) <= most:
-            raise ValueError(f"expected from {least:g} to {most:g}{unit}, not {text!r}")
-        return value
-    return option_type(checked)
-
-
-parse_power = within(_parse_dbm, -100, 100, " dBm")
+parse_power = option_type(lambda text: PARSERS["power_dbm"](_parse_dbm(text)))
