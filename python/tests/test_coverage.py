@@ -71,6 +71,16 @@ def test_relays_pay_for_what_they_really_send():
     assert any("relays" in line for line in result.assumptions)
 
 
+def test_with_error_correction_the_target_is_that_of_the_data_bits():
+    link = Link("bpsk", channel="awgn", fec="convolutional")
+    row, = coverage(link, 1e7, ber=1e-3, errors=50, **QUICK).rows
+    needed = sweep(link, "2:0.5:3.5", errors=50, seed=1, **QUICK).ebn0_for(1e-3, "coded_ber")
+    assert row["method"] == "counted" and row["bit_rate"] == 1e7
+    assert row["ebn0_db"] == pytest.approx(
+        needed.value, abs=math.hypot(needed.margin, row["ebn0_db_margin"]))
+    assert row["range_m"] == pytest.approx(friis_m(1e-11, 10 ** (row["ebn0_db"] / 10)))
+
+
 def test_a_target_that_is_too_low_to_count_needs_rare():
     link = Link("stomp", rx=2, channel="flat", burst=4)
     exact, = coverage(link, ber=1e-9).rows
@@ -85,12 +95,13 @@ def test_a_target_that_is_too_low_to_count_needs_rare():
 @pytest.mark.parametrize("settings, options, note", [
     ({}, {"bit_rates": "2G"}, "can be at most 1 Gbit/s"),
     ({}, {"mask": "fcc-indoor"}, "not legal"),
+    ({"positions": 3, "fec": "convolutional"}, {"mask": "etsi"}, "power of two"),
     ({"waveform": "hrp", "hrp_channel": 0}, {"mask": "fcc-indoor"}, "outside 3.1 to 10.6 GHz"),
     ({"channel": "cm3"}, {"bit_rates": "100M", "ber": 1e-4}, "floor at a BER of"),
     ({"tone": 5e9, "sir": -30}, {"ber": 1e-4}, "floor at a BER of"),
     ({"channel": "flat", "preamble": 1}, {"ber": 1e-3, "symbols": 1e5}, "too low to count"),
     ({"jitter": 1e-12}, {"ber": 1e-9, "rare": True, "errors": 10}, "jitter"),
-], ids=["fast", "papers' pulse", "band", "echoes", "tone", "cap", "not rare"])
+], ids=["fast", "papers' pulse", "no spectrum", "band", "echoes", "tone", "cap", "not rare"])
 def test_a_row_has_a_note_in_place_of_a_number(settings, options, note, caplog):
     result = coverage(binary_ppm(burst=8, **settings), **options, **QUICK)
     row, = result.rows

@@ -20,7 +20,7 @@ from .assumptions import assumptions_of
 from .budget import DEFAULT_POWER_DBM, PARSERS, Budget, channel_gain_db
 from .formulas import bound_ebn0_db, exact_ebn0_db
 from .result import CoverageResult
-from .row import Row, rate_of
+from .row import Row, data_rate
 from .search import NoNumber
 from .simulation import LEAST_ERRORS, Effort, Simulation
 
@@ -136,7 +136,7 @@ def coverage(links: Link | Iterable[Link],
 
 
 def _at_rate(given: Link, rate: float | None, budget: Budget, ber: float) -> _Case:
-    own = rate_of(given)
+    own = data_rate(given)
     try:
         link = given if rate is None else given.replace(bit_rate=rate)
     except ValueError as refusal:
@@ -146,7 +146,7 @@ def _at_rate(given: Link, rate: float | None, budget: Budget, ber: float) -> _Ca
                 math.isnan(formula(given, ber)) for formula in (exact_ebn0_db, bound_ebn0_db)):
             row.note = f"cannot run: {refusal}"
         return _Case(given, given, row)
-    return _Case(given, link, Row("", link.settings(), rate_of(link)))
+    return _Case(given, link, Row("", link.settings(), data_rate(link)))
 
 
 def _steady(curve: Sequence[_Case]) -> dict[str, Any]:

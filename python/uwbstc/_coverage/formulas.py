@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The Eb/N0 for a bit error rate, where theory has it; NaN where it has not."""
+"""The Eb/N0 for a bit error rate, where theory has it, and else NaN.
+
+Its rates are those before error correction, so a link with that has none.
+"""
 
 import math
 from collections.abc import Callable
@@ -19,14 +22,15 @@ def _solve(rate: Callable[[float], Any], target: float) -> float:
 
 def exact_ebn0_db(link: Link, ber: float) -> float:
     """What the link really needs."""
-    if theory.exact_ber(link, 0) is None:
+    if link.fec or theory.exact_ber(link, 0) is None:
         return math.nan
     return _solve(lambda ebn0_db: theory.exact_ber(link, ebn0_db), ber)
 
 
 def bound_ebn0_db(link: Link, ber: float) -> float:
     """What (23) of the STOMP paper asks for, with its (29) between bit and symbol errors."""
-    if link.alphabet is None or link.channel != "flat" or theory.ser_bound(link, 0) is None:
+    if (link.fec or link.alphabet is None or link.channel != "flat"
+            or theory.ser_bound(link, 0) is None):
         return math.nan
     return _solve(lambda ebn0_db: theory.ser_bound(link, ebn0_db),
                   ber * 2 * (link.alphabet - 1) / link.alphabet)

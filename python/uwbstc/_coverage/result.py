@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._sweeps.figure import USERS_TEXT, find_fonts, literal, new_axes, plot_path, save
-from .._sweeps.plot import _LINES, _MARKERS, _draw_legend, _wrapped
+from .._sweeps.plot import _LINES, _MARKERS, _wrapped
+
+_LEGEND_LINE_INCHES = 0.2
 
 
 @dataclass(frozen=True, repr=False)
@@ -65,7 +67,7 @@ class CoverageResult:
             axis.set_minor_formatter(ticker.NullFormatter())
         ax.grid(which="both", color="0.9")
         texts = [ax.set_title(literal(_wrapped(self.title)), fontsize=10),
-                 *_draw_legend(ax, legend, 10, may_stand_beside=True)]
+                 *_draw_legend(ax, legend)]
         for text in texts:
             text.set_gid(USERS_TEXT)
         find_fonts(texts)
@@ -75,6 +77,16 @@ class CoverageResult:
 
     def __repr__(self) -> str:
         return f"<CoverageResult for {self.title}: {len(self.rows)} rows>"
+
+
+def _draw_legend(ax: Any, entries: list[tuple[Any, str]]) -> list[Any]:
+    """Below the axes, as long labels would hide the curves."""
+    ax.figure.set_figheight(ax.figure.get_figheight() + _LEGEND_LINE_INCHES * len(entries))
+    legend = ax.legend([line for line, _ in entries], ["?"] * len(entries), frameon=False,
+                       fontsize=9, handlelength=3, loc="upper center", bbox_to_anchor=(0.5, -0.12))
+    for text, (_, label) in zip(legend.get_texts(), entries):
+        text.set_text(literal(label))
+    return legend.get_texts()
 
 
 def _draw(ax: Any, rows: list[dict[str, Any]], index: int) -> tuple[Any, str]:

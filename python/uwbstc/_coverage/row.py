@@ -18,7 +18,7 @@ from .search import NoNumber
 Simulate = Callable[[Link, float], tuple[Estimate, str]]
 
 
-def rate_of(link: Link) -> float:
+def data_rate(link: Link) -> float:
     """Its bit rate, which is a number whatever it was given as."""
     return cast(float, link.bit_rate)
 
@@ -48,7 +48,7 @@ class Row:
 
     def set_power(self, link: Link, budget: Budget) -> None:
         """Raises NoNumber if none is legal."""
-        data_time = link.net_bit_rate / rate_of(link)
+        data_time = link.net_bit_rate / data_rate(link)
         training_db = 10 * math.log10((1 + link.overhead) * data_time)
         self.net_bit_rate = self.bit_rate * data_time
         self.frequency = budget.frequency_of(link)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._sweeps.echoes import echo_errors, remedy
-from .._sweeps.rates import Estimate
+from .._sweeps.rates import Estimate, rate_of
 from .._sweeps.sweep import compare
 from .._sweeps.tally import Rate
 from ..link import Link
@@ -35,6 +35,10 @@ class Effort:
     jobs: int | None
     scheduler: str | None
     progress: bool
+
+
+def _ber(tally: Any) -> Rate:
+    return rate_of(tally, "coded_ber")
 
 
 @contextlib.contextmanager
@@ -70,7 +74,7 @@ class Simulation:
     def needed_ebn0_db(self, gain_db: float) -> Estimate:
         """Over a channel of this mean gain. Raises NoNumber if there is none."""
         start_db = -gain_db - 10 * math.log10(self._link.rx or 1)
-        bits = math.log2(self._link.make_code().alphabet())
+        bits = self._link.code_rate * math.log2(self._link.make_code().alphabet())
         if not self._effort.rare and (least := self._effort.errors / self._ber / bits) > self._most:
             raise self._too_low(least)
         try:
@@ -82,19 +86,20 @@ class Simulation:
             raise
 
     def _too_low(self, symbols: float) -> NoNumber:
-        return NoNumber(f"too low to count in {self._most:.3g} symbols: give --rare, or --symbols "
-                        f"of {2 * max(symbols, self._most):.0e} or more")
+        return NoNumber(f"too low to count in {self._most:.3g} symbols: give "
+                        + "--rare, or " * (not self._link.fec)
+                        + f"--symbols of {2 * max(symbols, self._most):.0e} or more")
 
     def _measure(self, ebn0_db: float) -> Rate:
         if ebn0_db == math.inf:  # a floor that matters is about as high as the latest rate
-            return self._tally(ebn0_db, min(4 * self._spent, self._most)).rate("ber")
+            return _ber(self._tally(ebn0_db, min(4 * self._spent, self._most)))
         if ebn0_db < self._uncountable_db:
             tally = self._tally(ebn0_db, math.ceil(min(2 * self._needed, self._most)))
             self._spent = tally.symbols
             if not self._effort.rare:
                 self._foresee(tally)
             if not self._effort.rare or tally.independent_errors >= self._effort.errors:
-                return tally.rate("ber")
+                return _ber(tally)
             self._uncountable_db = ebn0_db
         try:
             tally = self._tally(ebn0_db, self._effort.symbols, rare=True)
@@ -102,13 +107,13 @@ class Simulation:
             raise NoNumber(str(refusal)) from None
         if tally.doubt:
             raise NoNumber(f"no estimate at {ebn0_db:g} dB: {tally.doubt}")
-        return tally.rate("ber")
+        return _ber(tally)
 
     def _foresee(self, tally: Any) -> None:
         """Errors come in smaller clusters as they get rarer, so only a near point can tell."""
         if tally.independent_errors < LEAST_ERRORS:
             return
-        rate, errors = tally.rate("ber"), self._effort.errors
+        rate, errors = _ber(tally), self._effort.errors
         self._needed = (tally.symbols * errors / tally.independent_errors
                         * rate.value / self._ber * spread(errors))
         is_capped = tally.symbols >= self._most

@@ -100,7 +100,11 @@ class Spectrum:
         if not _RATES[0] <= rate <= _RATES[1]:
             raise ValueError(f"sample_rate is {format_quantity(rate, 'S/s')}, but for a spectrum "
                              "it must be from 1 GS/s to 400 GS/s")
-        train = PulseTrain(link.make_code(), waveform, link.settings()["burst"], link.preamble or 0)
+        code = link.make_code()
+        if link.fec and code.alphabet() & (code.alphabet() - 1):
+            raise ValueError(f"with fec, only some of the {code.alphabet()} symbols are sent, but "
+                             "a spectrum needs all: choose an alphabet that is a power of two")
+        train = PulseTrain(code, waveform, link.settings()["burst"], link.preamble or 0)
         size = 2 * round(rate / _STEP / 2)
         self.frequencies: NDArray[Any] = np.fft.rfftfreq(size, 1 / rate)
         lines = train.lines()
