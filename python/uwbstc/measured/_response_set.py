@@ -9,9 +9,9 @@ import numpy as np
 from .. import uwbstc_python as _core
 from .._io.arrays import check_size
 from .._support.printable import counted, listed, printable
-from ._doubts import doubts_about
 from ._recording import (CARRIER, RATE, Antennas, Recording, check_choice, check_count,
                          check_frequency)
+from ._shape import doubts_about
 from ._taps import Resampler, ray_taps
 from ._trim import aligned_rays, trimmed_samples
 

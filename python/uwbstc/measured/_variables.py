@@ -13,12 +13,11 @@ from .._io.arrays import check_size
 from .._io.names import FREQUENCY_UNITS, SIZES, ports_of, quantity_named, role_of, unit_of, words_of
 from .._io.table import Column, Table
 from .._support.printable import counted, listed
-from ._axes import by_axes, find_axis, responses_of, shape_of
+from ._analysers import choose_ports, name_of
+from ._gains import from_polar
 from ._grids import (hertz, instrument_rate_in, plain_rate_in, seconds_per_unit, with_delays,
                      with_frequencies)
-from ._layout import from_matrix
-from ._polar import from_polar
-from ._ports import choose_ports, name_of
+from ._matrices import by_axes, find_axis, from_matrix, responses_of, shape_of
 from ._recording import AXES, VARIABLE, Antennas, Hints, Recording, check_count, joined
 from ._shape import SPREAD_OUT, filled_share
 from ._table import from_table
