@@ -28,7 +28,49 @@ VERSION_2 = touchstone(TWO_PORT, by_rows=True).replace("R 50\n", (
     "R 50\n[Number of Ports] 2\n[Two-Port Data Order] 12_21\n[Number of Frequencies] 401\n"
     "[Reference]\n50 50\n[Network Data]\n"))
 
+TWO_TRACES = csv("freq[Hz];re:Trc1_S21;im:Trc1_S21;re:Mem2[Trc1]_S21;im:Mem2[Trc1]_S21;",
+                 F, H.real, H.imag, 1e-3 + 0 * F, 1e-3 + 0 * F, delimiter=";")
+# The segments share an end, and their steps have no common divisor.
+SEGMENTS = np.r_[np.linspace(3e9, 3.8e9, 234), np.linspace(3.8e9, 5e9, 241)]
+
+
+def citi(form, first, second, frequencies=None, others=""):
+    listed = "SEG_LIST_BEGIN\nSEG 3e9 5e9 401\nSEG_LIST_END\n" if frequencies is None else (
+        f"VAR_LIST_BEGIN\n{csv('', frequencies)}VAR_LIST_END\n")
+    block = f"BEGIN\n{csv('', first.ravel(), second.ravel())}END\n"
+    return (f"# saved today\nCITIFILE A.01.00\nNAME DATA\n{others and 'VAR x MAG 3'}\n"
+            f"VAR FREQ MAG 401\nDATA PortZ[1] RI\nDATA S[2,1] {form}\n{others}{listed}{block * 2}")
+
+
+def sionna(antennas):
+    """Of two receivers, each with two absent paths among its own."""
+    a = np.insert(gains(2 * antennas**2), [1, 3], 0, axis=1).reshape(2, antennas, antennas, -1)
+    tau = np.insert([DELAYS, DELAYS + 7e-9], [1, 3], -1, axis=1)
+    return npz(a=a[None, :, :, None, :, :, None], tau=tau[None, :, None])
+
+
+def silent(levels):
+    return np.where(levels < levels.max() - 50, -np.inf, levels)
+
+
 FILES = {
+    **{f"touchstone with R {impedance}": (
+        touchstone(TWO_PORT, unit="Hz").replace("R 50", f"R {impedance}"), {}, 1)
+       for impedance in ("50.", "(50+0j)", "5.0E+01", "50 75")},
+    "touchstone 2 with R 50.": (f"[Version] 2.0\n{VERSION_2}".replace("R 50", "R 50."), {}, 1),
+    **{f"one of two traces, as {name}": (TWO_TRACES, {"variable": name}, 1)
+       for name in ("Trc1_S21", "trc1")},
+    "a sweep in segments": (npz(f=SEGMENTS, H=sweeps(2, frequencies=SEGMENTS)), {}, 2),
+    "CITI RI": (citi("RI", H.real, H.imag), {}, 1),
+    "CITI MAGANGLE": (citi("MAGANGLE", abs(H), degrees(H), F), {}, 1),
+    "CITI DBANGLE, over another variable": (citi(
+        "DBANGLE", db(sweeps(3)), degrees(sweeps(3)), F,
+        "VAR_LIST_BEGIN\n1\n2\n3\nVAR_LIST_END\n"), {}, 3),
+    "Sionna's absent paths": (sionna(1), {"delay_unit": "s", **AT_CARRIER}, 2),
+    "Sionna's shared delays": (sionna(2), {"delay_unit": "s", **AT_CARRIER}, 8),
+    "levels of -inf dB": (npy(silent(db(h))), {"values": "db", **BAND}, 4),
+    "a column with -inf dB": (csv("t_s,power_db,phase_deg", TIMES, silent(db(h[0])), degrees(h[0])),
+                              AT_CARRIER, 1),
     "touchstone RI": (touchstone(TWO_PORT), {}, 1),
     "touchstone MA": (touchstone(TWO_PORT, "MA", "Hz").lower(), {}, 1),
     "touchstone DB": (touchstone(TWO_PORT, "DB", "MHz"), {}, 1),
@@ -176,6 +218,19 @@ def huge_hdf5(file):
 
 
 REFUSALS = {
+    "'# THz S RI R 50', is no option": (f"[Version] 2.0\n{VERSION_2}".replace("GHz", "THz"), {}),
+    "'# GHz S XY R 50', is no option": (touchstone(TWO_PORT).replace(" RI ", " XY "), {}),
+    "there is no option line": (re.sub("#.*", "", f"[Version] 2.0\n{VERSION_2}"), {}),
+    "is 'Trc2_S21', but the columns are": (TWO_TRACES, {"variable": "Trc2_S21"}),
+    "is 'Trc1_S21', but the file has": (npz(f=F, Mem1_S21=H), {"variable": "Trc1_S21"}),
+    "segments without gaps": (npz(f=np.delete(F, range(100, 150)), H=H[:351]), {}),
+    "cut off before its END": (citi("RI", H.real, H.imag)[:-4], {}),
+    "announces 2 DATA of 401": (citi("RI", H.real[1:], H.imag[1:]), {}),
+    "if it is -inf dB, give values": (npy(silent(db(h))), BAND),
+    "line 3: 'oops' in column 1": (csv("freq,re,im", F, H.real, H.imag).replace(
+        csv("", F[1:2]).strip(), "oops"), {}),
+    "line 2: '0.5x' in column 1": ("gain\n0.5x\n" + csv("", trace()[1]), {}),
+    "line 2402: '0.5x' in column 1": (csv("gain", trace()[1]) + "0.5x\n", {}),
     "line 402 or the next is damaged": (touchstone(TWO_PORT).rsplit(" ", 1)[0], {}),
     "line 4: '3.00x' is not": (touchstone(TWO_PORT).replace("3.005 ", "3.00x "), {}),
     "line 406: the frequency does not rise": (touchstone(TWO_PORT) * 2, {}),
@@ -213,6 +268,22 @@ def test_refusals(read, message):
         read(content, **options)
 
 
+def test_several_traces_of_one_parameter_are_questioned(read):
+    with pytest.warns(UserWarning) as warned:
+        assert len(read(TWO_TRACES)) == 2
+    assert any("S21 has 2 traces" in str(warning.message) for warning in warned)
+
+
+@pytest.mark.parametrize("cable", [0, 137e-9, 905e-9])
+def test_segments_give_the_even_sweep_behind_any_cable(read, cable):
+    def gains_at(f):
+        sweep = gains() @ np.exp(-2j * np.pi * np.outer(DELAYS + cable, f))
+        return read(npz(f=f, H=sweep), trim=False).normalised_gains()[0]
+
+    even = gains_at(F)
+    assert np.linalg.norm(gains_at(SEGMENTS) - even) < 1e-3 * np.linalg.norm(even)
+
+
 def first_lines(text, count):
     return "\n".join(text.split("\n")[:count])
 
@@ -221,7 +292,7 @@ def first_lines(text, count):
 @settings(derandomize=True, deadline=None, database=None, max_examples=400)
 @given(st.sampled_from([first_lines(touchstone(TWO_PORT), 20), qd_json(), qd_text(), insite_cir(),
                         first_lines(FILES["Keysight CSV"][0], 24), insite_paths(),
-                        FILES["named pairs"][0], csv("", RAYS)]),
+                        FILES["named pairs"][0], csv("", RAYS), citi("RI", H.real, H.imag)]),
        st.lists(st.tuples(st.integers(0, 2000), st.integers(0, 12),
                           st.text('0123456789e-.,[]{}#! \n"', max_size=4)), min_size=1, max_size=3))
 def test_damage_gives_finite_gains_or_a_clear_error(read, content, edits):

@@ -29,6 +29,8 @@ SIZES = ("magnitude", "gain", "power")
 _SYNONYMS = {"sec": "s", "second": "s", "seconds": "s", "milliseconds": "ms", "microseconds": "us",
              "usec": "us", "nanoseconds": "ns", "nsec": "ns", "picoseconds": "ps"}
 _PARAMETER = re.compile(r"(?<![a-z\d])s[_(\[]?(?:([1-9])([1-9])|(\d\d?)[_,](\d\d?))(?!\d)", re.I)
+_OF_FORMATS = {"log", "logmag", "mlog", "lin", "u", *(
+    word for role in ("real", "imaginary", "phase", *SIZES) for word in ROLES[role].split())}
 _OF_ANTENNAS = {"rx", "receiver", "tx", "transmitter", "antenna", "ant", "element", "port", "id",
                 "index", "idx"}
 # Angles in space, not phases.
@@ -52,6 +54,12 @@ def ports_of(name: str) -> Optional[tuple[int, int]]:
     """The receiving and the sending port, if the name holds an S-parameter such as S21."""
     match = _PARAMETER.search(name[:200])
     return (int(match[1] or match[3]), int(match[2] or match[4])) if match else None
+
+
+def trace_of(name: str) -> list[str]:
+    """What is left of a name without its S-parameter and format: Trc1 of "re:Trc1_S21"."""
+    words = re.findall(r"[^\W_]+", _PARAMETER.sub(" ", name[:200]).lower())
+    return [word for word in words if word not in _OF_FORMATS]
 
 
 def unit_of(name: str, units: dict[str, float] = DELAY_UNITS) -> Optional[str]:

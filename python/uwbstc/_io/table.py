@@ -126,7 +126,12 @@ def _is_default_header(cells: list[str]) -> bool:
 def _is_damaged(row: _Row, usual: frozenset[int]) -> bool:
     """Whether a row just above the numbers is one of them, and not a title or header."""
     gaps = (cell.lower() in _MISSING or re.match(_SPREADSHEET_ERROR, cell) for cell in row.cells)
-    return bool(_numeric_places(row) & usual) or all(gaps)
+    return bool(_numeric_places(row) & usual) or all(gaps) or _is_mistyped(row)
+
+
+def _is_mistyped(row: _Row) -> bool:
+    """Whether it is a lone cell such as 1.2x, which is no title."""
+    return len(row.cells) == 1 and re.fullmatch(r"[-+]?\d*\.\d\S*", row.cells[0]) is not None
 
 
 def _starts_with_a_word(row: _Row, usual: frozenset[int]) -> bool:
@@ -178,6 +183,7 @@ def _body(rows: list[_Row], comments: set[int], probe_from: int) -> tuple[int, i
             start -= 1
     last = next((index for index, _ in data_rows(range(len(rows) - 1, start, -1))
                  if not _TOTAL.fullmatch(rows[index].cells[0])), start)
+    last += last + 1 < len(rows) and not probe_from and _is_mistyped(rows[last + 1])
     # Keysight's InfiniiVision models write a time without samples at each end.
     if len(usual) > 1 and (probe_from or rows[0].cells[0].lower() == "x-axis"):
         start += len(rows[start].cells) == 1 and _is_number(rows[start].cells[0])
@@ -260,6 +266,10 @@ def find_layout(numbered: list[tuple[int, str]], is_long: bool = False) -> Layou
     if len(above) == 2:  # such as `X,CH1,Start,Increment` and `Sequence,Volt,0,4e-11`
         settings += [(name, _number(cell).real) for name, cell in list(
             zip(above[0].cells, above[1].cells))[2:] if _is_number(cell)]
+    # A column with many bad cells is still one, so that they are reported.
+    last = [row for row in rows[start:stop][-_PROBED_LINES:] if row.line not in comments]
+    counts = Counter(place for row in last * is_long for place in _numeric_places(row))
+    usual |= {place for place, count in counts.items() if 4 * count > _PROBED_LINES}
     return Layout(separator, rows, comments, start, stop, sorted(usual), names,
                   above[len(above) - header_rows:], settings)
 

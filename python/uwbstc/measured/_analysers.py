@@ -1,9 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Reads a network analyser's Touchstone and CITI files, and chooses among their S-parameters.
+"""Reads a network analyser's Touchstone files, and chooses among S-parameters.
 
-scikit-rf lays out Touchstone's matrices. It gets a checked file of version 1, as its releases
-differ in the keywords that they know, and none names the line of a fault. Debian 12's cannot
-read CITI.
+scikit-rf lays out the matrices. It gets a checked file of version 1, as its releases differ in
+the keywords that they know, and none names the line of a fault.
 """
 
 import io
@@ -17,7 +16,7 @@ from typing import Optional
 import numpy as np
 
 from .._io.arrays import check_size
-from .._io.names import FREQUENCY_UNITS, ports_of
+from .._io.names import FREQUENCY_UNITS, ports_of, trace_of
 from .._io.text import data_lines, numbers_in
 from .._support.printable import listed
 from ._grids import with_frequencies
@@ -27,8 +26,7 @@ Ports = tuple[int, int]  # the receiving one first, as in S21
 
 _MUCH_STRONGER = 10
 _FORMATS = ("ri", "ma", "db")
-_OPTIONS = re.compile(r"#(?:[\s,;]*(?:[kmg]?hz|[syzgh]|ri|ma|db|r[\s,;]+[\d.e+,]{1,30})\b){0,4}",
-                      re.I)
+_OPTIONS = (tuple(FREQUENCY_UNITS), tuple("syzgh"), _FORMATS, ("r",))
 _KEYWORD = re.compile(r"\[([^\]]*)\][\s,;]*(.*)")
 _MOST_PORTS = 99
 _NOISE_VALUES = 5
@@ -57,6 +55,12 @@ def _default(sweeps: dict[Ports, np.ndarray]) -> Ports:
     return forward
 
 
+def is_wanted_trace(name: str, wanted: Optional[str]) -> bool:
+    """Whether it is of a trace that the user names, as in Trc1_S21, or none is named."""
+    return any(ports_of(part) in (None, ports_of(name)) and trace_of(part) == trace_of(name)
+               or not trace_of(part) for part in (wanted or "").split(","))
+
+
 def choose_ports(
     sweeps: dict[Ports, np.ndarray], wanted: Optional[str]
 ) -> tuple[list[Ports], Optional[Antennas], str]:
@@ -78,17 +82,26 @@ def choose_ports(
 @dataclass
 class _Network:
     options: Optional[list[str]] = None
+    stray: str = "there is no option line"
     keywords: dict[str, str] = field(default_factory=dict)
     points: list[list[float]] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
+
+
+def _options(line: str) -> Optional[list[str]]:
+    """The words of an option line, or None if it is none. The impedance does not matter."""
+    words = re.findall(r"[^\s,;]+", re.sub(r"\br[\s,;]*[(+.\d][-+\d.ej()\s,]*", "r ",
+                                           line[1:200].lower()))
+    counts = [sum(map(words.count, choices)) for choices in _OPTIONS]
+    return words if line[0] == "#" and max(counts) <= 1 and sum(counts) == len(words) else None
 
 
 def is_touchstone(text: str) -> bool:
     """Whether the text has an option line or a version before its numbers."""
     for _, line in islice(data_lines(text, "!"), 20):
         # Without a comment of Touchstone's kind, "# dB" is more likely the header of a column.
-        if line.lower().startswith("[version]") or len(line) < 100 and _OPTIONS.fullmatch(
-                line) and (len(line.split()) > 2 or text.startswith("!")):
+        if re.match(r"(?i)\[version\]|#\s*\w?hz\s+[syzgh]\s+\w\w\b", line) or (
+                _options(line) is not None and (len(line.split()) > 2 or text.startswith("!"))):
             return True
         if line[0] in "+-.0123456789" and len(line.split(maxsplit=3)) > 2:
             break
@@ -104,11 +117,12 @@ def _scan(text: str) -> _Network:
             if keyword[1] in ("noise data", "end"):
                 break
         elif line.startswith("#"):
-            if network.options is None and _OPTIONS.fullmatch(line):
-                network.options = re.findall(r"[a-z]+", line.lower())
+            if network.options is None:
+                network.options = _options(line)
+                network.stray = f"line {number}, {line[:60]!r}, is no option line"
         elif "network data" in network.keywords or (
                 network.options is not None and "version" not in network.keywords):
-            values = numbers_in(number, line)
+            values = numbers_in(number, line, in_db="db" in (network.options or ()))
             check_size(count := count + len(values))
             last = network.points[-1] if network.points else []
             if len(values) == _NOISE_VALUES and len(last) == 9 and values[0] <= last[0]:
@@ -122,6 +136,9 @@ def _scan(text: str) -> _Network:
 
 
 def _ports(network: _Network) -> int:
+    if network.options is None:
+        raise ValueError(f"{network.stray} such as # GHz S RI R 50, which has Hz, kHz, MHz or GHz, "
+                         "and RI, MA or DB")
     if not network.points:
         raise ValueError("the Touchstone file has no network data")
     if "mixed-mode order" in network.keywords or (
@@ -140,7 +157,7 @@ def _ports(network: _Network) -> int:
             raise ValueError(f"[{keyword}] is {network.keywords[keyword][:40]!r}, "
                              f"but the file has {found}")
     for line, before, values in zip(network.lines[1:], network.points, network.points[1:]):
-        if values[0] <= before[0]:
+        if values[0] < before[0]:  # Two segments may share a frequency.
             raise ValueError(f"line {line}: the frequency does not rise")
     return ports
 

@@ -18,6 +18,7 @@ from .._io.text import decode
 from .._support.errors import BadFileError
 from .._support.printable import printable
 from ._analysers import is_touchstone, read_touchstone
+from ._citi import is_citi, read_citi
 from ._decaranging import is_log, read_log
 from ._gains import check_no_features, check_not_swept, cut_to, parse_span, with_signs
 from ._matrices import parse_axes
@@ -64,6 +65,8 @@ def _parse(contents: Contents, hints: Hints) -> Recording:
         return read_log(text)
     if is_json(text):
         return read_qd_json(text, hints)
+    if is_citi(text):
+        return read_citi(text, hints)
     if is_touchstone(text):
         return read_touchstone(text, hints)
     if is_p2m(text):
@@ -154,9 +157,10 @@ def read_channel_file(
 ) -> ResponseSet:
     """Reads impulse responses, rays or frequency sweeps from a file of up to 64 MiB.
 
-    It may be CSV, Touchstone, .npy, .npz, MATLAB .mat, HDF5, a DecaRanging log, or the output
-    of NIST Q-D or Wireless InSite. Give only what the file does not say. ValueError names
-    anything that is missing, and a UserWarning questions responses that are not physical.
+    It may be CSV, Touchstone, CITI, .npy, .npz, MATLAB .mat, HDF5, an oscilloscope's own file, a
+    DecaRanging log, or the output of NIST Q-D or Wireless InSite. Give only what the file does
+    not say. ValueError names anything that is missing, and a UserWarning questions responses
+    that are not physical.
 
     Args:
         sample_rate: samples per second of the file's samples.

@@ -8,6 +8,7 @@ from typing import Optional
 import numpy as np
 
 from .._io.names import is_in_db, role_of, words_of
+from .._io.text import NOTHING_DB
 from .._support.printable import listed
 from ._recording import AXES, CARRIER, LAYOUT, RATE, SPAN, VALUES, Hints, Recording
 from ._shape import SPREAD_OUT, baseline_of, filled_share, some_of
@@ -36,6 +37,14 @@ def magnitudes(values: np.ndarray, kind: str) -> np.ndarray:
         raise ValueError(f"{np.nanmin(values.real):g} cannot be a {kind}; "
                          f"if it is in dB, give {VALUES} db")
     return np.sqrt(values) if kind == "power" else values
+
+
+def with_silence(values: np.ndarray, name: str, hints: Hints) -> np.ndarray:
+    """Levels in dB with a finite number for -inf, the level of nothing. Others stay as they are."""
+    in_db = hints.values == "db" or hints.layout == "db-deg" or is_in_db(name)
+    if not in_db or values.dtype.kind != "f" or role_of(name) in ("delay", "frequency", "phase"):
+        return values
+    return np.where(np.isneginf(values), NOTHING_DB, values)
 
 
 def _radians(name: str, values: np.ndarray) -> np.ndarray:

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._io.names import DELAY_UNITS, FREQUENCY_UNITS, RATE_NAMES, quantity_named, sample_rate_in
 from ._recording import AXES, DELAY_UNIT, FREQUENCY_UNIT, LAYOUT, Hints, Recording
+from ._sweep import from_segments
 
 FEWEST_SAMPLES = 16
 # Printed times are rounded, so an even grid is only even to a part of its step.
@@ -55,8 +56,10 @@ def _on_grid(values: np.ndarray, step: float) -> bool:
 
 
 def _unpadded(gains: np.ndarray, delays: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    length = max(1, len(np.trim_zeros((gains != 0) | (delays != 0), "b")))
-    return gains[:length], delays[:length]
+    """Without zeros at the end, and without the absent paths to which Sionna gives -1 s."""
+    present = (gains != 0) | ~np.isclose(delays, -1)
+    present[len(np.trim_zeros((gains != 0) | (delays != 0), "b")):] = False
+    return (gains[present], delays[present]) if present.any() else (gains[:1], np.zeros(1))
 
 
 def with_delays(gains: list[np.ndarray], delays: list[np.ndarray], hints: Hints) -> Recording:
@@ -86,7 +89,7 @@ def with_delays(gains: list[np.ndarray], delays: list[np.ndarray], hints: Hints)
 
 
 def with_frequencies(gains: list[np.ndarray], frequencies: np.ndarray, hints: Hints) -> Recording:
-    """Sweeps, which must be on one even grid."""
+    """Sweeps on one even grid, to which those in segments are brought."""
     if "delay" in hints.axes:
         raise ValueError(f"{AXES} has delay, but the file gives frequencies")
     if frequencies.imag.any() or not np.isfinite(frequencies).all():
@@ -95,8 +98,7 @@ def with_frequencies(gains: list[np.ndarray], frequencies: np.ndarray, hints: Hi
     grid = frequencies.real[order]
     if len(grid) < FEWEST_SAMPLES:
         raise ValueError(f"a sweep needs {FEWEST_SAMPLES} frequencies or more, not {len(grid)}")
-    steps = np.diff(grid)
-    if not _on_grid(grid, np.ptp(grid) / len(steps)):
-        raise ValueError(f"the frequencies step by {steps.min():g} to {steps.max():g} Hz, but "
-                         "only an even step gives delays: use a linear sweep")
-    return Recording([row[order] for row in gains], frequencies=grid)
+    sweeps = [row[order] for row in gains]
+    if _on_grid(grid, np.ptp(grid) / (len(grid) - 1)):
+        return Recording(sweeps, frequencies=grid)
+    return from_segments(np.array(sweeps), grid)

@@ -8,7 +8,7 @@ import numpy as np
 from ._gains import from_two_columns
 from ._grids import hertz, seconds_per_unit, with_delays, with_frequencies
 from ._recording import (AXES, AXIS_NAMES, DELAY_UNIT, FREQUENCY_UNIT, LAYOUT, TWO_COLUMN_LAYOUTS,
-                         Antennas, Hints, Recording, check_choice, check_count)
+                         VALUES, Antennas, Hints, Recording, check_choice, check_count)
 
 _LONG_AXIS = 32
 TWO_COLUMNS = (f"a {LAYOUT}: iq for real and imaginary part, db-deg or mag-deg for size and "
@@ -93,8 +93,10 @@ def check_complete(matrix: np.ndarray, bad: np.ndarray, lines: Optional[list[int
     for place in np.argwhere(bad | np.isinf(matrix))[:1]:
         if len(place) != 2:
             raise ValueError(f"index {place.tolist()} has no finite number")
+        is_silence = bool(matrix[tuple(place)] == -np.inf)
         where = f"line {lines[place[0]]}" if lines else f"row {place[0] + 1}"
-        raise ValueError(f"{where}: column {place[1] + 1} has no finite number")
+        raise ValueError(f"{where}: column {place[1] + 1} has no finite number"
+                         + f"; if it is -inf dB, give {VALUES} db" * is_silence)
 
 
 def responses_of(

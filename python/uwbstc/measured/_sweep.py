@@ -4,6 +4,7 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy import interpolate
 
 from .._support.printable import counted
 from ._recording import CARRIER, LAYOUT, Recording
@@ -11,6 +12,77 @@ from ._recording import CARRIER, LAYOUT, Recording
 _TAPER = 0.125  # of the band, at each end
 _PATH_LEVEL = 1e-3
 _ABOVE_NOISE = 20
+_SHORTEST_SEGMENT = 8
+_STEP_TOLERANCE = 0.02
+_SPLINE_DEGREE = 7
+#: The strongest path is sought within half as many periods of the finest step, to each side.
+_PERIODS = 16
+#: In periods of the widest step. A spline is best round one delay, and echoes follow their path.
+_ECHO_LEAD = 0.2
+_UNEXPLAINED = 0.1
+_MOST_FINE_POINTS, _MOST_FINE_SWEEPS = 1 << 15, 32
+
+
+def _widest_segment(grid: np.ndarray) -> np.ndarray:
+    """Its frequencies. Raises ValueError unless even segments make up the sweep, without gaps."""
+    steps = np.diff(grid)
+    runs, first = [], 0
+    for last in range(1, len(grid)):
+        if last == len(steps) or abs(steps[last] - steps[first]) > _STEP_TOLERANCE * steps[first]:
+            runs.append(grid[first:last + 1])
+            first = last
+    segments = [run for run in runs if len(run) > _SHORTEST_SEGMENT and run[1] > run[0]
+                and np.ptp(run - np.linspace(run[0], run[-1], len(run)))
+                < _STEP_TOLERANCE * (run[1] - run[0])]
+    widest = max(segments, key=lambda run: run[1] - run[0], default=grid[:0])
+    if sum(map(len, segments)) < 0.9 * len(grid) or (
+            steps.max() > (1 + _STEP_TOLERANCE) * (widest[1] - widest[0])):
+        raise ValueError(f"the frequencies step by {steps.min():g} to {steps.max():g} Hz, but only "
+                         "even steps give delays: use a linear sweep, or linear segments "
+                         "without gaps")
+    return widest
+
+
+def _strongest_delay(sweep: np.ndarray, grid: np.ndarray, finest: float) -> float:
+    """By a DFT, with each point on the nearest of far finer frequencies."""
+    step = finest / (4 * _PERIODS)
+    length = 1 << int(4 * np.ptp(grid) / step).bit_length()
+    spread = np.zeros(length, complex)
+    np.add.at(spread, np.rint((grid - grid[0]) / step).astype(int), sweep * np.gradient(grid))
+    delays = np.fft.fftfreq(length, step)
+    return float(delays[np.argmax(np.abs(np.fft.ifft(spread))
+                                  * (np.abs(delays) * finest <= _PERIODS / 2))])
+
+
+def from_segments(sweeps: np.ndarray, grid: np.ndarray) -> Recording:
+    """Sweeps at rising frequencies, interpolated to the even step of their widest segment."""
+    widest = _widest_segment(grid)
+    step = np.ptp(widest) / (len(widest) - 1)
+    distinct = np.diff(grid, prepend=-np.inf) > 1e-3 * step  # Segments may share their ends.
+    sweeps, grid = sweeps[:, distinct], grid[distinct]
+    finest = np.quantile(np.diff(grid), 0.02)
+    points = np.ptp(grid) / finest
+    if points > _MOST_FINE_POINTS or points * len(sweeps) > _MOST_FINE_POINTS * _MOST_FINE_SWEEPS:
+        raise ValueError(f"{counted(len(sweeps), 'sweep')} in segments would have {points:.0f} "
+                         f"points each at the finest step, but may have {_MOST_FINE_POINTS}, and "
+                         f"{_MOST_FINE_SWEEPS} times that in all: use linear sweeps")
+    even = widest[0] + step * np.arange(np.ceil((grid[0] - widest[0]) / step - 1e-3),
+                                        (grid[-1] - widest[0]) / step + 1e-3)
+    gains, doubtful = [], 0
+    for sweep in sweeps:
+        # Without its delay, a sweep is smooth.
+        turn = 2j * np.pi * (_strongest_delay(sweep, grid, finest) + _ECHO_LEAD / step)
+        smooth = sweep * np.exp(turn * grid)
+        resampled = interpolate.make_interp_spline(grid, smooth, _SPLINE_DEGREE)(even)
+        back = interpolate.make_interp_spline(even, resampled, _SPLINE_DEGREE)(grid)
+        inner = (even[0] <= grid) & (grid <= even[-1])
+        doubtful += np.sum(np.abs(back - smooth)[inner] ** 2) > _UNEXPLAINED * np.vdot(
+            sweep, sweep).real
+        gains.append(resampled * np.exp(-turn * even))
+    return Recording(gains, frequencies=even, notes=[
+        f"Interpolated the segments to the widest step, {step:g} Hz."], doubts=[
+        f"in {counted(int(doubtful), 'sweep')} the finer segments show noise or echoes beyond "
+        "1 / step of the widest; measure with a smaller step."] * bool(doubtful))
 
 
 def _window(length: int, taper: float) -> np.ndarray:

@@ -9,11 +9,11 @@ from typing import Optional
 
 import numpy as np
 
-from .._io.names import FREQUENCY_UNITS, LABELS, ROLES, SIZES, ports_of, role_of, unit_of
+from .._io.names import FREQUENCY_UNITS, LABELS, ROLES, SIZES, ports_of, role_of, trace_of, unit_of
 from .._io.table import Column, Table
 from .._support.printable import counted, listed
-from ._analysers import choose_ports
-from ._gains import from_polar, from_two_columns
+from ._analysers import choose_ports, is_wanted_trace, name_of
+from ._gains import from_polar, from_two_columns, with_silence
 from ._grids import hertz, instrument_rate_in, seconds_per_unit, with_delays, with_frequencies
 from ._matrices import from_matrix, time_axis
 from ._recording import (AXES, DELAY_UNIT, LAYOUT, TWO_COLUMN_LAYOUTS, VARIABLE, Antennas, Hints,
@@ -38,6 +38,8 @@ def numbered_series(columns: list[Column]) -> list[Column]:
 
 def _role(column: Column, alone: bool) -> Optional[str]:
     role, steps = role_of(column.name), np.diff(column.values.real)
+    if role == "frequency":  # A bad cell must not cost it its role.
+        steps = steps[np.isfinite(steps)]
     if not column.name and len(steps) > 1 and np.all(steps == 1):
         return "index"
     if role in ("index", *LABELS) and column.fault is None and (
@@ -147,8 +149,9 @@ def _groups(table: Table, roles: Roles) -> tuple[list[np.ndarray], Optional[Ante
 
 
 def _check_order(table: Table, counter: Column, groups: list[np.ndarray]) -> None:
+    counts = table.numbers(counter)
     for rows in groups:
-        for index in rows[1:][np.diff(counter.values[rows]) != 1][:1]:
+        for index in rows[1:][np.diff(counts[rows]) != 1][:1]:
             raise ValueError(f"line {table.lines[index]}: column {counter.name!r} does not count "
                              "on by one; several responses need a column named response")
 
@@ -217,20 +220,30 @@ def _from_named(table: Table, hints: Hints) -> tuple[Recording, list[Column]]:
     return recording, used
 
 
-def _chosen(table: Table, hints: Hints) -> tuple[list[Column], Optional[Antennas]]:
+def _chosen(table: Table, hints: Hints,
+            doubts: list[str]) -> tuple[list[Column], Optional[Antennas]]:
     """The columns without the gains that are not wanted, and the antennas of S-parameters."""
     frame = [column for column in table.columns if not ports_of(column.name)
              and role_of(column.name) in ("delay", "frequency", *LABELS)]
     by_ports: dict[tuple[int, int], list[Column]] = {}
     for column in table.columns:
-        if ports := ports_of(column.name):
+        if (ports := ports_of(column.name)) and is_wanted_trace(column.name, hints.variable):
             by_ports.setdefault(ports, []).append(column)
+    if not all(any(is_wanted_trace(column.name, part) for column in table.columns)
+               for part in (hints.variable or "").split(",")[:_MANY_COLUMNS]):
+        by_ports = {}
     # S11, S12... may also be the eleventh and twelfth of S0, S1...
     if by_ports and not any(column.name.lower() == "s10" for column in table.columns):
-        sweeps = {ports: gains_of(table, sort_columns(columns, hints), hints)[0][0]
+        traces = {ports: gains_of(table, sort_columns(columns, hints), hints)[0]
                   for ports, columns in by_ports.items()}
-        chosen, antennas, note = choose_ports(sweeps, hints.variable)
+        is_trace = bool(trace_of(hints.variable or ""))
+        chosen, antennas, note = choose_ports(
+            {ports: sweeps[0] for ports, sweeps in traces.items()},
+            ",".join(map(name_of, traces)) if is_trace else hints.variable)
         table.notes.append(note)
+        doubts += [f"{name_of(ports)} has {len(traces[ports])} traces, each taken as a response; "
+                   f"to choose one, give its name as the {VARIABLE}."
+                   for ports in chosen if len(traces[ports]) > 1 and not is_trace]
         frame = frame or [column for column in table.columns[:1] if not ports_of(column.name)]
         return frame + [column for ports in chosen for column in by_ports[ports]], antennas
     if hints.variable is None:
@@ -245,9 +258,12 @@ def _chosen(table: Table, hints: Hints) -> tuple[list[Column], Optional[Antennas
 
 def from_table(table: Table, hints: Hints) -> Recording:
     """The responses in a table, by the names of its columns or else by its shape."""
-    table = replace(table, columns=[column for column in table.columns if column.name
-                                    or column.fault or not np.isnan(column.values).all()])
-    columns, antennas = (_chosen(table, hints) if any(column.name for column in table.columns)
+    table = replace(table, columns=[
+        replace(column, values=with_silence(column.values, column.name, hints))
+        for column in table.columns
+        if column.name or column.fault or not np.isnan(column.values).all()])
+    doubts: list[str] = []
+    columns, antennas = (_chosen(table, hints, doubts) if any(c.name for c in table.columns)
                          else (table.columns, None))
     if numbered_series(columns) or any(role_of(column.name) for column in columns):
         recording, used = _from_named(replace(table, columns=columns), hints)
@@ -263,6 +279,7 @@ def from_table(table: Table, hints: Hints) -> Recording:
         recording.sample_rate = next(filter(None, itertools.starmap(instrument_rate_in,
                                                                     table.settings)), None)
     recording.notes[:0] = table.notes
+    recording.doubts += doubts
     taken = set(used)
     if unused := [column.name or "(no name)" for column in table.columns if column not in taken]:
         recording.notes.append(f"Skipped {counted(len(unused), 'column')}: {listed(unused)}.")

@@ -13,8 +13,8 @@ from .._io.arrays import check_size
 from .._io.names import FREQUENCY_UNITS, SIZES, ports_of, quantity_named, role_of, unit_of, words_of
 from .._io.table import Column, Table
 from .._support.printable import counted, listed
-from ._analysers import choose_ports, name_of
-from ._gains import from_polar
+from ._analysers import choose_ports, is_wanted_trace, name_of
+from ._gains import from_polar, with_silence
 from ._grids import (hertz, instrument_rate_in, plain_rate_in, seconds_per_unit, with_delays,
                      with_frequencies)
 from ._matrices import by_axes, find_axis, from_matrix, responses_of, shape_of
@@ -27,6 +27,9 @@ Variables = dict[str, np.ndarray]
 _CARRIER_NAMES = ("fc", "carrier", "carrierfrequency", "centerfrequency", "centrefrequency")
 _MATRIX_NAMES = ("s", "sparams", "sparameters", "parameters")
 _NOT_GAINS = ("delay", "frequency", "imaginary", "phase")
+#: Sionna's gains have the axes (batch,) rx, its antenna, tx, its antenna, path and time. Its
+#: delays lack the time, and where the antennas share them, those too.
+_SIONNA_LACKS = ((-1,), (-5, -3, -1))
 _MOST_LOOK_UPS = 250_000
 
 
@@ -40,7 +43,7 @@ def _numbers(array: np.ndarray) -> np.ndarray:
 def from_array(array: np.ndarray, hints: Hints) -> Recording:
     """The responses in one array of numbers or of records."""
     if not array.dtype.names:
-        return from_matrix(_numbers(array), hints)
+        return from_matrix(with_silence(_numbers(array), "", hints), hints)
     columns = [Column(name, _numbers(array[name]).ravel()) for name in array.dtype.names]
     if any(len(column.values) != array.size for column in columns):
         raise ValueError("each field of the array must be a single number")
@@ -102,7 +105,8 @@ def _choose(variables: Variables, hints: Hints) -> tuple[list[str], Optional[Ant
     has = f"the file has {listed(list(variables)) or 'no numbers'}"
     names = [name for name, array in variables.items() if array.size > 1
              and array.dtype.kind != "b" and _role(name) not in _NOT_GAINS]
-    parameters = [(ports, name) for name in names if (ports := ports_of(_last_part(name)))]
+    parameters = [(ports, name) for name in names if (ports := ports_of(_last_part(name)))
+                  and is_wanted_trace(name, hints.variable)]
     by_ports = dict(parameters)
     wanted = [part.strip(" /").replace("/", ".") for part in (hints.variable or "").split(",")]
     if len(by_ports) == len(parameters) and (
@@ -180,8 +184,11 @@ def _grid_name(variables: Variables, name: str, array: np.ndarray, hints: Hints)
 def _with_grid(array: np.ndarray, name: str, grid: np.ndarray, hints: Hints) -> Recording:
     """The grid is one vector for all responses, or has some or all axes of the gains."""
     is_vector, antennas = grid.size == max(grid.shape), None
+    lacking = next((axes for axes in _SIONNA_LACKS if array.ndim in (6, 7)
+                    and grid.shape == tuple(np.delete(array.shape, axes))), None)
     if not is_vector:
-        grid = _broadcast(grid, array)
+        grid = (np.broadcast_to(np.expand_dims(grid, lacking), array.shape) if lacking
+                else _broadcast(grid, array))
     if len(hints.axes) > 1:
         gains, antennas = by_axes(array, hints.axes)
         grids = [grid.ravel()] * len(gains) if is_vector else by_axes(grid, hints.axes)[0]
@@ -191,6 +198,8 @@ def _with_grid(array: np.ndarray, name: str, grid: np.ndarray, hints: Hints) -> 
         gains = responses_of(array, int(hints.layout == "rows") if square
                              else find_axis(array, hints, grid.size))
         grids = [grid.ravel()] * len(gains)
+    elif lacking:
+        gains, grids = responses_of(array, array.ndim - 2), responses_of(grid, array.ndim - 2)
     else:
         array, grid = np.squeeze(array), np.squeeze(grid)
         rising = [np.mean(np.diff(grid.real, axis=axis) > 0) for axis in range(grid.ndim)]
@@ -251,7 +260,8 @@ def _from_variable(variables: Variables, name: str, hints: Hints, used: list[str
 
 def from_variables(variables: Variables, hints: Hints) -> Recording:
     """The responses in the arrays of one file."""
-    variables = _with_parameters(variables)
+    variables = _with_parameters({name: with_silence(values, _last_part(name), hints)
+                                  for name, values in variables.items()})
     names, antennas = _choose(variables, hints)
     if len(names) * len(variables) > _MOST_LOOK_UPS:
         raise ValueError(f"{len(names)} of {len(variables)} variables are too many; "
