@@ -5,8 +5,8 @@ import os
 from dataclasses import dataclass
 from typing import Any
 
-from .._sweeps.figure import USERS_TEXT, find_fonts, literal, new_axes, plot_path, save
-from .._sweeps.plot import _LINES, _MARKERS, _wrapped
+from .._sweeps.figure import (USERS_TEXT, curve_style, find_fonts, literal, new_axes, plot_path,
+                              save, wrapped)
 
 _LEGEND_LINE_INCHES = 0.2
 
@@ -66,7 +66,7 @@ class CoverageResult:
             axis.set_major_formatter(ticker.FormatStrFormatter("%g"))
             axis.set_minor_formatter(ticker.NullFormatter())
         ax.grid(which="both", color="0.9")
-        texts = [ax.set_title(literal(_wrapped(self.title)), fontsize=10),
+        texts = [ax.set_title(literal(wrapped(self.title)), fontsize=10),
                  *_draw_legend(ax, legend)]
         for text in texts:
             text.set_gid(USERS_TEXT)
@@ -93,9 +93,7 @@ def _draw(ax: Any, rows: list[dict[str, Any]], index: int) -> tuple[Any, str]:
     """Returns the legend's entry."""
     rows = sorted(rows, key=lambda row: row["bit_rate"])
     rates = [row["bit_rate"] / 1e6 for row in rows]
-    line, = ax.plot(rates, [row["range_m"] for row in rows], color=f"C{index}", linewidth=1.1,
-                    linestyle=_LINES[index % len(_LINES)], marker=_MARKERS[index % len(_MARKERS)],
-                    markersize=4)
+    line, = ax.plot(rates, [row["range_m"] for row in rows], **curve_style(index))
     for rate, row in zip(rates, rows):
         if not row["note"]:
             ax.vlines(rate, row["range_low_m"], row["range_high_m"], f"C{index}", linewidth=0.8)

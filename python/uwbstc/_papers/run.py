@@ -9,6 +9,7 @@ import matplotlib.figure
 from matplotlib.ticker import MaxNLocator
 from tqdm import tqdm
 
+from .._io.writing import write_whole
 from .._sweeps.plot import plot
 from .._sweeps.result import SweepResult
 from ..link import Link
@@ -53,7 +54,7 @@ def _section(name: str, paper: Paper, bench: Bench, bar: tqdm) -> Section:
             curves[figure.key][label] = bench.measure(Link(**settings), figure)
             bar.update()
         pictures.append(_picture(figure, curves[figure.key]))
-        (bench.folder / f"{name}-{figure.key}.png").write_bytes(pictures[-1])
+        write_whole(bench.folder / f"{name}-{figure.key}.png", pictures[-1])
     hits = sum(int(curve.search_limit_hits.sum())
                for figure in curves.values() for curve in figure.values())
     return Section(name, paper, pictures, paper.tables(), paper.claims(curves), hits)

@@ -17,6 +17,7 @@ from .._io.blobs import Descriptor
 from .._io.capture import Capture, open_capture
 from .._io.formats import HEAD_BYTES, STANDARD_INPUT, has_signature, is_pipe, open_stream
 from .._io.recordings import at_full_scale, frame_bytes, number_type, raw_type_by_name
+from .._io.writing import check_writable, write_whole
 from .._support.errors import BadFileError
 from .._support.units import format_quantity
 from .endpoint import Sink, Source, interleave
@@ -33,13 +34,15 @@ class RecordingSink(Sink):
         self._meta, self._data = sigmf.paths(name)
         self._recording = recording
         self._size = samples * recording.frame_bytes
+        check_writable(self._meta)
         free = shutil.disk_usage(self._data.absolute().parent).free
         if self._size > free + (self._data.stat().st_size if self._data.exists() else 0):
             raise OSError(f"{self._data} would take {format_quantity(self._size, 'B')}, and "
                           f"its disk has {format_quantity(free, 'B')} free")
         descriptor = os.open(self._data, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o666)
         self.block = blocks.file_descriptor_sink(recording.frame_bytes, descriptor)
-        self._meta.unlink(missing_ok=True)
+        if self._meta.is_file():
+            os.truncate(self._meta, 0)  # It keeps its mode, but not its word for the old samples.
 
     def connect(self, graph: gr.top_block, transmitter: Any) -> None:
         interleave(graph, transmitter, self._recording.channels, self.block)
@@ -48,10 +51,11 @@ class RecordingSink(Sink):
         written = self._data.stat().st_size
         if written != self._size:
             raise OSError(f"{self._data}: only {written} of {self._size} bytes could be written")
-        self._meta.write_text(sigmf.metadata_text(self._recording), encoding="utf-8")
+        write_whole(self._meta, sigmf.metadata_text(self._recording).encode())
 
     def abandon(self) -> None:
         self._data.unlink(missing_ok=True)
+        self._meta.unlink(missing_ok=True)
 
 
 class _Player(gr.sync_block):

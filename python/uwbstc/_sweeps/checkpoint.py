@@ -37,8 +37,18 @@ def results_of(curves: Curves) -> list[SweepResult]:
             for curve in curves]
 
 
+class UnsavedResults(OSError):
+    """A sweep's file could not be written. Its counts are in `results`."""
+
+    def __init__(self, fault: OSError, results: list[SweepResult]) -> None:
+        super().__init__(fault.errno, fault.strerror or str(fault), fault.filename)
+        self.results = results
+
+
 class Checkpoint:
     """A sweep's state in the file that the user named, which ends up as the result."""
+
+    _fault: OSError | None = None
 
     def __init__(self, curves: Curves, path: Path, overwrite: bool) -> None:
         self._curves, self._path, self._overwrite = curves, path, overwrite
@@ -47,7 +57,7 @@ class Checkpoint:
     def begin(self) -> None:
         """Resumes, and writes at once: a bad path should fail before the work, not after."""
         self._resume()
-        self.save()
+        self._write()
 
     def save_if_due(self) -> None:
         """Call this often."""
@@ -56,15 +66,27 @@ class Checkpoint:
             self._due = time.monotonic() + _SAVE_SECONDS
 
     def save(self) -> None:
-        """Writes the counts so far."""
-        save_results(results_of(self._curves), self._path, overwrite=True)
+        """Writes the counts so far. A full disk does not stop the sweep: it may be freed."""
+        try:
+            self._write()
+            self._fault = None
+        except OSError as error:
+            if not (self._fault or self._is_finished()):
+                _log.warning("The sweep goes on, but %s cannot be written: %s", self._path,
+                             error.strerror or error)
+            self._fault = error
 
     def end(self) -> None:
         """Call this however the sweep ends."""
         self.save()
+        if self._fault:
+            raise UnsavedResults(self._fault, results_of(self._curves))
         if not self._is_finished():
             _log.info("The counts so far are in %s; the same command goes on from them.",
                       self._path)
+
+    def _write(self) -> None:
+        save_results(results_of(self._curves), self._path, overwrite=True)
 
     def _is_finished(self) -> bool:
         return all(point.finished for curve in self._curves for point in curve)
@@ -75,7 +97,7 @@ class Checkpoint:
             return
         kept = next(path for number in itertools.count(1) if not os.path.lexists(
             path := self._path.with_stem(f"{self._path.stem}.earlier-{number}")))
-        shutil.copyfile(self._path, kept)
+        shutil.copy(self._path, kept)
         _log.warning("%s was counted by another version of the simulator, so the sweep starts "
                      "anew. The earlier counts are kept in %s.", self._path, kept)
 
@@ -128,7 +150,7 @@ class CachedCheckpoint(Checkpoint):
                     self._path.unlink(missing_ok=True)
             elif self._writable:
                 self._path.parent.mkdir(parents=True, exist_ok=True)
-                super().save()
+                self._write()
         except OSError as error:
             self._writable = False
             _log.warning("This sweep cannot be resumed unless it is given a file: %s", error)

@@ -1,14 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Matplotlib figures that are fit to print, whatever is drawn on them."""
 
-import errno
 import logging
 import os
 import shutil
+import textwrap
 import warnings
 from pathlib import Path
 from typing import Any
 
+from .._io.writing import check_writable, replacing
 from .._support.printable import printable
 
 SUFFIXES = (".png", ".svg", ".pdf", ".eps", ".pgf")
@@ -16,6 +17,9 @@ SUFFIXES = (".png", ".svg", ".pdf", ".eps", ".pgf")
 SIZES = {"screen": (7, 5, 10), "column": (3.5, 2.8, 8)}
 #: The gid of a text that users may have written.
 USERS_TEXT = "label"
+# Nine markers and four lines against ten colours, so that curves differ in grey too.
+_MARKERS = "osD^P<X>*"
+_LINES = ("-", (0, (6, 1.5)), (0, (6, 1.5, 1, 1.5)), (0, (3, 1, 1, 1, 1, 1)))
 _log = logging.getLogger("gnuradio.uwbstc")
 
 
@@ -28,10 +32,7 @@ def plot_path(path: str | os.PathLike[str]) -> Path:
     if path.suffix.lower() not in SUFFIXES:
         raise ValueError("expected a plot file ending in .eps, .pgf, .png, .svg or .pdf, "
                          f"not {str(path)!r}")
-    if not path.parent.is_dir():
-        raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), str(path.parent))
-    if path.is_dir():
-        raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), str(path))
+    check_writable(path)
     if path.suffix.lower() == ".pgf":
         from matplotlib import rcParams
         if not shutil.which(program := rcParams["pgf.texsystem"]):
@@ -54,6 +55,18 @@ def new_axes(size: str) -> Any:
         pyplot.show()
     figure.show = show
     return figure.add_subplot()
+
+
+def curve_style(index: int) -> dict[str, Any]:
+    """Matplotlib's options for the curve of this number."""
+    return {"color": f"C{index}", "linewidth": 1.1, "linestyle": _LINES[index % len(_LINES)],
+            "marker": _MARKERS[index % len(_MARKERS)], "markersize": 4}
+
+
+def wrapped(settings: str) -> str:
+    """Breaks lines between settings, so that each name keeps its value."""
+    glued = ", ".join(part.replace(" ", "\0") for part in settings.split(", "))
+    return textwrap.fill(glued, 80, break_on_hyphens=False).replace("\0", " ")
 
 
 def literal(text: object) -> str:
@@ -105,5 +118,6 @@ def save(figure: Any, path: Path, exact_size: bool) -> None:
                              "the letters \\ $ { } # & ~, or choose .pdf")
     with rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # find_fonts() has said it better
-        figure.savefig(path, dpi=300 if exact_size else 150,
-                       bbox_inches=None if exact_size else "tight")
+        with replacing(path) as file:
+            figure.savefig(file, format=path.suffix[1:].lower(), dpi=300 if exact_size else 150,
+                           bbox_inches=None if exact_size else "tight")

@@ -4,10 +4,10 @@
 import csv
 import json
 import os
-import uuid
 from collections.abc import Sequence
 from pathlib import Path
 
+from .._io.writing import write_whole
 from .._support.errors import BadFileError
 from .._support.json import to_json
 from .curve import Curve, Point
@@ -47,19 +47,7 @@ def write_curves(results: Sequence[Curve], path: Path, overwrite: bool) -> None:
     if holds_something(path) and not overwrite:
         raise FileExistsError(f"{path} exists; pass overwrite=True to replace it")
     text = to_csv(results) if path.suffix.lower() == ".csv" else to_json(to_document(results))
-    target = path.resolve()
-    draft = target.with_name(f".uwbstc-{uuid.uuid4().hex}")
-    try:
-        with open(draft, "x", encoding="utf-8", errors="backslashreplace", newline="") as file:
-            file.write(text)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(target)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from None
-    finally:
-        if draft.exists():
-            draft.unlink()
+    write_whole(path, text.encode(errors="backslashreplace"))
 
 
 def read_curves(path: str | os.PathLike[str]) -> list[Curve]:

@@ -3,7 +3,6 @@
 
 import logging
 import os
-import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -11,16 +10,14 @@ import numpy as np
 
 from .._support.values import as_list, one_of, parse_named
 from ..link._settings import SETTINGS
-from .figure import SIZES, USERS_TEXT, find_fonts, literal, new_axes, plot_path, save
+from .figure import (SIZES, USERS_TEXT, curve_style, find_fonts, literal, new_axes, plot_path, save,
+                     wrapped)
 from .labels import labels_of, origin_of, title_of
 from .rates import RATES, check_measured, rate_of
 from .result import SweepResult
 from .series import EBN0, Series, parse_axis, series_of
 from .tally import PacketTally
 
-# Nine markers and four lines against ten colours, so that curves differ in grey too.
-_MARKERS = "osD^P<X>*"
-_LINES = ("-", (0, (6, 1.5)), (0, (6, 1.5, 1, 1.5)), (0, (3, 1, 1, 1, 1, 1)))
 _LIMIT_STYLE: dict[str, Any] = {"marker": "v", "linestyle": "none", "markerfacecolor": "none",
                                 "markersize": 4, "markeredgewidth": 0.7}
 _THEORY_STYLES = {"exact": (0, (2, 2)), "bound": ":"}
@@ -70,7 +67,7 @@ def plot(results: SweepResult | Iterable[SweepResult], path: str | os.PathLike[s
     if len(labels) != len(lines):
         raise ValueError(f"expected {len(lines)} labels, one for each curve, not {len(labels)}")
     if title is None:
-        title = _wrapped(title_of(settings)) if size == "screen" else ""
+        title = wrapped(title_of(settings)) if size == "screen" else ""
     path = None if path is None else plot_path(path)
     if ax is not None and not hasattr(ax, "set_yscale"):
         raise ValueError(f"ax is {ax!r:.60}, but must be one Matplotlib Axes")
@@ -122,12 +119,6 @@ def _set_axes(ax: Any, x: str, y: str, lines: Sequence[Series], points: int | No
     ax.grid(which="minor", color="0.95")
 
 
-def _wrapped(settings: str) -> str:
-    """Breaks lines between settings, so that each name keeps its value."""
-    glued = ", ".join(part.replace(" ", "\0") for part in settings.split(", "))
-    return textwrap.fill(glued, 80, break_on_hyphens=False).replace("\0", " ")
-
-
 def _draw_lines(ax: Any, lines: Sequence[Series], labels: Sequence[str], y: str,
                 theory: bool) -> list[tuple[Any, str]]:
     """Returns the legend's entries."""
@@ -159,9 +150,7 @@ def _draw_line(ax: Any, line: Series, index: int, y: str) -> Any:
     # Of a row of limits, only those next to a measurement say anything new.
     beside = np.convolve(np.pad(measured, 1), [1, 0, 1], "valid") > 0 if measured.any() else True
     ax.plot(places[~measured & beside], high[~measured & beside], color=f"C{index}", **_LIMIT_STYLE)
-    return ax.plot(places[measured], rate[measured], color=f"C{index}", linewidth=1.1,
-                   linestyle=_LINES[index % len(_LINES)], marker=_MARKERS[index % len(_MARKERS)],
-                   markersize=4)[0]
+    return ax.plot(places[measured], rate[measured], **curve_style(index))[0]
 
 
 def _draw_theory(ax: Any, line: Series, index: int, y: str) -> str | None:

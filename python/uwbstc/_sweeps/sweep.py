@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from .._engines import ENGINES
+from .._io.writing import sole_writer
 from .._support.values import list_of_type, one_of, parse_named
 from .._support.units import parse_count, parse_number, parse_seed
 from ..link import Link
@@ -76,7 +77,8 @@ def compare(links: Iterable[Link], ebn0_db: float | Iterable[float] | str, *,
         jobs: batches that run at once; by default, as many as there are cores.
         scheduler: the address of a Dask scheduler, whose workers then do the work.
         out: a .json or .csv file for the results. Without one, the counts of an unfinished
-            sweep are kept in ~/.cache/uwbstc.
+            sweep are kept in ~/.cache/uwbstc. One that another sweep is writing is refused. If
+            the disk fills up, the sweep runs to its end, and the OSError has its `results`.
         overwrite: replace `out` if it holds anything but this sweep, and do not raise
             FileExistsError.
         progress: show a progress bar on standard error if the sweep takes a while.
@@ -130,6 +132,8 @@ def compare(links: Iterable[Link], ebn0_db: float | Iterable[float] | str, *,
             Threads(jobs, max(plan.bytes_per_job for plan in planned)) if scheduler is None
             else Cluster(scheduler, jobs))
         stack.callback(workers.close)
+        if out is not None:
+            stack.enter_context(sole_writer(result_path(out)))
         checkpoint.begin()
         stack.callback(checkpoint.end)
         bar = stack.enter_context(progress_bar(progress))

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Writes samples piece by piece, in the formats that waveform generators are fed from."""
 
-import os
 import shutil
 import struct
 from collections.abc import Callable, Iterable
@@ -12,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._io import sigmf
+from .._io.writing import check_writable, replacing, write_whole
 from .._support.units import format_quantity
 
 _CSV_ROWS = 1 << 16
@@ -107,6 +107,7 @@ class Destination:
         for path in self.files:
             if path.exists() and not path.is_file():
                 raise OSError(f"{path} is not a regular file")
+            check_writable(path)
         free = shutil.disk_usage(self.data.resolve().parent).free
         if size > free:
             raise OSError(f"{self.data} would take {_bytes(size)}, and its disk has "
@@ -114,16 +115,10 @@ class Destination:
 
     def write(self, pieces: Pieces) -> None:
         """Takes pieces [antenna][time]."""
-        target = self.data.resolve()
-        partial = target.with_name(f".uwbstc-{os.getpid()}.partial")
-        try:
-            with open(partial, "wb") as file:
-                self._format.write(file, self._signal, pieces)
-            partial.replace(target)
-        finally:
-            partial.unlink(missing_ok=True)
+        with replacing(self.data) as file:
+            self._format.write(file, self._signal, pieces)
         if self._meta:
-            self._meta.write_text(_metadata(self._signal), encoding="utf-8")
+            write_whole(self._meta, _metadata(self._signal).encode())
 
 
 def _bytes(count: int) -> str:

@@ -12,6 +12,7 @@ examples:
 import argparse
 from pathlib import Path
 
+from .._io.writing import check_writable, write_whole
 from .._papers import PAPERS
 from .._papers.bench import FULL_ERRORS, QUICK_ERRORS, Bench
 from .._support.values import one_of
@@ -50,10 +51,11 @@ def run(args: argparse.Namespace) -> int:
     from .._papers.run import reproduce
 
     report.check_free(args.out, args.overwrite)
+    check_writable(args.out)
     bench = Bench(args.out.with_name(f"{args.out.stem}-data"), args.errors, args.seed, args.jobs,
                   args.scheduler, args.overwrite)
     sections = reproduce({name: PAPERS[name] for name in args.paper}, bench)
-    args.out.write_text(report.to_html(sections, bench), encoding="utf-8", errors="replace")
+    write_whole(args.out, report.to_html(sections, bench).encode(errors="replace"))
     if args.json:
         print_json({
             "format": report.FORMAT, **this_build(), "seed": args.seed, "errors": args.errors,

@@ -16,7 +16,7 @@ def responses_from(args: argparse.Namespace) -> Responses | None:
     if len({path.resolve() for path in outputs}) < len(outputs):
         raise ValueError("--out and --save-responses name the same file")
     for path in outputs:
-        check_output(path)
+        check_output(path, args.json)
     return args.save_responses and Responses(args.save_responses)
 
 

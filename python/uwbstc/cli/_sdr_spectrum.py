@@ -14,7 +14,7 @@ from ._options import CODE, code_from, given_settings
 from ._output import print_json, print_table
 from ._radio_options import HOPPING, code_record, fill_defaults, shared_options, waveform_from
 
-_SETTINGS = (*CODE.names, "sample_rate", *HOPPING.names)
+_SETTINGS = (*CODE.names, "sample_rate", "fec", *HOPPING.names)
 _LINES_SHOWN = 5
 
 

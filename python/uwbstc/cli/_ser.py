@@ -16,6 +16,7 @@ import argparse
 import logging
 
 from .._engines import ENGINES
+from .._sweeps.checkpoint import UnsavedResults
 from .._sweeps.ebn0 import parse_ebn0_list
 from .._sweeps.figure import plot_path
 from .._sweeps.files import result_path
@@ -67,10 +68,14 @@ def run(args: argparse.Namespace) -> int:
     if args.x not in (EBN0, "bit_rate") and not any(args.x in link.settings() for link in links):
         raise ValueError(f"--x is {args.x}, but no link has that setting")
     soft = args.soft or args.y in ("information", "outage")
-    results = compare(links, args.ebn0, errors=args.errors, symbols=args.symbols,
-                      seed=args.seed, engine=args.engine, rare=args.rare, jobs=args.jobs,
-                      scheduler=args.scheduler, out=args.out, overwrite=args.overwrite,
-                      soft=soft, outage_rate=args.outage_rate)
+    try:
+        results = compare(links, args.ebn0, errors=args.errors, symbols=args.symbols,
+                          seed=args.seed, engine=args.engine, rare=args.rare, jobs=args.jobs,
+                          scheduler=args.scheduler, out=args.out, overwrite=args.overwrite,
+                          soft=soft, outage_rate=args.outage_rate)
+    except UnsavedResults as error:
+        report(error.results, args.json, args.at, args.y)
+        raise
     try:
         report(results, args.json, args.at, args.y)
     finally:  # a pipe into `head` must not cost the plot

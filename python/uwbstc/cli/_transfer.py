@@ -4,6 +4,7 @@
 import os
 from pathlib import Path
 
+from .._io.writing import check_writable, write_whole
 from .._radio import file_parts
 from ._output import note, print_bytes
 
@@ -30,27 +31,17 @@ def read_file(path: str) -> bytes:
     return content
 
 
-def check_output(path: Path) -> None:
+def check_output(path: Path, with_json: bool) -> None:
     """Fails now, not when the transfer is over."""
-    if path.is_dir():
-        raise OSError(f"{path} is a folder; --out needs the name of a file")
-    folder = path.resolve().parent
-    if not (path.exists() and not path.is_file()) and not os.access(folder, os.W_OK):
-        raise OSError(f"cannot write {path}: the folder {folder} is missing or read-only")
+    if str(path) not in _STANDARD_OUTPUT:
+        check_writable(path)
+    elif with_json:
+        raise ValueError(f"--json and {path} would share standard output")
 
 
 def write_file(path: Path, content: bytes) -> None:
-    """Writes a file that is never seen half written."""
+    """Writes a file, or to standard output."""
     if str(path) in _STANDARD_OUTPUT:
         print_bytes(content)
-        return
-    if path.exists() and not path.is_file():  # a pipe or a device
-        path.write_bytes(content)
-        return
-    target = path.resolve()
-    partial = target.with_name(f".uwbstc-{os.getpid()}.partial")
-    try:
-        partial.write_bytes(content)
-        partial.replace(target)
-    finally:
-        partial.unlink(missing_ok=True)
+    else:
+        write_whole(path, content)

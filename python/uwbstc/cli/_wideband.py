@@ -7,7 +7,7 @@ from typing import Any
 
 from .._radio.endpoint import Tuning
 from .._support.units import parse_count, parse_time
-from .._wideband import PACKET_SIZE
+from .._wideband import LENGTH_STEP, PACKET_SIZE
 from ..link import Link, _settings
 from ..link._parts import code_summary
 from ._options import (CODE, GROUPS, Group, add_settings, code_from, given_settings, list_of,
@@ -18,16 +18,19 @@ _WAVEFORM = GROUPS[_settings.WAVEFORM].names
 _NEW_WAVEFORM = Group("waveform of --wideband (default: that of the code's paper, at 20 GS/s)",
                       [*(name for name in _WAVEFORM
                          if name not in ("sample_rate", *HOPPING.names)), "preamble"])
-_OWN = [*_NEW_WAVEFORM.names, "capture_channels", "window", "fingers"]
+_OWN = [*_NEW_WAVEFORM.names, "length_step", "capture_channels", "window", "fingers"]
 _NOT_OURS = [*Tuning._fields, "slot_samples", "test", "packets", "per_run", "channel", "turnaround"]
 
 
 def add_send_options(parser: argparse.ArgumentParser) -> None:
     """Adds those of `uwbstc send`."""
-    parser.add_argument_group("a waveform generator").add_argument(
-        "--wideband", action="store_true",
+    add = parser.add_argument_group("a waveform generator").add_argument
+    add("--wideband", action="store_true",
         help="write the papers' real waveform, to x.sigmf-meta, x.npy, x.mat or x.csv; the "
         f"defaults are then --sample-rate 20G, --packet-size {PACKET_SIZE} and --fec none")
+    add("--length-step", type=option_type(lambda text: parse_count(text, 1, 1 << 20)), metavar="N",
+        help="pad the waveform with silence to a multiple of N samples, as the generator needs "
+        f"(default: {LENGTH_STEP})")
     add_settings(parser, _NEW_WAVEFORM)
 
 

@@ -2,15 +2,17 @@
 """`uwbstc send --wideband`."""
 
 import argparse
+import itertools
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 from tqdm import tqdm
 
 from .._radio import file_parts
 from .._support.units import format_quantity
-from .._wideband import PACKET_SIZE
+from .._wideband import LENGTH_STEP, PACKET_SIZE
 from .._wideband.layout import Layout
 from .._wideband.sending import packet_pieces
 from .._wideband.writers import Destination, Signal
@@ -30,6 +32,9 @@ def run(args: argparse.Namespace, code: Any, waveform: Any, options: str) -> int
     parts = file.manifest.parts
     samples = rounds * ((parts - 1) * layout.packet_samples(len(file.payload(0)))
                         + layout.packet_samples(len(file.payload(parts - 1))))
+    step = args.length_step or LENGTH_STEP
+    padding = np.zeros((code.antennas(), -samples % step), np.float32)
+    samples += padding.shape[1]
     destination = Destination(args.to, Signal(
         layout.sample_rate, code.antennas(), samples, layout.coder.header_of(0, 0).version,
         options, layout.version))
@@ -37,18 +42,20 @@ def run(args: argparse.Namespace, code: Any, waveform: Any, options: str) -> int
         raise ValueError(f"the waveform would overwrite {args.file}")
 
     payloads = [file.payload(index) for index in range(parts)] * rounds
-    destination.write(_shown(packet_pieces(layout, payloads), samples))
+    destination.write(_shown(itertools.chain(packet_pieces(layout, payloads), [padding]), samples))
     seconds, size = samples / layout.sample_rate, destination.data.stat().st_size
     if args.json:
         print_json({"packets": len(payloads), "parts": parts, "bytes": file.manifest.size,
                     "samples": samples, "seconds": seconds, "channels": code.antennas(),
-                    "sample_rate": layout.sample_rate, "fec": fec})
+                    "sample_rate": layout.sample_rate, "fec": fec, "length_step": step})
     else:
         print(f"Wrote {file.manifest.size} bytes as {len(payloads)} packet"
               f"{'s' * (len(payloads) > 1)}: {code.antennas()} x {samples} samples, "
               f"{format_quantity(float(f'{seconds:.3g}'), 's')} at "
               f"{format_quantity(layout.sample_rate, 'S/s')}, "
               f"{format_quantity(float(f'{size:.3g}'), 'B')} in {destination.data}.")
+        print(f"Each of the generator's channels needs memory for {samples:,} samples, a multiple "
+              f"of {step}.")
     return 0
 
 
