@@ -138,6 +138,8 @@ def test_a_cut_off_recording_is_read_with_a_remark(tmp_path):
     (b"TDSm" + bytes(99), "a", "a LabVIEW TDMS file: export"),
     (b"\xd0\xcf\x11\xe0\xa1\xb1" + bytes(99), "a.csv", "Excel .xls spreadsheet: save it as CSV"),
     (b"\x80\x04\x95" + bytes(99), "a.npy", "pickle"),
+    (b"RIFX\0\0\0\0WAVE" + bytes(99), "a.wav", "big-endian WAV"),
+    (b":LLWFM #" + bytes(99), "a.wfm", "old Tektronix TDS"),
     (bytes(range(256)), "a.psdata", "PicoScope"),
     (bytes(range(256)), "a", "this is not CSV"),
     (b"", "a", "empty")])
@@ -146,6 +148,23 @@ def test_a_format_that_is_not_read_is_refused_by_its_name(tmp_path, content, nam
     for read in (uwbstc.read_capture, uwbstc.read_channel_file):
         with pytest.raises(ValueError, match=re.escape(message)):
             read(tmp_path / name)
+
+
+@pytest.mark.parametrize("header", ["Hz,dBm\n", "Frequency,Level\n", ""])
+def test_a_spectrum_is_no_capture(tmp_path, header):
+    (tmp_path / "a.csv").write_text(header + "".join(
+        f"{1e6 + 12500 * step},{level}\n" for step, level in enumerate(IQ[0].real)))
+    with pytest.raises(ValueError, match="steps by 12500, as that of a spectrum"):
+        uwbstc.read_capture(tmp_path / "a.csv")
+
+
+@pytest.mark.parametrize("variable", [None, "Channel 1", "Waveforms/Channel 1/Channel 1Data"])
+def test_an_oscilloscopes_trace_has_its_own_name_and_that_of_its_data_set(tmp_path, variable):
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        file["Waveforms/Channel 1/Channel 1Data"] = np.array([0, 1, 0, -0.5], "f4")
+        file["Waveforms/Channel 1"].attrs["XInc"] = 4e-11
+    responses = uwbstc.read_channel_file(tmp_path / "a.h5", variable=variable, trim=False)
+    assert responses.sample_rate == 25e9 and responses.gains[0].tolist() == [0, 1, 0, -0.5]
 
 
 def test_a_column_with_many_bad_cells_is_reported_and_not_left_out(tmp_path):

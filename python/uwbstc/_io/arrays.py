@@ -114,4 +114,6 @@ class Contents:
     sample_rate: float | None = None  #: if the format has a place for it
     remarks: list[str] = field(default_factory=list)  #: what the user should know
     sent_with: str | None = None  #: the options of `uwbstc send`, if it wrote the file
+    #: Where an instrument's arrays were made of those of a general format, the latter.
+    as_stored: list[Array] = field(default_factory=list)
     files: list[Path] = field(default_factory=list)  #: all that belong to it

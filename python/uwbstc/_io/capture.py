@@ -22,7 +22,7 @@ from .arrays import Array, Contents
 from .blobs import PIECE, Descriptor
 from .formats import Opener
 from .long_table import read_long_table
-from .names import DELAY_UNITS, sample_rate_in
+from .names import DELAY_UNITS, role_of, sample_rate_in, unit_of
 from .recordings import MOST_CHANNELS, parse_datatype
 from .table import named_numbers
 from .text import decode
@@ -236,6 +236,10 @@ def _channels_and_rate(contents: Contents, has_rate: bool) -> tuple[list[Channel
         if error > _SAME_RATE / 20 and not has_rate:
             raise BadFileError("its times are uneven, start again or have too few digits to "
                                "tell the sample rate: give --capture-rate")
+        if role_of(clock.name) == "frequency" or interval > 1.5 and not has_rate and not unit_of(
+                clock.name):
+            raise BadFileError(f"its axis steps by {interval:g}, as that of a spectrum does; if "
+                               "these are samples over time, give --capture-rate, and call it time")
         units = re.findall(r"(?:[(\[_/]|\bin )\s*([munp]?s)(?![a-z])", clock.name.lower())
         if error <= _SAME_RATE / 20 and (units or abs(interval - 1) > 1e-9):  # or an index
             if error > 1e-6 and not has_rate:

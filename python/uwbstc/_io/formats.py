@@ -43,6 +43,11 @@ _UNREAD = [(re.compile(start, re.S), name, remedy) for start, name, remedy in (
     (rb"Octave-1-[LB]|# Created by Octave[^\n]*\n# name:", "an Octave file",
      "save it with save -v7"),
     (rb"BLUE(EEEI|IEEE)", "a Midas BLUE file", "convert it to SigMF"),
+    (rb"RIFX.{4}WAVE", "a big-endian WAV file", "convert it to an ordinary one, as with sox -L"),
+    (rb":?LLWFM", "the .wfm of an old Tektronix TDS", _AS_CSV),
+    (rb"MAGIC [123]000", "the .wfm of a Tektronix generator", _AS_CSV),
+    (rb"[1248];\d{1,2};(BIN|ASC)", "a Tektronix curve without its keywords",
+     "fetch it after HEADer ON"),
     (rb"%PDF-", "a PDF document", "save the numbers, not their picture"),
     (rb"\x89PNG|\xff\xd8\xff[\xe0\xe1\xdb]|GIF8[79]a", "an image",
      "save the numbers, not their picture"),
@@ -54,7 +59,7 @@ _UNREAD = [(re.compile(start, re.S), name, remedy) for start, name, remedy in (
 #: Those without a signature, by the end of their name.
 _UNREAD_NAMES = {
     ".wfm.bin": ("a Rohde & Schwarz .bin waveform", "export it as CSV"),
-    ".wfm": ("a Rigol .wfm waveform", "save it as CSV or .bin"),
+    ".wfm": ("a .wfm of Rigol, or of another maker than Tektronix", "save it as CSV or .bin"),
     ".psdata": ("a PicoScope file", "save it as CSV or MATLAB"),
     ".wdf": ("a Yokogawa waveform", _AS_CSV),
     ".csa": ("a network analyser's state", "save the trace as Touchstone"),

@@ -42,6 +42,7 @@ def encoding_of(data: bytes) -> str:
 def is_text(head: bytes) -> bool:
     """Whether a file that starts so is."""
     text = head.decode(encoding_of(head), errors="replace").rstrip("\0\x1a")
+    text = re.sub(r"(?<!\0)\0(?=[,\r\n])", "", text)  # Some instruments end each cell so.
     return text.count("\0") <= 2 and len(re.findall("[\1-\10\16-\31]", text)) <= len(text) / 50
 
 

@@ -97,10 +97,12 @@ def _links(args: argparse.Namespace) -> list[Link]:
     options = {**vars(args), "waveform": args.waveform or (args.legal_mask and ["for-mask"])}
     if "for-mask" in (options["waveform"] or ()):
         options["mask"] = args.legal_mask
+    if args.pilot_energy == [0] and "pilot" in (args.csi or ()):  # which is no training at all
+        options.update(pilot_energy=None, csi=[csi.replace("pilot", "none") for csi in args.csi])
     if args.code:
         return _links_of(options)
     options.update(code="stomp", channel=args.channel or "flat",
-                   csi=args.csi or ["perfect", "none"])
+                   csi=options["csi"] or ["perfect", "none"])
     antennas = (itertools.product(args.tx or [None], args.rx or [None]) if args.tx or args.rx
                 else dict.fromkeys(case[:2] for case in PAPER_TABLE))
     return [link for tx, rx in antennas for link in _links_of({**options, "tx": tx, "rx": rx})]

@@ -5,6 +5,7 @@ import os
 import sys
 import warnings
 from dataclasses import replace
+from fnmatch import fnmatchcase
 from typing import Any, Optional, Union
 
 import numpy as np
@@ -50,6 +51,10 @@ def _variables(contents: Contents) -> dict[str, np.ndarray]:
 
 
 def _parse(contents: Contents, hints: Hints) -> Recording:
+    if contents.as_stored and hints.variable and not any(
+            fnmatchcase(array.name, name.strip())
+            for array in contents.arrays for name in hints.variable.split(",")):
+        contents = Contents(contents.as_stored, sample_rate=contents.sample_rate)
     if contents.text is None:
         if [array.name for array in contents.arrays if not array.axes] == [""]:
             return from_array(contents.arrays[0].load(), hints)

@@ -2,6 +2,7 @@
 """The binary formats of oscilloscopes."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from ..arrays import Contents
 from ..blobs import Blob
@@ -16,4 +17,5 @@ FORMATS: list[tuple[Callable[[bytes], bool], Callable[[Blob], Contents]]] = [
 def from_hdf5(contents: Contents) -> Contents:
     """What an oscilloscope means by its HDF5 file; any other stays as it is."""
     variables = {array.name: array for array in contents.arrays if array.dtype.kind in "iuf"}
-    return keysight.from_hdf5(variables) or tektronix.from_hdf5(variables) or contents
+    traces = keysight.from_hdf5(variables) or tektronix.from_hdf5(variables)
+    return replace(traces, as_stored=contents.arrays) if traces else contents
