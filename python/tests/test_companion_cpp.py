@@ -14,6 +14,7 @@ def test_the_simple_link_builds_and_carries_its_symbols(tmp_path):
              drag(graph, "blocks_head", type="int", num_items="300"),
              drag(graph, "uwbstc_transmitter", item="symbols"),
              drag(graph, "uwbstc_multipath_channel", ebn0_db="35"),
+             drag(graph, "uwbstc_digitiser", rx_filter="'matched'", adc_bits="6"),
              drag(graph, "uwbstc_receiver", item="symbols")]
     for before, after in zip(chain, chain[1:]):
         streams = [port for port in before.sources if port.domain == "stream"]

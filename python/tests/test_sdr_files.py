@@ -157,7 +157,7 @@ def test_a_users_code_is_known_by_its_digest_and_not_by_its_name(uwbstc, folder)
     (lambda folder: (folder / "air.sigmf-data").write_bytes(b""), "holds no samples"),
     (lambda folder: (folder / "air.sigmf-data").write_bytes(bytes(99999)), "cut off"),
     (lambda folder: (folder / "air.sigmf-meta").write_text("{"), "not valid JSON"),
-    (lambda folder: rewrite(folder, np.zeros(9), datatype="rf32_le"), "core:datatype")])
+    (lambda folder: rewrite(folder, np.zeros(9), datatype="rf32_le"), "real samples")])
 def test_a_broken_recording_gets_a_message(uwbstc, folder, damage, words):
     record(uwbstc)
     damage(folder)

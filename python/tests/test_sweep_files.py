@@ -184,7 +184,7 @@ def test_a_folder_as_the_plot_is_refused_before_the_sweep(cli):
 def test_a_title_names_only_what_every_curve_has(cli):
     title, _, first, *rest = cli("ser --code stomp,uncoded --ebn0 0 --symbols 1").out.splitlines()
     assert "tx" not in title and "positions" not in title and "channel cm2" in title
-    assert "tx 2" in first and "uncoded, positions 2, levels 2" in rest
+    assert "tx 2" in first and "uncoded, positions 2, levels 2, 20 Mbit/s" in rest
 
 
 def test_the_bit_rate_is_in_each_point_and_can_be_an_axis(cli):

@@ -118,7 +118,8 @@ def test_the_bursts_are_the_modems_own(send):
 
 
 def test_version_1_of_the_format_stays(send):
-    pulses = np.rint(10 * signal.convolve(send(DENSE), [DENSE_WAVEFORM.pulse()[::-1]], "valid",
+    unpadded = send(f"{DENSE} --length-step 1")
+    pulses = np.rint(10 * signal.convolve(unpadded, [DENSE_WAVEFORM.pulse()[::-1]], "valid",
                                           "direct")[:, ::10]).astype(np.int8)
     assert hashlib.sha256(pulses.tobytes()).hexdigest()[:16] == "93293f0dbda4ee5c"
 

@@ -15,18 +15,16 @@ from typing import BinaryIO
 
 def check_writable(path: Path) -> None:
     """Raises the OSError now that writing would raise after the work."""
-    folder, fault = path.resolve().parent, 0
+    folder = path.resolve().parent
     if path.is_dir():
-        fault = errno.EISDIR
-    elif not path.exists() and not folder.is_dir():
+        raise IsADirectoryError(errno.EISDIR, "it is a folder, not a file", str(path))
+    if not path.exists() and not folder.is_dir():
         raise FileNotFoundError(errno.ENOENT, f"the folder {folder} is missing", str(path))
-    elif not os.access(path if path.exists() else folder, os.W_OK):
-        fault = errno.EACCES
-    elif not _is_written_in_place(path):
+    if not os.access(path if path.exists() else folder, os.W_OK):
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), str(path))
+    if not _is_written_in_place(path):
         with _named(path), _draft_for(path.resolve()) as draft:
             draft.write(b"\n")  # A full disk may still make an empty file.
-    if fault:
-        raise OSError(fault, os.strerror(fault), str(path))
 
 
 @contextlib.contextmanager
