@@ -137,3 +137,18 @@ def test_what_has_no_llrs_is_refused():
             (lambda: uwbstc.fast_simulator(BPSK.make_setup()).send([0], 5, 0), "whole bursts")):
         with pytest.raises(ValueError, match=message):
             call()
+
+
+def test_symbols_that_are_never_sent_earn_no_energy_and_no_rate():
+    two, three = (uwbstc.sweep(Link("uncoded", positions=positions, levels=1, channel="awgn"),
+                               0, symbols=50000, soft=True).points[0] for positions in (2, 3))
+    assert three["information"] == pytest.approx(two["information"], abs=0.015)
+    assert three["bit_rate"] == pytest.approx(two["bit_rate"])
+
+
+def test_llrs_that_carry_less_than_their_signs_get_a_warning(caplog):
+    link = uwbstc.Link("energy-detection", channel="flat")
+    uwbstc.sweep(link, 13, symbols=20000, soft=True)
+    assert "not to scale" not in caplog.text
+    uwbstc.sweep(link.replace(rx_filter=4e9), 13, symbols=20000, soft=True)
+    assert "not to scale" in caplog.text

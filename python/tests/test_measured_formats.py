@@ -13,6 +13,7 @@ from channel_files import (
     BAND, CARRIER, DELAYS, FREQUENCIES, RATE, SIZES, TIMES, assert_is_the_room, csv, db, degrees,
     gains, hdf5, insite_cir, insite_paths, matlab_7_3, network, npy, npz, qd_json, qd_text,
     reader, samples, saved, sweeps, touchstone, trace)
+from gnuradio.uwbstc.measured._sweep import from_segments
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -61,7 +62,7 @@ FILES = {
     **{f"one of two traces, as {name}": (TWO_TRACES, {"variable": name}, 1)
        for name in ("Trc1_S21", "trc1")},
     "a sweep in segments": (npz(f=SEGMENTS, H=sweeps(2, frequencies=SEGMENTS)), {}, 2),
-    "CITI RI": (citi("RI", H.real, H.imag), {}, 1),
+    "CITI RI": (citi("RI", H.real, H.imag), {"variable": "S[2,1]"}, 1),
     "CITI MAGANGLE": (citi("MAGANGLE", abs(H), degrees(H), F), {}, 1),
     "CITI DBANGLE, over another variable": (citi(
         "DBANGLE", db(sweeps(3)), degrees(sweeps(3)), F,
@@ -225,6 +226,8 @@ REFUSALS = {
     "is 'Trc1_S21', but the file has": (npz(f=F, Mem1_S21=H), {"variable": "Trc1_S21"}),
     "segments without gaps": (npz(f=np.delete(F, range(100, 150)), H=H[:351]), {}),
     "cut off before its END": (citi("RI", H.real, H.imag)[:-4], {}),
+    "Trc1_S[2,1], Trc2_S[2,1]": (citi("RI", H.real, H.imag).replace("PortZ[1]", "S[2,1]"), {}),
+    "step by 0 to": (csv("freq_hz,re,im", *np.repeat([F, H.real, H.imag], 2, axis=1)), {}),
     "announces 2 DATA of 401": (citi("RI", H.real[1:], H.imag[1:]), {}),
     "if it is -inf dB, give values": (npy(silent(db(h))), BAND),
     "line 3: 'oops' in column 1": (csv("freq,re,im", F, H.real, H.imag).replace(
@@ -282,6 +285,50 @@ def test_segments_give_the_even_sweep_behind_any_cable(read, cable):
 
     even = gains_at(F)
     assert np.linalg.norm(gains_at(SEGMENTS) - even) < 1e-3 * np.linalg.norm(even)
+
+
+@pytest.mark.parametrize("second", [np.linspace(5.001e9, 7e9, 801), 5.001e9 + 5e6 * np.arange(400),
+                                    np.linspace(5.00001e9, 7e9, 801)])
+@pytest.mark.parametrize("seed", range(8))
+def test_segments_that_are_off_each_others_grid_are_joined_rightly(second, seed):
+    random = np.random.default_rng(seed)
+    delays, sizes = 20e-9 + random.uniform(0, 40e-9, 40), random.normal(size=40)
+
+    def sweep(f):
+        return np.exp(-2j * np.pi * np.outer(f, delays)) @ sizes
+
+    f = np.r_[np.linspace(3e9, 5e9, 401), second]
+    noise = 0.01 * np.linalg.norm(sizes) * random.normal(size=len(f))
+    joined = from_segments((sweep(f) + noise)[None], f)
+    truth = sweep(joined.frequencies)
+    assert np.linalg.norm(joined.gains[0] - truth) < 2 * np.std(noise) * np.sqrt(len(truth))
+    assert not joined.doubts
+
+
+@pytest.mark.parametrize("shape", [(1, 4, 1, 1, 4, 1), (1, 5, 1, 1, 5, 1), (1, 4, 1, 2, 4, 1),
+                                   (3, 1, 1, 1, 1, 1), (1, 2, 1, 2, 1, 1), (1, 1, 1, 1, 1, 1, 8)])
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_sionnas_paths_lie_along_their_axis_whatever_its_length(read, shape):
+    paths = np.arange(shape[-2])
+    tau = np.broadcast_to(10e-9 + 7e-9 * paths**2, np.delete(shape, [-5, -3, -1]))
+    responses = read(npz(a=np.ones(shape) * 1j * 0.5 ** paths[:, None], tau=tau), delay_unit="s",
+                     normalise="none", **AT_CARRIER)
+    assert len(responses) == np.prod(shape) // len(paths)
+    assert all(np.allclose(abs(row), 0.5**paths) for row in responses.gains)
+
+
+@pytest.mark.parametrize("variable, scales", [
+    ("Trc1_S31,S41", [1, 4]), ("Trc1_S31,", [1]), ("S31", [3]), ("Mem_S31", [2]), ("Trc1", [1]),
+    ("S[4,1]", [4])])
+@pytest.mark.parametrize("as_table", [False, True])
+def test_only_the_traces_that_are_named_are_taken(read, variable, scales, as_table):
+    traces = {f"{name}_{half}": scale * part for scale, name in enumerate(
+        ["Trc1_S31", "Mem_S31", "S31", "S41", "S11"], 1)
+        for half, part in (("re", H.real), ("im", H.imag))}
+    content = csv(",".join(["f", *traces]), F, *traces.values()) if as_table else npz(f=F, **traces)
+    peaks = [abs(row).max() for row in read(content, variable=variable, trim=False).gains]
+    unit = abs(read(npz(f=F, H=H), trim=False).gains[0]).max()
+    assert np.divide(peaks, unit) == pytest.approx(scales, rel=1e-3)
 
 
 def first_lines(text, count):

@@ -135,7 +135,7 @@ def test_a_cut_off_recording_is_read_with_a_remark(tmp_path):
 
 
 @pytest.mark.parametrize("content, name, message", [
-    (b"TDSm" + bytes(99), "a", "a LabVIEW TDMS file: export"),
+    (b"TDSm\x0e" + bytes(99), "a", "a LabVIEW TDMS file: export"),
     (b"\xd0\xcf\x11\xe0\xa1\xb1" + bytes(99), "a.csv", "Excel .xls spreadsheet: save it as CSV"),
     (b"\x80\x04\x95" + bytes(99), "a.npy", "pickle"),
     (b"RIFX\0\0\0\0WAVE" + bytes(99), "a.wav", "big-endian WAV"),
@@ -230,3 +230,17 @@ def test_receive_takes_a_wav_and_a_file_for_each_channel(tmp_path, monkeypatch):
         assert main(["receive", "--out", "got", "--from", *source]) == 0
         assert (tmp_path / "got").read_bytes() == b"any recording will do"
         (tmp_path / "got").unlink()
+
+
+@pytest.mark.parametrize("head, message", [
+    (b"", "no samples came from"), (b"fLaC" + bytes(2000), "compressed audio"),
+    (bytes(8000), "--capture-format names another type")])
+def test_a_pipe_that_gives_no_packets_says_why(tmp_path, capsys, head, message):
+    reading, writing = os.pipe()
+    if os.write(writing, head):
+        os.close(writing)
+    assert main(["receive", "--from", f"/dev/fd/{reading}", "--sample-rate", "2M", "--timeout",
+                 "0.5", "--out", str(tmp_path / "got")]) == 1
+    assert message in capsys.readouterr().err
+    for descriptor in [reading, writing][:2 - bool(head)]:
+        os.close(descriptor)

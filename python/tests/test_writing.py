@@ -98,6 +98,16 @@ def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path):
     assert names_in(tmp_path) == ["old"] and (tmp_path / "old").read_text() == "kept"
 
 
+def test_a_failed_recording_leaves_the_earlier_one(tmp_path):
+    send = ["send", __file__, "--to", str(tmp_path / "a.sigmf-meta")]
+    assert main(send) == 0
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    run = subprocess.run([sys.executable, "-B", "-m", "gnuradio.uwbstc", *send],
+                         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9999, 9999)))
+    assert run.returncode == 1
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
 def test_json_and_a_file_do_not_share_standard_output(capsys):
     assert main(["receive", "--from", "x.sigmf-meta", "--json", "--out", "/dev/stdout"]) == 2
     assert "would share standard output" in capsys.readouterr().err

@@ -3,6 +3,8 @@
 
 from collections.abc import Sequence
 
+from scipy import constants
+
 from .._support.units import format_quantity
 from ..link import Link
 from .budget import KELVIN, Budget
@@ -34,6 +36,8 @@ def assumptions_of(links: Sequence[Link], budget: Budget, rows: Sequence[Row]) -
         f"antenna gains of {budget.antenna_gain_db:g} dB "
         f"{'at the receiver' if budget.mask else 'in sum'}, and a noise figure of "
         f"{budget.noise_figure_db:g} dB over {KELVIN} K": True,
+        "a range below a wavelength is in the near field, where that loss does not hold": any(
+            row.range_m * row.frequency < constants.c for row in rows),
         "the error rate is a mean over the channels, with no margin for further shadowing": True,
         "a receiver with csi perfect is told the channel for free": any(
             link.csi == "perfect" or link.receiver == "known-channel" for link in links),

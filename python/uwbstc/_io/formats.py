@@ -34,9 +34,9 @@ _UNPACK = "unpack it first"
 #: Formats that we know but do not read: how each starts, its name, and the way out.
 _UNREAD = [(re.compile(start, re.S), name, remedy) for start, name, remedy in (
     (rb"\xd0\xcf\x11\xe0\xa1\xb1", "an Excel .xls spreadsheet", _AS_CSV),
-    (rb"TDS[mh]", "a LabVIEW TDMS file", "export it as CSV or HDF5"),
-    (rb"PAR1", "a Parquet table", "export it with pandas' to_csv()"),
-    (rb"ARROW1", "an Arrow or Feather table", "export it with pandas' to_csv()"),
+    (rb"TDS[mh].\0\0\0", "a LabVIEW TDMS file", "export it as CSV or HDF5"),
+    (rb"PAR1\x15", "a Parquet table", "export it with pandas' to_csv()"),
+    (rb"ARROW1\0", "an Arrow or Feather table", "export it with pandas' to_csv()"),
     (rb"\x80[\x02-\x05][\x95}c(\]]", "a Python pickle, which could run code",
      "save its arrays with numpy.savez()"),
     (rb"CDF[\x01\x02\x05]", "a classic NetCDF file", "save it as NetCDF 4, which is HDF5"),
@@ -51,7 +51,7 @@ _UNREAD = [(re.compile(start, re.S), name, remedy) for start, name, remedy in (
     (rb"%PDF-", "a PDF document", "save the numbers, not their picture"),
     (rb"\x89PNG|\xff\xd8\xff[\xe0\xe1\xdb]|GIF8[79]a", "an image",
      "save the numbers, not their picture"),
-    (rb"fLaC|OggS|ID3[\x02-\x04]", "compressed audio", "record it as WAV"),
+    (rb"fLaC[\0\x80]|OggS\0|ID3[\x02-\x04]", "compressed audio", "record it as WAV"),
     (rb"7z\xbc\xaf|Rar!\x1a\x07|\x28\xb5\x2f\xfd", "a 7z, RAR or Zstandard archive", _UNPACK),
     (rb"\s*(\xef\xbb\xbf)?<\?xml.{0,400}<Database", "the settings of a Rohde & Schwarz .bin "
      "waveform", "export the waveform as CSV"),
@@ -87,10 +87,11 @@ def is_pipe(descriptor: Descriptor) -> bool:
 
 
 def has_signature(head: bytes) -> bool:
-    """Whether a file's first bytes are those of a binary format."""
+    """Whether a file's first bytes are those of a format that we know."""
     return (head.startswith((b"\x93NUMPY", b"PK\x03\x04", b"MATLAB ", b"\x89HDF", *_COMPRESSIONS))
             or _is_wav(head) or _is_tar(head) or recordings.is_meta_header(head)
-            or any(is_own(head) for is_own, _ in oscilloscopes.FORMATS))
+            or any(is_own(head) for is_own, _ in oscilloscopes.FORMATS)
+            or any(start.match(head) for start, _, _ in _UNREAD))
 
 
 def _is_wav(head: bytes) -> bool:

@@ -52,6 +52,7 @@ def write_whole(path: Path, content: bytes) -> None:
 @contextlib.contextmanager
 def sole_writer(path: Path) -> Iterator[None]:
     """Raises FileExistsError while another run is within this for the same file."""
+    check_writable(path)
     target = path.resolve()
     # The lock is on a file of its own, as the target is replaced.
     lock = target.with_name(f".uwbstc-{hashlib.sha1(os.fsencode(target.name)).hexdigest()}.lock")

@@ -17,17 +17,18 @@ from .._io.blobs import Descriptor
 from .._io.capture import Capture, open_capture
 from .._io.formats import HEAD_BYTES, STANDARD_INPUT, has_signature, is_pipe, open_stream
 from .._io.recordings import at_full_scale, frame_bytes, number_type, raw_type_by_name
-from .._io.writing import check_writable, write_whole
+from .._io.writing import check_writable, replacing
 from .._support.errors import BadFileError
 from .._support.units import format_quantity
 from .endpoint import Sink, Source, interleave
 
 #: Samples. With GNU Radio's usual buffer, Python's share of the time would show.
 _BUFFER = 1 << 18
+_PIPED_TYPE = "cf32_le"
 
 
 class RecordingSink(Sink):
-    """Writes cf32_le. The metadata comes last, so a recording that has it is whole."""
+    """Writes cf32_le. The files get their names only when both are whole."""
 
     def __init__(self, name: str, recording: sigmf.Recording, samples: int) -> None:
         self.name = name
@@ -36,26 +37,29 @@ class RecordingSink(Sink):
         self._size = samples * recording.frame_bytes
         check_writable(self._meta)
         free = shutil.disk_usage(self._data.absolute().parent).free
-        if self._size > free + (self._data.stat().st_size if self._data.exists() else 0):
+        if self._size > free:
             raise OSError(f"{self._data} would take {format_quantity(self._size, 'B')}, and "
                           f"its disk has {format_quantity(free, 'B')} free")
-        descriptor = os.open(self._data, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o666)
-        self.block = blocks.file_descriptor_sink(recording.frame_bytes, descriptor)
-        if self._meta.is_file():
-            os.truncate(self._meta, 0)  # It keeps its mode, but not its word for the old samples.
+        self._writing = replacing(self._data)
+        self._draft = self._writing.__enter__()
+        self.block = blocks.file_descriptor_sink(recording.frame_bytes,
+                                                 os.dup(self._draft.fileno()))
 
     def connect(self, graph: gr.top_block, transmitter: Any) -> None:
         interleave(graph, transmitter, self._recording.channels, self.block)
 
     def finish(self, transmitter: Any, timeout: float) -> None:
-        written = self._data.stat().st_size
+        written = os.fstat(self._draft.fileno()).st_size
         if written != self._size:
             raise OSError(f"{self._data}: only {written} of {self._size} bytes could be written")
-        write_whole(self._meta, sigmf.metadata_text(self._recording).encode())
+        # The metadata is written first, so that a full disk costs neither of the old files.
+        with replacing(self._meta) as meta:
+            meta.write(sigmf.metadata_text(self._recording).encode())
+            meta.flush()
+            self._writing.__exit__(None, None, None)
 
     def abandon(self) -> None:
-        self._data.unlink(missing_ok=True)
-        self._meta.unlink(missing_ok=True)
+        self._writing.__exit__(GeneratorExit, GeneratorExit(), None)
 
 
 class _Player(gr.sync_block):
@@ -139,8 +143,19 @@ class _Piped(RecordingSource):
         return at_full_scale(numbers, True).reshape(-1, self.channels).T
 
 
+def _head_of(pipe: Descriptor, name: str, timeout: float) -> bytes:
+    head = b""
+    while len(head) < HEAD_BYTES:
+        if not select.select([pipe.number], [], [], min(timeout, 1e9))[0]:
+            raise RuntimeError(f"no samples came from {name} for {timeout:g} s")
+        if not (data := os.read(pipe.number, HEAD_BYTES - len(head))):
+            break
+        head += data
+    return head
+
+
 def open_recording(names: Sequence[str], capture_rate: float | None, sent_rate: float | None,
-                   datatype: str | None, channels: int | None) -> RecordingSource:
+                   datatype: str | None, channels: int | None, timeout: float) -> RecordingSource:
     """Without a rate in the file, the rate is `capture_rate`, or else the sender's."""
     name, started = ",".join(names), None
 
@@ -154,16 +169,20 @@ def open_recording(names: Sequence[str], capture_rate: float | None, sent_rate: 
         return rate
 
     if name in STANDARD_INPUT or Path(name).is_fifo():
-        datatype = datatype or raw_type_by_name(Path(name).name)[0] or "cf32_le"
         if is_pipe(pipe := open_stream(name)):
-            with open(pipe.number, "rb", buffering=0, closefd=False) as stream:
-                head = b""
-                while len(head) < HEAD_BYTES and (data := stream.read(HEAD_BYTES - len(head))):
-                    head += data
-            started = pipe, head
-            if head and not has_signature(head):
-                return _Piped(name, started, datatype,
-                              checked_rate(capture_rate, datatype[0] == "c"), channels or 1)
+            started = pipe, _head_of(pipe, name, timeout)
+            if started[1] and not has_signature(started[1]):
+                known = datatype or raw_type_by_name(Path(name).name)[0]
+                datatype = known or _PIPED_TYPE
+                source = _Piped(name, started, datatype,
+                                checked_rate(capture_rate, datatype[0] == "c"), channels or 1)
+                source.remarks += (f"taking the samples as {datatype}; --capture-format names "
+                                   "another type",) * (not known)
+                return source
+        elif not has_signature(os.pread(pipe.number, HEAD_BYTES, 0)):
+            datatype = datatype or _PIPED_TYPE
+    elif names[1:] and all(Path(one).is_fifo() for one in names):
+        datatype = datatype or raw_type_by_name(Path(names[0]).name)[0] or _PIPED_TYPE
     capture = open_capture(names, capture_rate, datatype, 1 if names[1:] else channels or 1,
                            started)
     is_complex = capture.samples[0].dtype.kind == "c"

@@ -125,7 +125,7 @@ def _draw_lines(ax: Any, lines: Sequence[Series], labels: Sequence[str], y: str,
     legend = [(_draw_line(ax, line, index, y), label)
               for index, (line, label) in enumerate(zip(lines, labels))]
     if y == "information":
-        ax.set_ylim(0, 1.02)
+        ax.set_ylim(min(0, ax.dataLim.y0), 1.02)
         return legend
     if any(rate_of(tally, y).value == 0 for line in lines for _, tally in line.points):
         legend.append((ax.plot([], [], color="gray", **_LIMIT_STYLE)[0], "no errors: upper limit"))

@@ -47,6 +47,9 @@ class SoftPlan(CountingPlan):
         super().__init__(link, engine, seed, errors, symbols, batch, outage_rate=outage_rate)
         if link.fec:
             self.most_bursts = self.most_batches * batch
+        # Only 2^k symbols are sent. With error correction, the link's own rate allows for that.
+        self._share = 1.0 if link.fec else self._soft_bits / math.log2(link.make_code().alphabet())
+        self.bit_rates = self._share * self.bit_rates[0], self._share * self.bit_rates[1]
 
     def run_batch(self, simulator: Any, ebn0_db: float, index: int) -> Tally:
         bursts, seed = self._bursts_in(index), self._seed_of(ebn0_db, index)
@@ -61,7 +64,8 @@ class SoftPlan(CountingPlan):
         else:
             bits = (simulator.symbols(bursts, seed)[:, None] >> places & 1).ravel()
         sent = bits.reshape(-1, self._soft_bits) @ (1 << places)
-        decided = simulator.send(sent, self.link._sent_ebn0_db(ebn0_db), seed)
+        decided = simulator.send(
+            sent, self.link._sent_ebn0_db(ebn0_db) + 10 * math.log10(self._share), seed)
         llrs = decided.llrs
         counts = self._information(bits.reshape(bursts, -1), llrs.reshape(bursts, -1))
         if self.link.fec:

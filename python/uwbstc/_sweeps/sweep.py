@@ -21,6 +21,7 @@ from .files import result_path
 from .labels import labels_of, settings_of
 from .plan import Plan
 from .rare_plan import RarePlan
+from .rates import rate_of
 from .result import SweepResult
 from .runner import RunningPoint, advance, progress_bar, show_progress
 from .soft_plan import DEFAULT_OUTAGE_RATE, SoftPlan
@@ -142,6 +143,7 @@ def compare(links: Iterable[Link], ebn0_db: float | Iterable[float] | str, *,
             show_progress(bar, points)
     results = dict(zip(plans, results_of(curves)))
     warn_of_doubts([*results.values()])
+    _warn_of_llrs([*results.values()])
     _warn_of_echoes([plan.link for plan in plans.values()], [*results.values()])
     return [results[key] for key in keys]
 
@@ -153,6 +155,19 @@ def warn_of_doubts(results: Sequence[SweepResult]) -> None:
             if point.get("doubt"):
                 _log.warning("No number at %g dB%s: %s.", point["ebn0_db"],
                              label and f" ({label})", point["doubt"])
+
+
+def _warn_of_llrs(results: Sequence[SweepResult]) -> None:
+    """True LLRs carry at least what their signs do."""
+    for result, label in zip(results, labels_of(settings_of(results))):
+        for point in result._points if "outage_rate" in result.settings else ():
+            ber = min(rate_of(point.tally, "ber").high, 0.5)
+            of_signs = 1 + sum(share * math.log2(share) for share in (ber, 1 - ber) if share)
+            if rate_of(point.tally, "information").high < of_signs:
+                _log.warning("The LLRs are not to scale at %g dB%s, so the information and the "
+                             "outage understate the link: hard decisions alone carry %.2f.",
+                             point.ebn0_db, label and f" ({label})", of_signs)
+                break
 
 
 def _warn_of_echoes(links: Sequence[Link], results: Sequence[SweepResult]) -> None:

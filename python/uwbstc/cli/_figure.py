@@ -111,7 +111,8 @@ def _coded(point: dict[str, Any]) -> list[str]:
 def _print_points(result: SweepResult) -> None:
     points = result.points
     bit_rates = {"ber": "BER"}
-    if any(abs(point["byte_ber"] - point["ber"]) > 0.01 * point["ber"] for point in points):
+    if "outage_rate" not in result.settings and any(
+            abs(point["byte_ber"] - point["ber"]) > 0.01 * point["ber"] for point in points):
         bit_rates["byte_ber"] = "BER in bytes"
     counts = ({"runs": "runs"} if "estimator" in result.settings
               else {"symbol_errors": "errors", "symbols": "symbols", "bursts": "bursts"})

@@ -163,7 +163,7 @@ def _open(args: argparse.Namespace, code: Any) -> Source:
     kind = kind_of(args.source, args, is_file, SOURCES)
     if kind == "file":
         source = open_recording(source_files(args), args.capture_rate, args.sample_rate,
-                                args.capture_format, args.rx)
+                                args.capture_format, args.rx, timeout_from(args))
         refuse_overwriting(args, source.files)
         return source
     if args.capture_format:

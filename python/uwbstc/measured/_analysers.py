@@ -55,10 +55,31 @@ def _default(sweeps: dict[Ports, np.ndarray]) -> Ports:
     return forward
 
 
-def is_wanted_trace(name: str, wanted: Optional[str]) -> bool:
-    """Whether it is of a trace that the user names, as in Trc1_S21, or none is named."""
-    return any(ports_of(part) in (None, ports_of(name)) and trace_of(part) == trace_of(name)
-               or not trace_of(part) for part in (wanted or "").split(","))
+def parts_of(wanted: Optional[str]) -> list[str]:
+    """The names in a list such as "S[3,1],S41"."""
+    return [part for part in re.split(r",(?!\d+[\])])", wanted or "") if part.strip()]
+
+
+def wanted_traces(names: list[str], wanted: Optional[str]) -> tuple[list[str], Optional[str]]:
+    """Of names with S-parameters, those of the traces that are wanted, and the parameters.
+
+    Trc1_S21 is one trace, and Trc1 all of that name. S21 is the trace without a name, or else any.
+    If anything else is wanted, there are none.
+    """
+    if not wanted:
+        return names, None
+    traces = [(name, ports_of(name), trace_of(name)) for name in names]
+    found: list[str] = []
+    for ports, trace in [(ports_of(part), trace_of(part)) for part in parts_of(wanted)]:
+        fitting = [(name, own) for name, theirs, own in traces if ports in (None, theirs)]
+        exact = [name for name, own in fitting if own == trace]
+        if not (exact if trace else ports):
+            return [], None
+        found += exact or [name for name, _ in fitting]
+    if all(map(ports_of, parts_of(wanted))):  # The others stay, for messages to list.
+        chosen = set(map(ports_of, parts_of(wanted)))
+        found += [name for name, ports, _ in traces if ports not in chosen]
+    return list(dict.fromkeys(found)), ",".join(filter(ports_of, parts_of(wanted))) or None
 
 
 def choose_ports(
@@ -66,12 +87,12 @@ def choose_ports(
 ) -> tuple[list[Ports], Optional[Antennas], str]:
     """The parameters that are channels, their antennas if they fill a grid, and a note."""
     chosen = []
-    for name in wanted.split(",") if wanted else [name_of(_default(sweeps))]:
+    for name in parts_of(wanted) or [name_of(_default(sweeps))]:
         ports = ports_of(name)
         if ports is None or ports not in sweeps:
             raise ValueError(f"{VARIABLE} has {name!r}, "
                              f"but the file has {listed(list(map(name_of, sweeps)))}")
-        chosen.append(ports)
+        chosen += [ports] * (ports not in chosen)
     order, antennas = antenna_grid([(0, *ports) for ports in chosen])
     chosen = [chosen[index] for index in order]
     skipped = listed([name_of(ports) for ports in sweeps if ports not in chosen])

@@ -92,8 +92,11 @@ def _variables(package: _Package) -> Variables:
         raise ValueError(f"the CITI file announces {len(package.formats)} DATA of "
                          f"{math.prod(shape)} values at {shape[axis]} frequencies, but does not "
                          "hold them")
-    sweeps = {name.replace(",", "_"): np.moveaxis(block.reshape(shape), axis, -1).reshape(
-        -1, max(shape[axis], 1)) for (name, _), block in zip(package.formats, package.blocks)}
+    names = [name for name, _ in package.formats]
+    if len(set(names)) < len(names):
+        names = [f"Trc{number}_{name}" for number, name in enumerate(names, 1)]
+    sweeps = {name: np.moveaxis(block.reshape(shape), axis, -1).reshape(-1, max(shape[axis], 1))
+              for name, block in zip(names, package.blocks)}
     parameters = {name: sweep for name, sweep in sweeps.items() if ports_of(name)}
     return {"frequency_hz": package.grids[axis], **(parameters or sweeps)}
 

@@ -4,6 +4,7 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import interpolate
 
 from .._support.printable import counted
@@ -15,12 +16,14 @@ _ABOVE_NOISE = 20
 _SHORTEST_SEGMENT = 8
 _STEP_TOLERANCE = 0.02
 _SPLINE_DEGREE = 7
-#: The strongest path is sought within half as many periods of the finest step, to each side.
+_ORDER = 6
+#: A sweep's delay is sought within so many periods of its widest step, to each side.
 _PERIODS = 16
-#: In periods of the widest step. A spline is best round one delay, and echoes follow their path.
-_ECHO_LEAD = 0.2
-_UNEXPLAINED = 0.1
-_MOST_FINE_POINTS, _MOST_FINE_SWEEPS = 1 << 15, 32
+_STEP_BINS = 1024
+_AS_SMOOTH = 0.98
+#: Over the median roughness, what speaks for another delay, and what is a jump between segments.
+_EVIDENCE, _JUMP = 20, 200
+_ROUGH = 0.1  # of the mean power
 
 
 def _widest_segment(grid: np.ndarray) -> np.ndarray:
@@ -43,46 +46,67 @@ def _widest_segment(grid: np.ndarray) -> np.ndarray:
     return widest
 
 
-def _strongest_delay(sweep: np.ndarray, grid: np.ndarray, finest: float) -> float:
-    """By a DFT, with each point on the nearest of far finer frequencies."""
-    step = finest / (4 * _PERIODS)
-    length = 1 << int(4 * np.ptp(grid) / step).bit_length()
-    spread = np.zeros(length, complex)
-    np.add.at(spread, np.rint((grid - grid[0]) / step).astype(int), sweep * np.gradient(grid))
-    delays = np.fft.fftfreq(length, step)
-    return float(delays[np.argmax(np.abs(np.fft.ifft(spread))
-                                  * (np.abs(delays) * finest <= _PERIODS / 2))])
+def _mean_delays(sweep: np.ndarray, steps: np.ndarray) -> np.ndarray:
+    """The delays without which the sweep is about the smoothest, the least positive one first.
+
+    Steps are in units of the widest, and delays in its periods. Steps with a common multiple
+    leave several, of which only one joins the segments rightly.
+    """
+    turns = np.zeros(2 * _STEP_BINS, complex)
+    np.add.at(turns, np.rint(steps * _STEP_BINS).astype(int), sweep[1:] * sweep[:-1].conj())
+    smoothness = np.fft.ifft(turns, 32 * _STEP_BINS).real
+    delays = np.fft.fftfreq(len(smoothness), 1 / _STEP_BINS)
+    smoothness[np.abs(delays) > _PERIODS] = -np.inf
+    is_peak = (smoothness >= np.roll(smoothness, 1)) & (smoothness > np.roll(smoothness, -1))
+    best = delays[is_peak & (smoothness >= min(_AS_SMOOTH * smoothness.max(), smoothness.max()))]
+    return best[np.argsort((best + 0.05) % _STEP_BINS)]
+
+
+def _differences(places: np.ndarray) -> np.ndarray:
+    """For each run of places, the weights of unit energy that take a smooth curve to nothing."""
+    runs = sliding_window_view(places, _ORDER + 1)
+    weights = 1 / np.prod(runs[:, :, None] - runs[:, None, :] + np.eye(_ORDER + 1), axis=2)
+    return weights / np.linalg.norm(weights, axis=1, keepdims=True)
+
+
+def _interpolated(sweep: np.ndarray, places: np.ndarray, differences: np.ndarray,
+                  even: np.ndarray) -> tuple[np.ndarray, bool]:
+    """The sweep at even places, and whether it is smooth enough to trust that.
+
+    Of its possible delays it takes the first, unless another joins the segments so much better
+    that noise cannot explain it.
+    """
+    delays = _mean_delays(sweep, np.diff(places))
+    smooth = sweep * np.exp(2j * np.pi * np.outer(delays, places))
+    runs = sliding_window_view(smooth, _ORDER + 1, axis=1)
+    roughness = np.abs(np.einsum("dpk,pk->dp", runs, differences)) ** 2
+    jumps = roughness.max(axis=1)
+    usual = np.median(roughness[np.argmin(jumps)])
+    best = int(np.argmax(jumps <= jumps.min() + _EVIDENCE * usual))
+    power = np.mean(np.abs(sweep) ** 2)
+    is_smooth = usual < _ROUGH * power and jumps[best] < max(_JUMP * usual, 1e-4 * power)
+    curve = interpolate.make_interp_spline(places, smooth[best], _SPLINE_DEGREE)
+    return curve(even) * np.exp(-2j * np.pi * delays[best] * even), bool(is_smooth)
 
 
 def from_segments(sweeps: np.ndarray, grid: np.ndarray) -> Recording:
     """Sweeps at rising frequencies, interpolated to the even step of their widest segment."""
     widest = _widest_segment(grid)
     step = np.ptp(widest) / (len(widest) - 1)
-    distinct = np.diff(grid, prepend=-np.inf) > 1e-3 * step  # Segments may share their ends.
+    # Where two segments all but share an end, a spline through both would amplify their noise.
+    gaps = np.diff(grid, prepend=-np.inf)
+    distinct = gaps > 0.5 * np.minimum(np.minimum(np.roll(gaps, 1), np.roll(gaps, -1)), step)
     sweeps, grid = sweeps[:, distinct], grid[distinct]
-    finest = np.quantile(np.diff(grid), 0.02)
-    points = np.ptp(grid) / finest
-    if points > _MOST_FINE_POINTS or points * len(sweeps) > _MOST_FINE_POINTS * _MOST_FINE_SWEEPS:
-        raise ValueError(f"{counted(len(sweeps), 'sweep')} in segments would have {points:.0f} "
-                         f"points each at the finest step, but may have {_MOST_FINE_POINTS}, and "
-                         f"{_MOST_FINE_SWEEPS} times that in all: use linear sweeps")
-    even = widest[0] + step * np.arange(np.ceil((grid[0] - widest[0]) / step - 1e-3),
-                                        (grid[-1] - widest[0]) / step + 1e-3)
-    gains, doubtful = [], 0
-    for sweep in sweeps:
-        # Without its delay, a sweep is smooth.
-        turn = 2j * np.pi * (_strongest_delay(sweep, grid, finest) + _ECHO_LEAD / step)
-        smooth = sweep * np.exp(turn * grid)
-        resampled = interpolate.make_interp_spline(grid, smooth, _SPLINE_DEGREE)(even)
-        back = interpolate.make_interp_spline(even, resampled, _SPLINE_DEGREE)(grid)
-        inner = (even[0] <= grid) & (grid <= even[-1])
-        doubtful += np.sum(np.abs(back - smooth)[inner] ** 2) > _UNEXPLAINED * np.vdot(
-            sweep, sweep).real
-        gains.append(resampled * np.exp(-turn * even))
-    return Recording(gains, frequencies=even, notes=[
+    places = (grid - widest[0]) / step
+    even = np.arange(np.ceil(places[0] - 1e-3), places[-1] + 1e-3)
+    differences = _differences(places)
+    if not np.isfinite(sweeps).all() or not sweeps.any(axis=1).all():
+        raise ValueError("a sweep in segments is all zero, or not finite")
+    gains, fits = zip(*(_interpolated(sweep, places, differences, even) for sweep in sweeps))
+    return Recording(list(gains), frequencies=widest[0] + step * even, notes=[
         f"Interpolated the segments to the widest step, {step:g} Hz."], doubts=[
-        f"in {counted(int(doubtful), 'sweep')} the finer segments show noise or echoes beyond "
-        "1 / step of the widest; measure with a smaller step."] * bool(doubtful))
+        f"in {counted(fits.count(False), 'sweep')} the segments do not join, or show noise or "
+        "echoes beyond 1 / step of the widest; measure with one small step."] * (not all(fits)))
 
 
 def _window(length: int, taper: float) -> np.ndarray:
@@ -116,7 +140,7 @@ def _start(sweeps: np.ndarray) -> tuple[int, bool]:
 def to_samples(recording: Recording) -> Recording:
     """Complex baseband at the middle of the band. Without frequencies, the rate is the band."""
     sweeps, grid = np.array(recording.gains), recording.frequencies
-    if not sweeps.imag.any():
+    if sweeps.any() and not sweeps.imag.any():
         raise ValueError(
             "the sweep has no phase, and without it no delays: save real and imaginary part, or "
             f"magnitude and phase. If two columns hold them, give a {LAYOUT}: iq, db-deg, mag-deg")

@@ -9,10 +9,10 @@ from typing import Optional
 
 import numpy as np
 
-from .._io.names import FREQUENCY_UNITS, LABELS, ROLES, SIZES, ports_of, role_of, trace_of, unit_of
+from .._io.names import FREQUENCY_UNITS, LABELS, ROLES, SIZES, ports_of, role_of, unit_of
 from .._io.table import Column, Table
 from .._support.printable import counted, listed
-from ._analysers import choose_ports, is_wanted_trace, name_of
+from ._analysers import choose_ports, name_of, wanted_traces
 from ._gains import from_polar, from_two_columns, with_silence
 from ._grids import hertz, instrument_rate_in, seconds_per_unit, with_delays, with_frequencies
 from ._matrices import from_matrix, time_axis
@@ -46,7 +46,8 @@ def _role(column: Column, alone: bool) -> Optional[str]:
             alone or np.any(np.nan_to_num(column.values.real) % 1)):
         return None
     # A column "f" may be the sixth of a, b, c..., and a frequency may be a constant carrier.
-    if role == "frequency" and not (np.all(steps[:8] > 0) or np.all(steps[:8] < 0)):
+    if role == "frequency" and not (np.all(steps[:8] > 0) or np.all(steps[:8] < 0) or (
+            unit_of(column.name, FREQUENCY_UNITS) and np.all(steps >= 0) and steps[:8].any())):
         return "index" if column.fault is None and not steps.any() else None
     return role
 
@@ -225,25 +226,23 @@ def _chosen(table: Table, hints: Hints,
     """The columns without the gains that are not wanted, and the antennas of S-parameters."""
     frame = [column for column in table.columns if not ports_of(column.name)
              and role_of(column.name) in ("delay", "frequency", *LABELS)]
+    names, ports_wanted = wanted_traces(
+        [column.name for column in table.columns if ports_of(column.name)], hints.variable)
+    kept = set(names)
     by_ports: dict[tuple[int, int], list[Column]] = {}
     for column in table.columns:
-        if (ports := ports_of(column.name)) and is_wanted_trace(column.name, hints.variable):
+        if column.name in kept and (ports := ports_of(column.name)):
             by_ports.setdefault(ports, []).append(column)
-    if not all(any(is_wanted_trace(column.name, part) for column in table.columns)
-               for part in (hints.variable or "").split(",")[:_MANY_COLUMNS]):
-        by_ports = {}
     # S11, S12... may also be the eleventh and twelfth of S0, S1...
     if by_ports and not any(column.name.lower() == "s10" for column in table.columns):
         traces = {ports: gains_of(table, sort_columns(columns, hints), hints)[0]
                   for ports, columns in by_ports.items()}
-        is_trace = bool(trace_of(hints.variable or ""))
         chosen, antennas, note = choose_ports(
-            {ports: sweeps[0] for ports, sweeps in traces.items()},
-            ",".join(map(name_of, traces)) if is_trace else hints.variable)
+            {ports: sweeps[0] for ports, sweeps in traces.items()}, ports_wanted)
         table.notes.append(note)
         doubts += [f"{name_of(ports)} has {len(traces[ports])} traces, each taken as a response; "
                    f"to choose one, give its name as the {VARIABLE}."
-                   for ports in chosen if len(traces[ports]) > 1 and not is_trace]
+                   for ports in chosen if len(traces[ports]) > 1]
         frame = frame or [column for column in table.columns[:1] if not ports_of(column.name)]
         return frame + [column for ports in chosen for column in by_ports[ports]], antennas
     if hints.variable is None:

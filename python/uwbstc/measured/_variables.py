@@ -10,10 +10,11 @@ from typing import Optional
 import numpy as np
 
 from .._io.arrays import check_size
-from .._io.names import FREQUENCY_UNITS, SIZES, ports_of, quantity_named, role_of, unit_of, words_of
+from .._io.names import (FREQUENCY_UNITS, SIZES, ports_of, quantity_named, role_of, trace_of,
+                         unit_of, words_of)
 from .._io.table import Column, Table
 from .._support.printable import counted, listed
-from ._analysers import choose_ports, is_wanted_trace, name_of
+from ._analysers import choose_ports, name_of, parts_of, wanted_traces
 from ._gains import from_polar, with_silence
 from ._grids import (hertz, instrument_rate_in, plain_rate_in, seconds_per_unit, with_delays,
                      with_frequencies)
@@ -76,7 +77,8 @@ def _complex(variables: Variables, name: str, hints: Hints) -> tuple[np.ndarray,
         return array, [name]
     halves = _nearest([other for other, values in variables.items() if values.shape == array.shape
                        and _role(other) == wanted and ports_of(other) == ports_of(name)], name)
-    shared = [len(set(words_of(other)) & set(words_of(name))) for other in halves]
+    shared = [(trace_of(other) == trace_of(name), len(set(words_of(other)) & set(words_of(name))))
+              for other in halves]
     halves = [other for other, count in zip(halves, shared) if count == max(shared)]
     if len(halves) > 1:
         raise ValueError(f"variables {listed(halves)} may each be the other half of {name!r}")
@@ -105,17 +107,16 @@ def _choose(variables: Variables, hints: Hints) -> tuple[list[str], Optional[Ant
     has = f"the file has {listed(list(variables)) or 'no numbers'}"
     names = [name for name, array in variables.items() if array.size > 1
              and array.dtype.kind != "b" and _role(name) not in _NOT_GAINS]
-    parameters = [(ports, name) for name in names if (ports := ports_of(_last_part(name)))
-                  and is_wanted_trace(name, hints.variable)]
-    by_ports = dict(parameters)
-    wanted = [part.strip(" /").replace("/", ".") for part in (hints.variable or "").split(",")]
-    if len(by_ports) == len(parameters) and (
-            all(map(ports_of, wanted)) and by_ports if hints.variable
-            else len(parameters) == len(names) > 0):
+    parameters, ports_wanted = wanted_traces(
+        [name for name in names if ports_of(_last_part(name))], hints.variable)
+    by_ports = {ports: name for name in parameters if (ports := ports_of(_last_part(name)))}
+    if by_ports and (hints.variable or parameters == names):
         chosen, antennas, _ = choose_ports(
-            {ports: _numbers(_complex(variables, name, hints)[0]) for ports, name in parameters},
-            hints.variable)
-        return [by_ports[ports] for ports in chosen], antennas
+            {ports: _numbers(_complex(variables, name, hints)[0])
+             for ports, name in by_ports.items()}, ports_wanted)
+        if sum(ports_of(_last_part(name)) in chosen for name in parameters) == len(chosen):
+            return [by_ports[ports] for ports in chosen], antennas
+    wanted = [part.strip(" /").replace("/", ".") for part in parts_of(hints.variable)]
     if hints.variable in variables:
         return [str(hints.variable)], None
     if hints.variable is not None:
@@ -147,8 +148,17 @@ def _broadcast(grid: np.ndarray, array: np.ndarray) -> np.ndarray:
     return np.broadcast_to(grid.reshape(lengths), shape).reshape(array.shape)
 
 
+def _lacking_axes(delays: np.ndarray, gains: np.ndarray) -> Optional[tuple[int, ...]]:
+    """Those of the gains that the delays lack, if both are laid out as Sionna's."""
+    return next((axes for axes in _SIONNA_LACKS if gains.ndim in (6, 7)
+                 and delays.shape == tuple(np.delete(gains.shape, axes))), None)
+
+
 def _grid_name(variables: Variables, name: str, array: np.ndarray, hints: Hints) -> Optional[str]:
     """The variable with the array's delays or frequencies."""
+    for other in _nearest([other for other, values in variables.items() if _role(other) == "delay"
+                           and _lacking_axes(values, array)], name):
+        return other
     shape = np.squeeze(array).shape
     lengths = shape
     if len(hints.axes) > 1:
@@ -183,12 +193,12 @@ def _grid_name(variables: Variables, name: str, array: np.ndarray, hints: Hints)
 
 def _with_grid(array: np.ndarray, name: str, grid: np.ndarray, hints: Hints) -> Recording:
     """The grid is one vector for all responses, or has some or all axes of the gains."""
-    is_vector, antennas = grid.size == max(grid.shape), None
-    lacking = next((axes for axes in _SIONNA_LACKS if array.ndim in (6, 7)
-                    and grid.shape == tuple(np.delete(array.shape, axes))), None)
-    if not is_vector:
-        grid = (np.broadcast_to(np.expand_dims(grid, lacking), array.shape) if lacking
-                else _broadcast(grid, array))
+    lacking, antennas = _lacking_axes(grid, array), None
+    is_vector = grid.size == max(grid.shape) and not lacking
+    if lacking:
+        grid = np.broadcast_to(np.expand_dims(grid, lacking), array.shape)
+    elif not is_vector:
+        grid = _broadcast(grid, array)
     if len(hints.axes) > 1:
         gains, antennas = by_axes(array, hints.axes)
         grids = [grid.ravel()] * len(gains) if is_vector else by_axes(grid, hints.axes)[0]
