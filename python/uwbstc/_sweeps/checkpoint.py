@@ -9,7 +9,6 @@ import itertools
 import logging
 import os
 import shutil
-import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -19,7 +18,7 @@ from .._support.json import to_json
 from .curve import Point
 from .files import holds_something
 from .result import SweepResult, load_results, save_results
-from .runner import RunningPoint
+from .runner import Pace, RunningPoint
 from .schema import BUILD_KEYS
 
 Curves = Sequence[Sequence[RunningPoint]]
@@ -52,7 +51,7 @@ class Checkpoint:
 
     def __init__(self, curves: Curves, path: Path, overwrite: bool) -> None:
         self._curves, self._path, self._overwrite = curves, path, overwrite
-        self._due = time.monotonic() + _SAVE_SECONDS
+        self._pace = Pace(_SAVE_SECONDS)
 
     def begin(self) -> None:
         """Resumes, and writes at once: a bad path should fail before the work, not after."""
@@ -61,9 +60,7 @@ class Checkpoint:
 
     def save_if_due(self) -> None:
         """Call this often."""
-        if time.monotonic() >= self._due:
-            self.save()
-            self._due = time.monotonic() + _SAVE_SECONDS
+        self._pace.run_if_due(self.save)
 
     def save(self) -> None:
         """Writes the counts so far. A full disk does not stop the sweep: it may be freed."""

@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Hands out batches to workers and counts the answers in order."""
 
+import heapq
 import math
 import queue
 import sys
-from collections.abc import Iterator, Sequence
+import time
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,6 +15,7 @@ from .workers import Cluster, Task, Threads
 
 _MOST_BATCHES_PER_TASK = 1000
 _POLL_SECONDS = 0.25
+_CHORE_SHARE = 0.05
 
 
 @dataclass(eq=False)
@@ -76,31 +79,78 @@ class RunningPoint:
                     self.tally += tally
 
 
+class _Turns:
+    """The points that want a task, those that have had the least time first.
+
+    So all advance together: the time left is known early, and an interrupted sweep has whole
+    curves.
+    """
+
+    def __init__(self, points: Sequence[RunningPoint], workers: int) -> None:
+        self.workers = workers
+        self._places = {point: place for place, point in enumerate(points)}
+        self._heap = sorted(map(self._entry, points))
+
+    def _entry(self, point: RunningPoint) -> tuple[float, int, int, RunningPoint]:
+        return point.seconds, point.issued, self._places[point], point
+
+    def update(self, point: RunningPoint) -> None:
+        """Call this when a point has changed. Its earlier entries are then void."""
+        heapq.heappush(self._heap, self._entry(point))
+
+    def pop(self) -> RunningPoint | None:
+        """The point whose turn it is, if any wants a task."""
+        while self._heap:
+            entry = heapq.heappop(self._heap)
+            point = entry[-1]
+            if entry == self._entry(point) and point.wanted(self.workers):
+                return point
+        return None
+
+
 def advance(points: Sequence[RunningPoint], workers: Threads | Cluster) -> Iterator[None]:
     """Runs until all points are finished, and yields several times a second."""
     running: dict[Any, tuple[RunningPoint, Task]] = {}
     answered: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    while points := [point for point in points if not point.finished]:
+    unfinished = {point for point in points if not point.finished}
+    turns = None
+    while unfinished:
         count = workers.count()
+        if turns is None or turns.workers != count:
+            turns = _Turns(points, count)
         # Twice as many tasks as workers, so that none waits for this thread.
-        while len(running) < 2 * count:
-            wanting = [point for point in points if point.wanted(count)]
-            if not wanting:
-                break
-            # All points advance together: the time left is known early, and an interrupted
-            # sweep has whole curves.
-            point = min(wanting, key=lambda point: (point.seconds, point.issued))
+        while len(running) < 2 * count and (point := turns.pop()):
             task = point.next_task(count, workers.task_seconds)
+            turns.update(point)
             future = workers.submit(point.plan, task)
             running[future] = point, task
             future.add_done_callback(answered.put)
         try:
             future = answered.get(timeout=_POLL_SECONDS)
-            point, task = running.pop(future)
-            point.receive(task, *workers.result(future))
         except queue.Empty:
             pass
+        else:
+            point, task = running.pop(future)
+            point.receive(task, *workers.result(future))
+            turns.update(point)
+            if point.finished:
+                unfinished.discard(point)
         yield
+
+
+class Pace:
+    """Spaces out a chore that visits every point, so that its share of the time is bounded."""
+
+    def __init__(self, seconds: float) -> None:
+        self._seconds = seconds
+        self._due = time.monotonic() + seconds
+
+    def run_if_due(self, chore: Callable[[], None]) -> None:
+        """Call this often."""
+        if (start := time.monotonic()) >= self._due:
+            chore()
+            end = time.monotonic()
+            self._due = end + max(self._seconds, (end - start) / _CHORE_SHARE)
 
 
 def progress_bar(enabled: bool) -> Any:
@@ -108,14 +158,19 @@ def progress_bar(enabled: bool) -> Any:
     from tqdm import tqdm
 
     seconds = 0.5 if sys.stderr.isatty() else 10.0  # a log file needs fewer updates
-    return tqdm(total=1.0, disable=not enabled, leave=False, delay=seconds, mininterval=seconds,
-                miniters=0, smoothing=0, dynamic_ncols=True,
-                bar_format="{percentage:3.0f}%|{bar}| {desc}, {elapsed} gone, {remaining} left")
+    bar = tqdm(total=1.0, disable=not enabled, leave=False, delay=seconds, mininterval=0,
+               miniters=0, smoothing=0, dynamic_ncols=True,
+               bar_format="{percentage:3.0f}%|{bar}| {desc}, {elapsed} gone, {remaining} left")
+    bar.pace = Pace(seconds)
+    return bar
 
 
 def show_progress(bar: Any, points: Sequence[RunningPoint]) -> None:
-    """Brings the bar up to date."""
-    spent = sum(point.seconds for point in points)
-    bar.total = spent + sum(point.seconds_left for point in points)
-    bar.desc = f"{sum(point.finished for point in points)}/{len(points)} points"
-    bar.update(spent - bar.n)
+    """Brings the bar up to date, if that is due."""
+    def show() -> None:
+        spent = sum(point.seconds for point in points)
+        bar.total = spent + sum(point.seconds_left for point in points)
+        bar.desc = f"{sum(point.finished for point in points)}/{len(points)} points"
+        bar.update(spent - bar.n)
+
+    bar.pace.run_if_due(show)
