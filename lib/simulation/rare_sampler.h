@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "simulation/rare_curve.h"
+
 #include <gnuradio/uwbstc/fast_simulator.h>
 
 #include <array>
@@ -13,16 +15,21 @@ namespace gr::uwbstc
 
 //! The way up to one Eb/N0. It bears on the variance of a run, but not on its mean.
 struct rare_ladder {
+    //! Trials whose own SNR lies between its two values end on it.
     struct rung {
-        double ebn0_db;
-        double fall;  //!< of all levels, on the way up to here
-        double ratio; //!< a guess at the mean errors here over those on the rung below
+        double below_db;
+        double snr_db;
         std::array<double, 5> steps; //!< of each kind of move
     };
 
-    std::vector<rung> rungs; //!< empty if the errors are too rare to reach
+    double ebn0_db = 0;
+    error_curve curve;
+    std::vector<rung> rungs; //!< empty if the pilot found no way up
     int pool_size = 0;       //!< responses that a run draws
     int chain_length = 0;
+    //! Channels with a response below this rank are left out, and their errors counted.
+    double counted_rank = 0;
+    std::uint64_t trials = 0; //!< bursts that the pilot decided
 };
 
 //! Unbiased estimates of the mean errors in a burst.
@@ -50,6 +57,8 @@ public:
     using own_receiver = std::function<void(const observed_burst&, int* symbols)>;
     //! Is called many times a second, and may throw to end the work.
     using poll = std::function<void()>;
+    //! The same, with the share of the work that is done.
+    using progress = std::function<void(double)>;
 
     //! \param receiver decides in place of the link's, unless it is empty
     static std::unique_ptr<rare_sampler> make(const link_setup& setup,
@@ -65,8 +74,11 @@ public:
 
     //! The results of both depend on their arguments alone.
     //! \param ebn0_db with the nominal Eb
-    virtual rare_ladder
-    build_ladder(double ebn0_db, std::uint64_t seed, const poll& poll) = 0;
+    //! \param most_trials after which the pilot gives up
+    virtual rare_ladder build_ladder(double ebn0_db,
+                                     std::uint64_t seed,
+                                     std::uint64_t most_trials,
+                                     const progress& progress) = 0;
     virtual rare_run
     run(const rare_ladder& ladder, std::uint64_t seed, const poll& poll) = 0;
 };

@@ -3,6 +3,8 @@
 
 #include "kernels/vector_kernels.h"
 
+#include <Eigen/Core>
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -22,11 +24,18 @@ void response_pool::fill(std::uint64_t seed, int size, const std::function<void(
 {
     d_seed = seed;
     d_members.clear();
-    response_shape shape;
+    d_members.reserve(size);
+    std::vector<float> seen(d_front.taps());
     for (int realisation = 0; realisation < size; ++realisation) {
         poll();
-        draw(realisation, shape);
-        d_members.emplace_back(shape.energy, realisation);
+        double energy = std::numeric_limits<float>::min(); // its logarithm is taken
+        for (int pair = 0; pair < d_pairs; ++pair) {
+            draw(realisation, pair);
+            d_front.respond(d_single, 0, 0, seen.data());
+            energy += kernels::dot(seen.data(), seen.data(), seen.size()) /
+                      std::pow(d_scratch.amplitude, 2);
+        }
+        d_members.emplace_back(energy, realisation);
     }
     std::sort(d_members.begin(), d_members.end());
 }
@@ -34,7 +43,17 @@ void response_pool::fill(std::uint64_t seed, int size, const std::function<void(
 std::shared_ptr<const response_shape> response_pool::shape(double rank)
 {
     auto shape = std::make_shared<response_shape>();
-    draw(d_members[index(rank)].second, *shape);
+    shape->responses.resize(d_pairs);
+    shape->signature.resize(d_front.taps());
+    for (int pair = 0; pair < d_pairs; ++pair) {
+        draw(d_members[index(rank)].second, pair);
+        std::vector<float>& taps = d_single.responses[0];
+        Eigen::ArrayXf::Map(taps.data(), taps.size()) /= d_scratch.amplitude;
+        if (pair == 0) {
+            d_front.respond(d_single, 0, 0, shape->signature.data());
+        }
+        shape->responses[pair].swap(taps);
+    }
     return shape;
 }
 
@@ -49,25 +68,12 @@ double response_pool::draw_level(std::uint64_t seed)
     return std::log(d_scratch.amplitude);
 }
 
-void response_pool::draw(int realisation, response_shape& shape)
+void response_pool::draw(int realisation, int pair)
 {
-    shape.responses.resize(d_pairs);
-    shape.signature.resize(d_front.taps());
-    shape.energy = std::numeric_limits<float>::min(); // its logarithm is taken
-    std::vector<float>& taps = d_single.responses[0];
-    for (int pair = d_pairs - 1; pair >= 0; --pair) {
-        d_model->draw(d_front.timing().waveform().sample_rate(),
-                      { d_seed, static_cast<std::uint64_t>(realisation), pair, d_tx },
-                      d_scratch,
-                      taps);
-        for (float& tap : taps) {
-            tap /= d_scratch.amplitude;
-        }
-        float* seen = shape.signature.data();
-        d_front.respond(d_single, 0, 0, seen);
-        shape.energy += kernels::dot(seen, seen, shape.signature.size());
-        shape.responses[pair].swap(taps);
-    }
+    d_model->draw(d_front.timing().waveform().sample_rate(),
+                  { d_seed, static_cast<std::uint64_t>(realisation), pair, d_tx },
+                  d_scratch,
+                  d_single.responses[0]);
 }
 
 } // namespace gr::uwbstc

@@ -16,7 +16,6 @@ struct response_shape {
     response_list responses;
     //! What the front end sees of a pulse through the first.
     std::vector<float> signature;
-    double energy = 0; //!< that it sees through all
 };
 
 /*!
@@ -39,6 +38,7 @@ public:
 
     //! \param rank from 0 for the weakest, up to 1
     int index(double rank) const { return static_cast<int>(rank * size()); }
+    //! That the front end sees through all its responses.
     double energy(double rank) const { return d_members[index(rank)].first; }
     std::shared_ptr<const response_shape> shape(double rank);
 
@@ -46,7 +46,8 @@ public:
     double draw_level(std::uint64_t seed);
 
 private:
-    void draw(int realisation, response_shape& shape);
+    //! Into d_single, with its level.
+    void draw(int realisation, int pair);
 
     const model_base::pointer d_model;
     const front_end& d_front;

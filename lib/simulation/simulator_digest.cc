@@ -12,7 +12,7 @@ std::string simulator_digest()
 {
     // Raise it with any change, in C++ or Python, after which the same settings and seed
     // give other counts. Then run tools/pin-counts.
-    constexpr int simulator_version = 2;
+    constexpr int simulator_version = 3;
     // Scrambled, since a spreadsheet would take 0000000000000001 for a number.
     return fmt::format("{:016x}", random_word(0, simulator_version));
 }

@@ -6,7 +6,7 @@
 #include <volk/volk_alloc.hh>
 
 #include <algorithm>
-#include <map>
+#include <cmath>
 #include <memory>
 #include <vector>
 
@@ -22,14 +22,14 @@ struct trial {
     struct fade {
         double rank;
         double level;
+        double energy; //!< that its receiver sees, which follows from those two
         std::shared_ptr<const response_shape> shape;
     };
 
     //! The bursts before this one, which matter by their echoes.
     struct history {
         std::uint64_t seed;
-        //! For each path, by the noise variance, on which those of relays depend.
-        std::map<double, response_list> echoes;
+        response_list echoes; //!< for each path, once they are known
     };
 
     std::vector<fade> fades; //!< path by path
@@ -40,6 +40,10 @@ struct trial {
     //! What the source's pulses give, once that is known. It follows from the above.
     std::shared_ptr<const burst_values> signal;
 };
+
+using fade_list = std::vector<trial::fade>;
+
+inline double decibels(double energy) { return 10 * std::log10(energy); }
 
 //! Hands out buffers again once nobody holds them, as new ones cost page faults.
 class burst_buffers

@@ -63,9 +63,15 @@ trial_link::trial_link(const link_setup& setup, rare_sampler::own_receiver recei
         const int tx = path.channel.state().tx;
         const int rx = path.channel.state().rx;
         const int pairs = model->has_independent_pairs() ? 1 : tx * rx;
+        const int hop = path.receiver != link_path::destination ? 2 * path.receiver + 1
+                        : path.sender != link_path::source      ? 2 * path.sender + 2
+                                                                : 0;
         for (int pair = 0; pair < tx * rx; pair += pairs) {
-            d_places.push_back(
-                { pairs, start_of(path.receiver) + pair / tx * taps, rx * taps });
+            d_places.push_back({ pairs,
+                                 start_of(path.receiver) + pair / tx * taps,
+                                 rx * taps,
+                                 hop,
+                                 path.gain });
         }
     }
     if (model->longest_response(setup.waveform->sample_rate()) > 1) {
@@ -82,11 +88,19 @@ std::size_t trial_link::start_of(int receiver) const
                                               : d_direct_size + receiver * d_relay_size;
 }
 
-int trial_link::errors(trial& burst, double ebn0_db)
+void trial_link::set_ebn0(double ebn0_db)
 {
-    const double variance = noise_variance_at(ebn0_db);
-    d_scene.set_noise_variance(variance);
+    d_variance = noise_variance_at(ebn0_db);
+    d_ebn0_db = ebn0_db;
+}
+
+int trial_link::errors(trial& burst, double loss_db)
+{
     const response_list& echoes = echoes_of(*burst.past);
+    const double variance =
+        noise_variance_at(std::clamp(d_ebn0_db - loss_db, -100.0, 200.0));
+    const auto echo_gain = static_cast<float>(std::sqrt(variance / d_variance));
+    d_scene.set_noise_variance(variance);
     if (!burst.signal || burst.signal != d_loaded) {
         set_channels(burst);
         if (!burst.signal) {
@@ -108,7 +122,7 @@ int trial_link::errors(trial& burst, double ebn0_db)
             path.channel.add_pulses(d_scene.forward(path.sender), heard.data());
         }
         kernels::scale_add(
-            echo->data(), 1, heard.data(), std::min(echo->size(), heard.size()));
+            echo->data(), echo_gain, heard.data(), std::min(echo->size(), heard.size()));
         ++echo;
     }
     if (d_receiver) {
@@ -131,12 +145,11 @@ int trial_link::errors(trial& burst, double ebn0_db)
 
 const response_list& trial_link::echoes_of(trial::history& past)
 {
-    const bool is_relayed = d_setup.code->relays() > 0;
-    response_list& echoes =
-        past.echoes[is_relayed ? d_scene.knowledge().noise_variance : 0];
+    response_list& echoes = past.echoes;
     if (!echoes.empty()) {
         return echoes;
     }
+    d_scene.set_noise_variance(d_variance);
     d_scene.restart(past.seed);
     noise_source noise(stream_seed(past.seed, random_use::noise));
     for (int burst = 0; burst < d_history; ++burst) {

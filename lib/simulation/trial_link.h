@@ -9,7 +9,7 @@
 namespace gr::uwbstc
 {
 
-//! Sends trials over a link, at any Eb/N0.
+//! Sends trials over a link, at any SNR.
 class trial_link
 {
 public:
@@ -18,6 +18,8 @@ public:
         int pairs;         //!< of antennas
         std::size_t first; //!< in burst_values, the first row that its first pair reaches
         int stride;        //!< from one such row to the next
+        int hop; //!< 0 for the direct path, 2r + 1 into relay r, and 2r + 2 out of it
+        double gain;
     };
 
     trial_link(const link_setup& setup, rare_sampler::own_receiver receiver);
@@ -38,8 +40,13 @@ public:
     std::uint64_t search_limit_hits() const { return d_scene.search_limit_hits(); }
     std::shared_ptr<burst_values> take_buffer() { return d_buffers.take(); }
 
+    //! It makes earlier trials void.
+    void set_ebn0(double ebn0_db);
+    double ebn0_db() const { return d_ebn0_db; }
+
     //! Returns how many symbols are decided wrongly, and fills in what the trial caches.
-    int errors(trial& burst, double ebn0_db);
+    //! \param loss_db of its own signal, against the noise and the echoes of earlier bursts
+    int errors(trial& burst, double loss_db);
 
     //! Of the latest trial.
     const std::vector<int>& decided() const { return d_decided; }
@@ -60,6 +67,8 @@ private:
     burst_buffers d_buffers;
     std::vector<fade_place> d_places;
     int d_history = 0; //!< earlier bursts whose echoes can reach this one
+    double d_ebn0_db = 0;
+    double d_variance = 0; //!< of the noise at that
     //! That of the trial whose channels the scene has.
     std::shared_ptr<const burst_values> d_loaded;
     std::vector<int> d_decided;

@@ -3,78 +3,62 @@
 
 #include "simulation/trial_moves.h"
 
-#include <algorithm>
-#include <numeric>
 #include <optional>
-#include <vector>
 
-// What the pilot and the runs of rare_sampler share. On a rung, a trial is as likely as
-// the link makes it, times its errors there. So the total weight is the mean of errors.
 namespace gr::uwbstc
 {
 
 struct walker {
     trial burst;
-    int errors; //!< on the rung where it is; 1 below the first
+    double snr_db = 0;          //!< its own: Eb/N0 times the energy of its channel
+    double expected_errors = 1; //!< of that channel; its weight below the first rung
+    int errors = 0;             //!< on its rung
+    double weight = 0;          //!< there
 };
 
-//! Takes a walker to another rung, with a change to its levels on the way. Returns its
-//! weight there over its weight before.
-inline double
-carry(walker& self, double ebn0_db, double change, trial_moves& moves, trial_link& link)
+/*!
+ * Takes walkers over a ladder.
+ *
+ * On a rung, a trial is as likely as the link makes it, times a weight. That is its
+ * errors when its SNR is lowered to the rung's, times the share of those that are
+ * expected to be left at its own. So the climb favours no energy of the channel over
+ * another, and a trial whose own SNR is reached weighs just its errors.
+ */
+class trial_walk
 {
-    const double ratio = moves.shift_levels(self.burst, change) / self.errors;
-    self.errors = link.errors(self.burst, ebn0_db);
-    return ratio * self.errors;
-}
+public:
+    //! In a survey, every trial gets the SNR of its rung, also above its own, and weighs
+    //! its errors there times its expected errors.
+    enum purpose { run, survey };
 
-//! One Metropolis step. Returns where the walker goes; nothing if it stays.
-inline std::optional<walker> step(const walker& self,
-                                  const rare_ladder::rung& rung,
-                                  trial_moves::kind which,
-                                  trial_moves& moves,
-                                  trial_link& link)
-{
-    trial changed = self.burst;
-    const double ratio = moves.propose(changed, which, rung.steps.at(which));
-    const double needed = moves.random().uniform() * self.errors / ratio;
-    if (!(needed < static_cast<double>(link.symbols()))) {
-        return std::nullopt;
+    //! The first three must outlive this.
+    trial_walk(trial_link& link,
+               trial_moves& moves,
+               const rare_ladder& ladder,
+               purpose purpose)
+        : d_link(link), d_moves(moves), d_ladder(ladder), d_purpose(purpose)
+    {
     }
-    const int errors = link.errors(changed, rung.ebn0_db);
-    if (errors <= needed) {
-        return std::nullopt;
-    }
-    return walker{ std::move(changed), errors };
-}
 
-//! Systematic resampling: each item is copied in proportion to its weight, on average.
-//! \param offset uniform from 0 up to 1
-template <class Item>
-std::vector<Item> resampled(const std::vector<Item>& items,
-                            const std::vector<double>& weights,
-                            int count,
-                            double offset)
-{
-    const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
-    std::vector<Item> copies;
-    double sum = 0;
-    for (std::size_t i = 0; i < items.size() && total > 0; ++i) {
-        sum += weights[i];
-        while (static_cast<double>(copies.size()) + offset < sum / total * count) {
-            copies.push_back(items[i]);
-        }
-    }
-    return copies;
-}
+    //! A new one, below the first rung.
+    walker start(fade_list fades);
 
-//! Finds rungs, steps and a size of pool that suit a link, by climbing once.
-//! \param gentle whether levels fall by little on each rung
-rare_ladder pilot_ladder(trial_link& link,
-                         trial_moves& moves,
-                         double ebn0_db,
-                         bool gentle,
-                         std::uint64_t seed,
-                         const rare_sampler::poll& poll);
+    //! Puts it on a rung, and returns its weight there over its weight before.
+    double carry(walker& self, const rare_ladder::rung& rung);
+
+    //! One Metropolis step. Returns where the walker goes; nothing if it stays.
+    std::optional<walker>
+    step(const walker& self, const rare_ladder::rung& rung, trial_moves::kind which);
+
+private:
+    void rate_channel(walker& self) const;
+    //! The weight of one error; 0 for a trial that ended on a lower rung, or is counted.
+    double error_weight(const walker& self, const rare_ladder::rung& rung) const;
+
+    trial_link& d_link;
+    trial_moves& d_moves;
+    const rare_ladder& d_ladder;
+    const purpose d_purpose;
+};
 
 } // namespace gr::uwbstc

@@ -8,8 +8,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from gnuradio.uwbstc import (Link, SweepResult, channel_model, compare, load_results, plot, sweep,
-                             theory)
+from gnuradio.uwbstc import Link, SweepResult, channel_model, load_results, plot, sweep, theory
+from gnuradio.uwbstc._sweeps import runner
+from gnuradio.uwbstc._sweeps.rare_plan import RarePlan
 from gnuradio.uwbstc._sweeps.rare_tally import RareTally
 from gnuradio.uwbstc.measured import ResponseSet
 from test_sweep import interrupt_after
@@ -57,6 +58,40 @@ def test_it_agrees_with_counting(link, ebn0_db):
     assert standard_errors_apart(estimate(link, ebn0_db, errors=30), counted) < 3
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_no_run_outweighs_the_rest_in_deep_fades(seed):
+    plan = RarePlan(Link("real-golden", channel="flat", rx=2, burst=2), seed, None, None)
+    simulator = plan.make_simulator()
+    runs = [plan.run_batch(simulator, 40, index).ser_sum for index in range(25)]
+    assert max(runs) < 4 * np.median(runs)
+
+
+def test_a_floor_from_echoes_of_weak_responses_agrees_with_counting():
+    link = Link("unitary", slot=20e-9, window=3e-9, channel="cm1", burst=8)
+    counted = sweep(link, 60, errors=60, progress=False)
+    assert counted.ser[0] < 1e-3
+    assert standard_errors_apart(estimate(link, 60, errors=10), counted) < 3
+
+
+def test_the_pilot_obeys_the_cap():
+    point, = estimate(STOMP, 60, symbols=10000).points
+    assert point["runs"] == 0 and 10000 <= point["trial_symbols"] < 10010
+
+
+def test_the_bar_shows_a_pilot_while_it_works():
+    plan = RarePlan(STOMP, 0, None, None)
+    points, simulator, shown = [runner.RunningPoint(plan, 30)], plan.make_simulator(), []
+
+    def show():
+        bar.pace = runner.Pace(0)
+        runner.show_progress(bar, points)
+        shown.append(bar.desc)
+    with runner.progress_bar(False) as bar:
+        bar.total, simulator.poll = 0, show
+        plan.run_batch(simulator, 30, 0)
+    assert shown[0] == "0/1 points, pilot 0%" and shown[-1] == "0/1 points"
+
+
 def test_the_other_rates_agree_with_counting():
     link = Link("stomp", alphabet=3, channel="awgn", burst=2)
     found, = estimate(link, 9.5, errors=1000).points
@@ -101,9 +136,9 @@ def test_a_receiver_of_ones_own_is_estimated_as_ours_is():
         return batch.samples.reshape(len(batch.samples), 1, 2).argmax(axis=2)
 
     link = Link("uncoded", levels=1, channel="awgn", burst=1)
-    own, ours = compare([link.replace(receiver=strongest_slot), link], 6, rare=True, symbols=1,
-                        progress=False)
-    assert own.points[0]["ser_sum"] == ours.points[0]["ser_sum"] > 0
+    own, ours = (plan.run_batch(plan.make_simulator(), 6, 0) for plan in (
+        RarePlan(each, 0, None, None) for each in (link.replace(receiver=strongest_slot), link)))
+    assert own == ours and own.ser_sum > 0
 
 
 def test_a_receiver_that_guesses_is_refused():
@@ -136,7 +171,7 @@ def test_what_it_cannot_estimate_is_refused_at_once(cli, options, words, tmp_pat
 
 
 @pytest.mark.parametrize("options, words", [("--ebn0 30", "too rare to reach"),
-                                            ("--ebn0 8 --symbols 1", "1 of the 20 runs")])
+                                            ("--ebn0 8 --symbols 1", "0 of the 20 runs")])
 def test_a_point_in_doubt_has_no_number(cli, options, words):
     command = f"ser --code stomp --channel awgn --burst 1 --rare {options}"
     point, = cli(command, "--json", "--out", "a.json").json["points"]

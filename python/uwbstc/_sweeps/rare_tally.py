@@ -16,7 +16,7 @@ from .tally import NO_RATE, TAIL, Rate
 LEAST_RUNS = 20
 _LEAST_EFFECTIVE_RUNS = 10
 #: The mean of the roots, squared, over the mean: that of a log-normal spread of variance 1.
-#: With more spread, a part of the mean lies in runs that seldom come.
+#: With more spread, a part of the mean lies in a tail that is not sampled.
 _LEAST_EVENNESS = math.exp(-1 / 4)
 _MOST_AT_EDGE = 0.5
 #: The bytes' errors are found as if a burst with errors had none beside it.
@@ -28,7 +28,7 @@ class RareTally:
     """Sums over runs. They are not whole numbers, so runs must be added in their order."""
 
     runs: int = 0
-    trial_symbols: int = 0  #: that the runs decided; 0 after a run that found no way up
+    trial_symbols: int = 0  #: that pilot and runs decided; 0 after a run that found no way up
     ser_sum: float = 0.0
     ser_squares: float = 0.0
     ser_roots: float = 0.0

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .plan import AnyTally, Plan
+from .rare_plan import RarePlan
 from .workers import Cluster, Task, Threads
 
 _MOST_BATCHES_PER_TASK = 1000
@@ -171,6 +172,9 @@ def show_progress(bar: Any, points: Sequence[RunningPoint]) -> None:
         spent = sum(point.seconds for point in points)
         bar.total = spent + sum(point.seconds_left for point in points)
         bar.desc = f"{sum(point.finished for point in points)}/{len(points)} points"
+        plans = {point.plan for point in points if isinstance(point.plan, RarePlan)}
+        if pilots := [done for plan in plans for done in plan.pilots_done()]:
+            bar.desc += f", pilot {sum(pilots) / len(pilots):.0%}"
         bar.update(spent - bar.n)
 
     bar.pace.run_if_due(show)

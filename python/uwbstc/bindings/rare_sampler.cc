@@ -27,30 +27,25 @@ rare_sampler::own_receiver receiver_of(const std::optional<py::function>& decide
     };
 }
 
-//! Runs a method without the GIL, which it takes ten times a second to call `poll`.
-template <auto method, class Input>
-auto polled(rare_sampler& self,
-            const Input& input,
-            std::uint64_t seed,
-            const py::function& poll)
+//! For code that runs without the GIL. It takes that ten times a second to call `poll`.
+auto throttled(const py::function& poll)
 {
     using clock = std::chrono::steady_clock;
-    const py::gil_scoped_release unlocked;
-    clock::time_point due;
-    return (self.*method)(input, seed, [&] {
+    return [&poll, due = clock::time_point()](auto... arguments) mutable {
         if (clock::now() >= due) {
             const py::gil_scoped_acquire locked;
-            poll();
+            poll(arguments...);
             due = clock::now() + std::chrono::milliseconds(100);
         }
-    });
+    };
 }
 
 } // namespace
 
 void bind_rare_sampler(py::module_& module)
 {
-    const py::class_<rare_ladder> ladder(module, "_rare_ladder");
+    py::class_<rare_ladder>(module, "_rare_ladder")
+        .def_readonly("trials", &rare_ladder::trials);
     py::class_<rare_run>(module, "_rare_run")
         .def_readonly("symbol_errors", &rare_run::symbol_errors)
         .def_readonly("bit_errors", &rare_run::bit_errors)
@@ -67,16 +62,32 @@ void bind_rare_sampler(py::module_& module)
              "setup"_a,
              "decide"_a)
         .def("bytes", &rare_sampler::bytes)
-        .def("build_ladder",
-             &polled<&rare_sampler::build_ladder, double>,
-             "ebn0_db"_a,
-             "seed"_a,
-             "poll"_a)
-        .def("run",
-             &polled<&rare_sampler::run, rare_ladder>,
-             "ladder"_a,
-             "seed"_a,
-             "poll"_a);
+        .def(
+            "build_ladder",
+            [](rare_sampler& self,
+               double ebn0_db,
+               std::uint64_t seed,
+               std::uint64_t most_trials,
+               const py::function& progress) {
+                const py::gil_scoped_release unlocked;
+                return self.build_ladder(ebn0_db, seed, most_trials, throttled(progress));
+            },
+            "ebn0_db"_a,
+            "seed"_a,
+            "most_trials"_a,
+            "progress"_a)
+        .def(
+            "run",
+            [](rare_sampler& self,
+               const rare_ladder& ladder,
+               std::uint64_t seed,
+               const py::function& poll) {
+                const py::gil_scoped_release unlocked;
+                return self.run(ladder, seed, throttled(poll));
+            },
+            "ladder"_a,
+            "seed"_a,
+            "poll"_a);
 }
 
 } // namespace gr::uwbstc
