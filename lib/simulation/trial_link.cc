@@ -25,8 +25,8 @@ link_setup checked_for_trials(link_setup setup)
 {
     if (sampled_paths::is_needed(setup)) {
         refuse("rare errors cannot be estimated with clock_offset, clock_ppm, jitter, "
-               "timing 'acquire', users or a tone, whose chance lasts beyond a burst: "
-               "leave those out, or count errors");
+               "timing 'acquire', users, a tone, rx_filter, adc_bits or adc_rate, which "
+               "tie a burst to its neighbours: leave those out, or count errors");
     }
     if (model_base::of(setup.channel)->outlier_chance() < 1.0 / most_unlike_channels) {
         refuse("rare errors need a built-in channel model or a set of up to {} channels, "

@@ -114,8 +114,8 @@ def test_eb_leaves_it_out(engine):
 
 def test_rare_errors_are_those_of_the_data():
     link = Link("uncoded", channel="awgn", burst=2, preamble=2)
-    point, = sweep(link, 11, rare=True, errors=100, seed=1, progress=False).points
-    assert point["ser_low"] < theory.ppm_ser(11, 2, 2, 1, 1, "awgn") < point["ser_high"]
+    point, = sweep(link, 11, rare=True, errors=1000, seed=1, progress=False).points
+    assert point["ser"] == pytest.approx(theory.ppm_ser(11, 2, 2, 1, 1, "awgn"), rel=3 / 1000**0.5)
 
 
 def test_the_energy_of_relays_is_that_of_the_data():
