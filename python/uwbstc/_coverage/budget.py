@@ -10,7 +10,7 @@ import numpy as np
 from scipy import constants
 
 from .._support.units import parse_frequency, parse_number
-from .._sweeps.rates import Estimate
+from .._sweeps.curve import Estimate
 from ..link import Link
 
 KELVIN = 290

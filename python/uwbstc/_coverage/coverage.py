@@ -9,10 +9,9 @@ from typing import Any, NamedTuple
 
 from .._support.units import parse_bit_rate, parse_count, parse_seed
 from .._support.values import as_list, list_of_type, one_of, parse_named
-from .._sweeps.curve import Curve
+from .._sweeps.curve import Curve, Estimate
 from .._sweeps.labels import labels_of, settings_of, title_of
 from .._sweeps.plan import DEFAULT_ERRORS
-from .._sweeps.rates import Estimate
 from .._sweeps.sweep import parse_jobs, parse_target
 from ..link import Link
 from ..link._spectrum import MASKS

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, cast
 
-from .._sweeps.rates import Estimate
+from .._sweeps.curve import Estimate
 from ..link import Link
 from ..link._spectrum import MASKS, Spectrum
 from ..link._spectrum.spectrum import format_band

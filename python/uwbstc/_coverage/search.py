@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from .._sweeps.rates import Estimate
+from .._sweeps.curve import Estimate
 from .._sweeps.tally import Rate
 
 _MOST_POINTS = 40

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from .._sweeps.echoes import echo_errors, remedy
-from .._sweeps.rates import Estimate, rate_of
+from .._sweeps.counting_plan import echo_errors, remedy
+from .._sweeps.curve import Estimate, rate_of
 from .._sweeps.sweep import compare
 from .._sweeps.tally import Rate
 from ..link import Link

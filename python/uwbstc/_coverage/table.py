@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from .._sweeps.rates import Estimate
+from .._sweeps.curve import Estimate
 from ..link._settings import format_setting
 
 Rows = Sequence[dict[str, Any]]

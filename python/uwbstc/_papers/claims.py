@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._sweeps.rates import Estimate, Rate, falls_through
+from .._sweeps.curve import Estimate, falls_through
 from .._sweeps.result import SweepResult
+from .._sweeps.tally import Rate
 
 AGREES, DIFFERS, UNDECIDED = "agrees", "differs", "undecided"
 #: The papers read their gains off plots, and say "about".

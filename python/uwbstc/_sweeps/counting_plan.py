@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The plan of a link whose errors are counted. A batch is some bursts, sent back to back."""
+"""The plan of a link whose errors are counted, and its errors from echoes alone.
+
+A batch is some bursts, sent back to back.
+"""
 
 import math
 import threading
@@ -31,6 +34,12 @@ _PER_RETIMED_OBSERVATION = 4e-9  # for each sender with a clock of its own, and 
 _PER_FOLLOWED_OBSERVATION = 6e-9
 #: A batch is one stream, so this says how often the receiver must find an unknown start.
 _ACQUIRED_BURSTS = 32
+_MOST_BURSTS = 256
+_BATCHES = 4
+
+#: Without these and without noise, only echoes can cause errors.
+_IMPAIRMENTS = ("clock_offset", "jitter", "timing", "clock_ppm", "users", "tone",
+                "tone_bandwidth", "sir", "rx_filter", "adc_bits", "adc_rate", "delay_error")
 
 
 class CountingPlan(Plan[Tally]):
@@ -111,3 +120,31 @@ def bursts_per_batch(link: Link, engine: str) -> int:
     worst = usual + codewords * nodes * _PER_SEARCH_NODE
     wanted = _ACQUIRED_BURSTS if link.timing else _BATCH_SECONDS[engine] / usual
     return max(1, int(min(wanted, _WORST_BATCH_SECONDS / worst)))
+
+
+def echo_errors(link: Link) -> tuple[int, int]:
+    """The wrong and all symbols of some bursts that meet nothing but their own echoes."""
+    if link.channel in ("flat", "awgn") or callable(link.receiver):
+        return 0, 0
+    alone = link.replace(**dict.fromkeys(_IMPAIRMENTS))
+    bursts = min(_MOST_BURSTS, _BATCHES * bursts_per_batch(alone, "fast"))
+    errors = core.fast_simulator(alone.make_setup()).run(math.inf, bursts, 0).symbol_errors
+    return int(errors.sum()), bursts * link.symbols_per_burst
+
+
+def remedy(link: Link) -> str:
+    """The options that take such a floor away."""
+    code, setup = link.make_code(), link.make_setup()
+    if code.relays():
+        return "lengthen --frame"
+    if setup.observation_shape()[0] < code.slots() and not link.fingers:
+        return "lengthen --window, and --preamble with it"
+    if not (code.has_rake() or code.is_differential()):
+        return "lengthen --slot"
+    if code.has_rake():
+        return ("lengthen --frame, or equalise with --fingers 0, --preamble and a --window as "
+                "long as the echoes")
+    receiver = "" if link.receiver in ("weighted", "notched", "known-channel") else (
+        "--receiver weighted, ")
+    return (f"lengthen --slot, or equalise with {receiver}--preamble and a --window as long as "
+            "the echoes")

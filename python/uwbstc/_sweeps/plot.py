@@ -10,12 +10,11 @@ import numpy as np
 
 from .._support.values import as_list, one_of, parse_named
 from ..link._settings import SETTINGS
+from .curve import RATES, check_measured, rate_of
 from .figure import (SIZES, USERS_TEXT, curve_style, find_fonts, literal, new_axes, plot_path, save,
                      wrapped)
-from .labels import labels_of, origin_of, title_of
-from .rates import RATES, check_measured, rate_of
+from .labels import EBN0, Series, labels_of, origin_of, parse_axis, series_of, title_of
 from .result import SweepResult
-from .series import EBN0, Series, parse_axis, series_of
 from .tally import PacketTally
 
 _LIMIT_STYLE: dict[str, Any] = {"marker": "v", "linestyle": "none", "markerfacecolor": "none",

@@ -7,9 +7,8 @@ import os
 from collections.abc import Sequence
 
 from .._support.values import list_of_type
-from .curve import Curve
+from .curve import Curve, Estimate, needed_ebn0
 from .files import read_curves, result_path, write_curves
-from .rates import Estimate, needed_ebn0
 
 
 class SweepResult(Curve):

@@ -10,18 +10,17 @@ from typing import Any
 
 from .._engines import ENGINES
 from .._io.writing import sole_writer
-from .._support.values import list_of_type, one_of, parse_named
 from .._support.units import parse_count, parse_number, parse_seed
+from .._support.values import list_of_type, one_of, parse_named
 from ..link import Link
 from .checkpoint import CachedCheckpoint, Checkpoint, results_of
-from .counting_plan import CountingPlan
+from .counting_plan import CountingPlan, echo_errors, remedy
+from .curve import rate_of
 from .ebn0 import parse_ebn0_list
-from .echoes import echo_errors, remedy
 from .files import result_path
 from .labels import labels_of, settings_of
 from .plan import Plan
 from .rare_plan import RarePlan
-from .rates import rate_of
 from .result import SweepResult
 from .runner import RunningPoint, advance, progress_bar, show_progress
 from .soft_plan import DEFAULT_OUTAGE_RATE, SoftPlan

@@ -6,13 +6,12 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from .._sweeps.curve import RATES, crossing, parse_target_rate
 from .._sweeps.figure import SIZES
-from .._sweeps.labels import labels_of, settings_of, title_of
+from .._sweeps.labels import EBN0, labels_of, parse_axis, settings_of, title_of
 from .._sweeps.plot import plot
-from .._sweeps.rates import RATES, crossing, parse_target_rate
 from .._sweeps.result import SweepResult
 from .._sweeps.schema import to_document
-from .._sweeps.series import EBN0, parse_axis
 from ._options import option_type
 from ._output import note, print_json, print_table
 

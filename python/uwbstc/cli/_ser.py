@@ -20,7 +20,7 @@ from .._sweeps.checkpoint import UnsavedResults
 from .._sweeps.ebn0 import parse_ebn0_list
 from .._sweeps.figure import plot_path
 from .._sweeps.files import result_path
-from .._sweeps.series import EBN0
+from .._sweeps.labels import EBN0
 from .._sweeps.sweep import compare, parse_outage_rate, parse_target
 from ._figure import add_figure_options, draw, report
 from ._options import GROUPS, add_settings, add_worker_options, links_from, option_type
