@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import interpolate
 
 from .._support.printable import counted
 from ._recording import CARRIER, LAYOUT, Recording
@@ -76,6 +75,8 @@ def _interpolated(sweep: np.ndarray, places: np.ndarray, differences: np.ndarray
     Of its possible delays it takes the first, unless another joins the segments so much better
     that noise cannot explain it.
     """
+    from scipy import interpolate  # It is slow to import, and few files need it.
+
     delays = _mean_delays(sweep, np.diff(places))
     smooth = sweep * np.exp(2j * np.pi * np.outer(delays, places))
     runs = sliding_window_view(smooth, _ORDER + 1, axis=1)
