@@ -11,23 +11,23 @@ namespace gr::uwbstc
 namespace
 {
 
-const code_base& checked_subspaces(const code_base& code)
+auto checked_metrics(const front_end& front)
 {
+    const code_base& code = front.code();
     if (may_be_ambiguous(code)) {
         refuse("csi 'none' needs codewords whose antennas are orthogonal and of one "
                "energy, and of which no two span the same space, but {} has others: use "
                "'pilot' or 'perfect'",
                code.description());
     }
-    return code;
+    return differential_metrics::make(code, front.slot_size());
 }
 
 } // namespace
 
 noncoherent_detector::noncoherent_detector(const front_end& front, int burst)
     : detector(front, burst),
-      d_metrics(
-          differential_metrics::make(checked_subspaces(front.code()), front.slot_size())),
+      d_metrics(checked_metrics(front)),
       d_scores(d_metrics->alphabet())
 {
 }

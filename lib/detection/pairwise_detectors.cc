@@ -57,7 +57,7 @@ sparse_codebook papers_codebook(const code_base& code)
 correlator_delay::correlator_delay(const front_end& front, double error)
     : d_front(front), d_error(error * front.timing().waveform().sample_rate())
 {
-    if (!(d_error >= 0 && d_error < front.taps())) {
+    if (std::isnan(d_error) || d_error < 0 || d_error >= front.taps()) {
         refuse("delay_error is {}, but must be from 0 to below the window of {}",
                with_unit(error, "s"),
                front.timing().waveform().duration_of(front.taps()));

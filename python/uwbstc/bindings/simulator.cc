@@ -25,7 +25,7 @@ struct shared_simulator {
 
     //! Calls a method of the engine that may take a while.
     template <auto method, class... Values>
-    static auto call(shared_simulator& self, Values... values)
+    static auto call(shared_simulator& self, const Values&... values)
     {
         const py::gil_scoped_release unlocked;
         const std::lock_guard lock(self.turn);
