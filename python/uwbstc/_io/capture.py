@@ -236,8 +236,8 @@ def _channels_and_rate(contents: Contents, has_rate: bool) -> tuple[list[Channel
         if error > _SAME_RATE / 20 and not has_rate:
             raise BadFileError("its times are uneven, start again or have too few digits to "
                                "tell the sample rate: give --capture-rate")
-        if role_of(clock.name) == "frequency" or interval > 1.5 and not has_rate and not unit_of(
-                clock.name):
+        if (interval > 1e-6 if role_of(clock.name) == "frequency"
+                else interval > 1.5 and not has_rate and not unit_of(clock.name)):
             raise BadFileError(f"its axis steps by {interval:g}, as that of a spectrum does; if "
                                "these are samples over time, give --capture-rate, and call it time")
         units = re.findall(r"(?:[(\[_/]|\bin )\s*([munp]?s)(?![a-z])", clock.name.lower())

@@ -55,7 +55,7 @@ _UNREAD = [(re.compile(start, re.S), name, remedy) for start, name, remedy in (
     (rb"7z\xbc\xaf|Rar!\x1a\x07|\x28\xb5\x2f\xfd", "a 7z, RAR or Zstandard archive", _UNPACK),
     (rb"\s*(\xef\xbb\xbf)?<\?xml.{0,400}<Database", "the settings of a Rohde & Schwarz .bin "
      "waveform", "export the waveform as CSV"),
-    (rb"\s*(\xef\xbb\xbf)?<\?xml", "an XML document", "export the numbers as CSV"))]
+    (rb"\s*(\xef\xbb\xbf)?<\?xml[^>]*>\s*<", "an XML document", "export the numbers as CSV"))]
 #: Those without a signature, by the end of their name.
 _UNREAD_NAMES = {
     ".wfm.bin": ("a Rohde & Schwarz .bin waveform", "export it as CSV"),
