@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from .._support.units import parse_bit_rate, parse_count, parse_seed
-from .._support.values import as_list, list_of_type, one_of, parse_named
+from .._support.values import as_list, check_flag, list_of_type, one_of, parse_named
 from .._sweeps.curve import Curve, Estimate
 from .._sweeps.labels import labels_of, settings_of, title_of
 from .._sweeps.plan import DEFAULT_ERRORS
@@ -105,8 +105,7 @@ def coverage(links: Link | Iterable[Link],
         **{name: parse_named(name, PARSERS[name], value) for name, value in (
             ("noise_figure_db", noise_figure_db), ("antenna_gain_db", antenna_gain_db),
             ("exponent", exponent), ("breakpoint_m", breakpoint_m))})
-    if not isinstance(rare, bool):
-        raise ValueError(f"rare is {rare!r:.60}, but must be True or False")
+    check_flag("rare", rare)
     effort = Effort(parse_named("errors", parse_errors, errors),
                     optional("symbols", parse_target, symbols), rare,
                     parse_named("seed", parse_seed, seed), optional("jobs", parse_jobs, jobs),

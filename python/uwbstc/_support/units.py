@@ -75,22 +75,21 @@ def parse_time(value: object) -> float:
     return abs(seconds)
 
 
-def parse_rate(value: object) -> float:
-    """A sample rate in samples per second, above zero."""
-    expected = "a rate such as 20G, 4MS/s or 4e6"
-    rate = float(_decimal(value, _RATE, expected))
+def _above_zero(value: object, units: dict[str, int], expected: str) -> float:
+    rate = float(_decimal(value, units, expected))
     if rate <= 0:
         raise _refusal(value, expected)
     return rate
+
+
+def parse_rate(value: object) -> float:
+    """A sample rate in samples per second, above zero."""
+    return _above_zero(value, _RATE, "a rate such as 20G, 4MS/s or 4e6")
 
 
 def parse_bit_rate(value: object) -> float:
     """A rate in bits per second, above zero."""
-    expected = "a bit rate such as 50M, 50Mbit/s or 5e7"
-    rate = float(_decimal(value, _BIT_RATE, expected))
-    if rate <= 0:
-        raise _refusal(value, expected)
-    return rate
+    return _above_zero(value, _BIT_RATE, "a bit rate such as 50M, 50Mbit/s or 5e7")
 
 
 def parse_frequency(value: object) -> float:

@@ -48,6 +48,12 @@ def list_of_type(kind: type[_Item], values: object) -> list[_Item]:
     return items
 
 
+def check_flag(name: str, value: object) -> None:
+    """Refuses anything but True and False."""
+    if not isinstance(value, bool):
+        raise ValueError(f"{name} is {value!r:.60}, but must be True or False")
+
+
 def parse_named(name: str, parse: Callable[[Any], Any], value: object) -> Any:
     """parse(value), with the setting's name in any refusal."""
     try:

@@ -11,7 +11,7 @@ from typing import Any
 from .._engines import ENGINES
 from .._io.writing import sole_writer
 from .._support.units import parse_count, parse_number, parse_seed
-from .._support.values import list_of_type, one_of, parse_named
+from .._support.values import check_flag, list_of_type, one_of, parse_named
 from ..link import Link
 from .checkpoint import CachedCheckpoint, Checkpoint, results_of
 from .counting_plan import CountingPlan, echo_errors, remedy
@@ -98,9 +98,8 @@ def compare(links: Iterable[Link], ebn0_db: float | Iterable[float] | str, *,
     symbols = None if symbols is None else parse_named("symbols", parse_target, symbols)
     jobs = None if jobs is None else parse_named("jobs", parse_jobs, jobs)
 
-    for name, value in (("rare", rare), ("soft", soft)):
-        if not isinstance(value, bool):
-            raise ValueError(f"{name} is {value!r:.60}, but must be True or False")
+    check_flag("rare", rare)
+    check_flag("soft", soft)
     has_llrs = soft or any(link.fec for link in links)
     if rare and has_llrs:
         raise ValueError("rare errors are those of hard decisions: leave out soft and fec")
@@ -141,9 +140,11 @@ def compare(links: Iterable[Link], ebn0_db: float | Iterable[float] | str, *,
             checkpoint.save_if_due()
             show_progress(bar, points)
     results = dict(zip(plans, results_of(curves)))
-    warn_of_doubts([*results.values()])
-    _warn_of_llrs([*results.values()])
-    _warn_of_echoes([plan.link for plan in plans.values()], [*results.values()])
+    distinct = [*results.values()]
+    labels = labels_of(settings_of(distinct))
+    warn_of_doubts(distinct)
+    _warn_of_llrs(distinct, labels)
+    _warn_of_echoes([plan.link for plan in plans.values()], labels)
     return [results[key] for key in keys]
 
 
@@ -156,9 +157,9 @@ def warn_of_doubts(results: Sequence[SweepResult]) -> None:
                              label and f" ({label})", point["doubt"])
 
 
-def _warn_of_llrs(results: Sequence[SweepResult]) -> None:
+def _warn_of_llrs(results: Sequence[SweepResult], labels: Sequence[str]) -> None:
     """True LLRs carry at least what their signs do."""
-    for result, label in zip(results, labels_of(settings_of(results))):
+    for result, label in zip(results, labels):
         for point in result._points if "outage_rate" in result.settings else ():
             ber = min(rate_of(point.tally, "ber").high, 0.5)
             of_signs = 1 + sum(share * math.log2(share) for share in (ber, 1 - ber) if share)
@@ -169,8 +170,8 @@ def _warn_of_llrs(results: Sequence[SweepResult]) -> None:
                 break
 
 
-def _warn_of_echoes(links: Sequence[Link], results: Sequence[SweepResult]) -> None:
-    for link, label in zip(links, labels_of(settings_of(results))):
+def _warn_of_echoes(links: Sequence[Link], labels: Sequence[str]) -> None:
+    for link, label in zip(links, labels):
         wrong, symbols = echo_errors(link)
         if wrong:
             _log.warning("Echoes outlast what the receiver models%s, so %d of %d symbols were "

@@ -96,7 +96,7 @@ def run(args: argparse.Namespace) -> int:
            f"{row['rule']} at {row['frequency'] / 1e9:.2f} GHz", f"{100 * row['efficiency']:.3g}%",
            f"{row['excess_db']:.1f}", f"{row['margin_db']:.1f}"] for row in rows)])
     if outside := [f"{name} ({format_band(known.band_low, known.band_high)})"
-                   for name, known in MASKS.items() if not spectrum.in_band(name)]:
+                   for (name, known), row in zip(MASKS.items(), rows) if not row["in_band"]]:
         print(f"\nThe signal is outside the band of {', '.join(outside)}.\nThere, the highest "
               "power keeps under the mask's levels, but is not a legal power for UWB.")
     return 0

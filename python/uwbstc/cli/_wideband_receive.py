@@ -11,6 +11,7 @@ from tqdm import tqdm
 from .._radio import file_parts
 from .._radio.diagnosis import other_options, why_incomplete
 from .._radio.responses import Responses
+from .._support.printable import counted
 from .._support.units import format_quantity
 from .._wideband.capture import Capture
 from .._wideband.layout import VERSION, VERSION_WITH_PREAMBLE, Layout
@@ -120,10 +121,6 @@ def _gaps(heard: list[dict[str, Any]]) -> int:
     return sum(max(0, later - earlier - 1) for earlier, later in itertools.pairwise(numbers))
 
 
-def _packets(count: int) -> str:
-    return f"{count} packet{'s' * (count != 1)}"
-
-
 def _link_state(reception: Reception, lost: int, means: dict[str, Any]) -> str:
     counts = reception.counts
     damaged = sum(counts[fault] for fault in FAULTS if fault != "foreign_packets")
@@ -143,7 +140,8 @@ def _why_no_packet(reception: Reception, capture: Capture, options: str) -> str:
     if mismatch := other_options("capture", capture.sent_with, options):
         return mismatch
     if counts["foreign_packets"]:
-        return (f"{_packets(counts['foreign_packets'])} had another code or waveform; this end "
+        foreign = counted(counts["foreign_packets"], "packet")
+        return (f"{foreign} had another code or waveform; this end "
                 f"has {options}")
     if counts["crc_errors"] or counts["bad_headers"]:
         return ("no packet was intact: the signal is too weak or clipped, another signal is in "

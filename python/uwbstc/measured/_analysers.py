@@ -69,17 +69,18 @@ def wanted_traces(names: list[str], wanted: Optional[str]) -> tuple[list[str], O
     if not wanted:
         return names, None
     traces = [(name, ports_of(name), trace_of(name)) for name in names]
+    parts = parts_of(wanted)
+    chosen = list(map(ports_of, parts))
     found: list[str] = []
-    for ports, trace in [(ports_of(part), trace_of(part)) for part in parts_of(wanted)]:
+    for ports, trace in zip(chosen, map(trace_of, parts)):
         fitting = [(name, own) for name, theirs, own in traces if ports in (None, theirs)]
         exact = [name for name, own in fitting if own == trace]
         if not (exact if trace else ports):
             return [], None
         found += exact or [name for name, _ in fitting]
-    if all(map(ports_of, parts_of(wanted))):  # The others stay, for messages to list.
-        chosen = set(map(ports_of, parts_of(wanted)))
+    if all(chosen):  # The others stay, for messages to list.
         found += [name for name, ports, _ in traces if ports not in chosen]
-    return list(dict.fromkeys(found)), ",".join(filter(ports_of, parts_of(wanted))) or None
+    return list(dict.fromkeys(found)), ",".join(filter(ports_of, parts)) or None
 
 
 def choose_ports(

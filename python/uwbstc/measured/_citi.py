@@ -69,7 +69,8 @@ def _packages(text: str) -> list[_Package]:
             package.grids.append(np.concatenate([[], *(
                 np.linspace(first, last, abs(int(count))) for first, last, count in segments)]))
         elif keyword == "BEGIN":
-            name, form = next(iter(package.formats[len(package.blocks):]), ("", ""))
+            index = len(package.blocks)
+            form = package.formats[index][1] if index < len(package.formats) else None
             if form not in _FORMATS:
                 raise ValueError(f"line {number}: these numbers need a DATA line that gives their "
                                  f"format as one of {', '.join(_FORMATS)}")

@@ -18,7 +18,7 @@ from .._io.table import read_csv
 from .._io.text import decode
 from .._support.errors import BadFileError
 from .._support.printable import printable
-from ._analysers import is_touchstone, read_touchstone
+from ._analysers import is_touchstone, parts_of, read_touchstone
 from ._citi import is_citi, read_citi
 from ._decaranging import is_log, read_log
 from ._gains import check_no_features, check_not_swept, cut_to, parse_span, with_signs
@@ -53,7 +53,7 @@ def _variables(contents: Contents) -> dict[str, np.ndarray]:
 def _parse(contents: Contents, hints: Hints) -> Recording:
     if contents.as_stored and hints.variable and not any(
             fnmatchcase(array.name, name.strip())
-            for array in contents.arrays for name in hints.variable.split(",")):
+            for array in contents.arrays for name in parts_of(hints.variable)):
         contents = Contents(contents.as_stored, sample_rate=contents.sample_rate)
     if contents.text is None:
         if [array.name for array in contents.arrays if not array.axes] == [""]:

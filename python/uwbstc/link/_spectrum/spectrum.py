@@ -49,8 +49,7 @@ def _gaussian(values: np.ndarray) -> np.ndarray:
     return np.exp(-np.pi * values**2)
 
 
-def mask_named(name: str) -> Any:
-    """The emission_mask."""
+def _mask_named(name: str) -> Any:
     if name not in MASKS:
         raise ValueError(f"mask is {name!r}, but must be one of {', '.join(MASKS)}")
     return MASKS[name]
@@ -132,7 +131,7 @@ class Spectrum:
             "line": (self.frequencies[places], narrow)}
 
     def _limits(self, mask: str) -> Iterator[Limit]:
-        for row in mask_named(mask).limits:
+        for row in _mask_named(mask).limits:
             for rule, (frequencies, shares) in self._readings.items():
                 inside = (row.low <= frequencies) & (frequencies <= row.high)
                 if inside.any():
@@ -141,7 +140,7 @@ class Spectrum:
                                 float(frequencies[worst]))
 
     def _inside(self, mask: str) -> np.ndarray:
-        band = mask_named(mask)
+        band = _mask_named(mask)
         return (band.band_low <= self.frequencies) & (self.frequencies <= band.band_high)
 
     def limit(self, mask: str = "fcc-indoor") -> Limit:
@@ -163,7 +162,7 @@ class Spectrum:
 
     def efficiency(self, mask: str = "fcc-indoor") -> float:
         """At limit(), the power in the mask's band over that of -41.3 dBm/MHz throughout it."""
-        band = mask_named(mask)
+        band = _mask_named(mask)
         mean = (self.density[self._inside(mask)].sum() * self.frequencies[1]
                 / (band.band_high - band.band_low))
         return float(mean * 10 ** ((self.limit(mask).power_dbm - BAND_LIMIT_DBM) / 10))
