@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/ieee_4a_rays.h"
+#include "support/variates.h"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <random>
 
 namespace gr::uwbstc
 {
@@ -20,7 +20,7 @@ constexpr double cluster_decays_kept = 12;
 class power_profile
 {
 public:
-    power_profile(const ieee_4a_environment& environment, std::mt19937_64& random)
+    power_profile(const ieee_4a_environment& environment, variates& random)
         : d_environment(environment), d_random(random)
     {
         if (environment.onset.decay > 0) {
@@ -34,7 +34,7 @@ public:
     std::vector<double> powers;
 
 private:
-    double gap(double rate) { return std::exponential_distribution(rate)(d_random); }
+    double gap(double rate) { return d_random.exponential(rate); }
 
     void add_ray(double delay, double mean_power)
     {
@@ -42,9 +42,9 @@ private:
         const double m =
             delay == 0 && fading.of_first_ray > 0
                 ? fading.of_first_ray
-                : std::exp(fading.log_mean + fading.log_sigma * d_normal(d_random));
+                : std::exp(fading.log_mean + fading.log_sigma * d_random.normal());
         delays.push_back(delay);
-        powers.push_back(mean_power * d_gamma(d_random, gamma::param_type(m, 1 / m)));
+        powers.push_back(mean_power * d_random.gamma(m, 1 / m));
     }
 
     void add_soft_onset(const ieee_4a_environment::soft_onset& onset)
@@ -62,22 +62,21 @@ private:
         if (model.ray_rate == 0) {
             return tap_spacing;
         }
-        return gap(std::bernoulli_distribution(model.ray_rate_probability)(d_random)
+        return gap(d_random.uniform() < model.ray_rate_probability
                        ? model.ray_rate
                        : model.other_ray_rate);
     }
 
     void add_clusters(const ieee_4a_environment::cluster_statistics& model)
     {
-        // Counting unit gaps is Poisson. The library's way calls lgamma(), whose global
-        // sign makes threads race.
+        // The number of unit gaps within the mean count is Poisson.
         double start = 0;
         double arrivals = gap(1);
         do {
             const double decay = model.ray_decay + model.ray_decay_slope * start;
             const double energy =
                 std::exp(-start / model.decay) *
-                std::pow(10, model.shadowing_db * d_normal(d_random) / 10);
+                std::pow(10, model.shadowing_db * d_random.normal() / 10);
             const double to_next = gap(model.rate);
             const double end = model.ray_rate == 0
                                    ? std::min(to_next, ray_decays_kept / model.rate)
@@ -92,12 +91,8 @@ private:
                  start < cluster_decays_kept * model.decay);
     }
 
-    using gamma = std::gamma_distribution<double>;
-
     const ieee_4a_environment& d_environment;
-    std::mt19937_64& d_random;
-    std::normal_distribution<double> d_normal;
-    gamma d_gamma;
+    variates& d_random;
 };
 
 } // namespace
@@ -114,8 +109,7 @@ double ieee_4a_environment::span() const
 
 void ieee_4a_environment::draw(std::uint64_t seed, double centre, ray_set& rays) const
 {
-    std::mt19937_64 random(seed);
-    std::uniform_real_distribution<double> half_turns(-0.5, 1.5);
+    variates random(seed);
     rays.delays.clear();
     rays.gains.clear();
     while (rays.gains.empty()) {
@@ -124,7 +118,7 @@ void ieee_4a_environment::draw(std::uint64_t seed, double centre, ray_set& rays)
             std::accumulate(profile.powers.begin(), profile.powers.end(), 0.0);
         // With a tiny m, every power can underflow.
         for (std::size_t i = 0; energy > 0 && i < profile.powers.size(); ++i) {
-            const double phase = half_turns(random);
+            const double phase = 2 * random.uniform() - 0.5; // in half turns
             const double shift = i == 0 ? 0 : (phase - std::round(phase)) / (2 * centre);
             const double size = std::sqrt(profile.powers[i] / energy);
             rays.delays.push_back(
