@@ -20,6 +20,9 @@ SEND_FILE = ROOT / "examples/send_file.py"
 
 def compile_example(path, folder):
     graph = platform().make_flow_graph(str(path))
+    # Companion 3.10.5 does not yet call its Throttle deprecated.
+    assert [block.key for block in graph.blocks
+            if block.deprecated or block.key == "blocks_throttle"] == []
     return generate(graph, folder)
 
 

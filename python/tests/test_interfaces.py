@@ -16,7 +16,8 @@ FACTORIES = {
     for name, arguments in re.findall(r"static sptr\s+(\w+)\((.*?)\);", text, re.S)}
 DEFINITIONS = dict(zip(BLOCK_IDS, (yaml.safe_load(path.read_text()) for path in BLOCK_FILES)))
 VARIABLES = [key for key, definition in DEFINITIONS.items() if "value" in definition]
-BLOCKS = [key for key in DEFINITIONS if key not in VARIABLES]
+#: The throttle is a stock block.
+BLOCKS = [key for key in DEFINITIONS if key not in (*VARIABLES, "uwbstc_throttle")]
 REQUIRED = inspect.Parameter.empty
 #: One struct in C++, and further keywords of multipath_channel in Python.
 IMPAIRMENTS = [(one.name, one.initial) for one in uwbstc.uwbstc_python._impairments()]
