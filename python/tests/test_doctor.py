@@ -10,8 +10,10 @@ from pathlib import Path
 
 import pytest
 from gnuradio import gr, uwbstc
+from gnuradio.uwbstc import _doctor
 from installed import BUILD, install
 
+MAY_BE_ABSENT = ("h5py", "scikit-rf")
 # GNU Radio as it is on a system where the module is not installed, whether or not it is here.
 BARE_GNURADIO = """import os
 folders = [os.path.abspath(folder) + "/gnuradio" for folder in os.environ["PYTHONPATH"].split(":")]
@@ -34,7 +36,8 @@ def prefix(tmp_path):
 
 def run(prefix, script, *words):
     system = str(prefix.parent / "system")
-    environment = {"HOME": str(prefix.parent), "PATH": os.defpath, "PYTHONPATH": system,
+    path = f"{os.path.dirname(os.path.realpath(sys.executable))}:{os.defpath}"
+    environment = {"HOME": str(prefix.parent), "PATH": path, "PYTHONPATH": system,
                    "GR_CONF_GRC_GLOBAL_BLOCKS_PATH": system}
     return subprocess.run(["bash", "-c", script, prefix / "bin/uwbstc", *words], env=environment,
                           cwd=prefix.parent, capture_output=True, text=True, timeout=300)
@@ -45,7 +48,8 @@ def doctor(prefix, setup=""):
     done = run(prefix, f'{setup}\n"$0" doctor --json')
     report = json.loads(done.stdout)
     assert done.returncode == (not report["ok"])
-    return {check["check"]: check for check in report["checks"] if check["status"] != "ok"}
+    return {check["check"]: check for check in report["checks"]
+            if check["status"] != "ok" and check["check"] not in MAY_BE_ABSENT}
 
 
 def test_the_remedies_mend_the_paths(prefix):
@@ -81,7 +85,28 @@ def test_it_survives_a_crash_and_tells_needed_parts_from_optional_ones(prefix, t
         "tqdm": "problem", "Dask": "note"}
     assert "signal 9" in findings["module"]["detail"]
     assert f"get {BUILD.resolve()}/stage" in findings["Python path"]["detail"]
-    assert "python3-tqdm" in findings["tqdm"]["remedy"]
+    assert findings["tqdm"]["remedy"] == _doctor.how_to_install("tqdm")
+
+
+@pytest.mark.parametrize("marker, remedy", [
+    ("conda-meta", "conda install --prefix {} --channel conda-forge distributed"),
+    ("debian_version", "sudo apt install python3-distributed"),
+    ("other", f"install distributed for {sys.executable} from where GNU Radio came")])
+def test_a_remedy_suits_the_system(marker, remedy, tmp_path, monkeypatch):
+    (tmp_path / marker).mkdir()
+    monkeypatch.setattr(sys, "prefix", str(tmp_path))
+    monkeypatch.setattr(_doctor, "_DEBIAN_VERSION", tmp_path / "debian_version")
+    assert _doctor.how_to_install("Dask") == remedy.format(tmp_path)
+
+
+def test_it_names_a_numpy_that_gnu_radio_was_not_built_for(prefix, tmp_path):
+    """GNU Radio's modules ask NumPy for its C interface, which this one lacks."""
+    (tmp_path / "pip/numpy").mkdir(parents=True)
+    (tmp_path / "pip/numpy/__init__.py").write_text("__version__ = '9.9'")
+    findings = doctor(prefix, "export PYTHONPATH=$PWD/pip:$PYTHONPATH")
+    assert findings["NumPy"]["detail"] == (
+        f"GNU Radio was not built for NumPy 9.9 in {tmp_path}/pip/numpy")
+    assert "NumPy" in findings["GNU Radio"]["remedy"]
 
 
 def test_the_build_is_healthy(cli):

@@ -26,6 +26,17 @@ SUMMARY = "Say what is wrong with this installation, and how to mend it."
 _PACKAGE = Path(__file__).absolute().parent
 _A_BLOCK = "uwbstc_code.block.yml"
 _PATIENCE_SECONDS = 60
+_DEBIAN_VERSION = Path("/etc/debian_version")
+# conda-forge's Companion must be told the prefix, and Debian's cannot be.
+_COMPANION_SETTINGS = """import inspect
+from gnuradio import gr
+from gnuradio.grc.core.Config import Config
+prefix = [gr.prefix()] * ("install_prefix" in inspect.signature(Config).parameters)
+settings = Config(gr.version(), *prefix, prefs=gr.prefs())"""
+_A_QT_SINK = """from PyQt5.QtWidgets import QApplication
+from gnuradio import qtgui
+application = QApplication(["doctor", "-platform", "offscreen"])
+sink = qtgui.number_sink(4)"""
 _REBUILD = "Build and install the module again, from an empty build folder."
 
 
@@ -41,26 +52,58 @@ class Finding(NamedTuple):
 class _Part(NamedTuple):
     module: str
     debian_package: str
+    conda_package: str
     needed_for: str
     optional: bool = False
 
 
+_GNU_RADIO = _Part("gnuradio.gr", "gnuradio", "gnuradio", "everything")
+_COMPANION = _Part("gnuradio.grc", "gnuradio", "gnuradio-grc", "Companion")
+_GTK = _Part("gi", "gir1.2-gtk-3.0", "gtk3 pygobject", "Companion's window")
+_QT_SINKS = _Part("gnuradio.qtgui", "gnuradio", "gnuradio-qtgui", "the examples' plots")
 _PARTS = {
-    "NumPy": _Part("numpy", "python3-numpy", "everything"),
-    "SciPy": _Part("scipy", "python3-scipy", "sweeps and measured channels"),
-    "Matplotlib": _Part("matplotlib", "python3-matplotlib", "plots"),
-    "tqdm": _Part("tqdm", "python3-tqdm", "progress bars"),
-    "h5py": _Part("h5py", "python3-h5py", "HDF5 and MATLAB 7.3 channel files", optional=True),
-    "scikit-rf": _Part("skrf", "python3-scikit-rf", "Touchstone channel files", optional=True),
-    "Dask": _Part("distributed", "python3-distributed", "--scheduler", optional=True),
-    "gr-uhd": _Part("gnuradio.uhd", "gnuradio", "uhd: radios", optional=True),
-    "gr-soapy": _Part("gnuradio.soapy", "gnuradio", "soapy: radios", optional=True),
-    "gr-zeromq": _Part("gnuradio.zeromq", "gnuradio", "zmq: links", optional=True),
+    "SciPy": _Part("scipy", "python3-scipy", "scipy", "sweeps and measured channels"),
+    "Matplotlib": _Part("matplotlib", "python3-matplotlib", "matplotlib-base", "plots"),
+    "tqdm": _Part("tqdm", "python3-tqdm", "tqdm", "progress bars"),
+    "h5py": _Part("h5py", "python3-h5py", "h5py", "HDF5 and MATLAB 7.3 files", True),
+    "scikit-rf": _Part("skrf", "python3-scikit-rf", "scikit-rf", "Touchstone files", True),
+    "Dask": _Part("distributed", "python3-distributed", "distributed", "--scheduler", True),
+    "gr-uhd": _Part("gnuradio.uhd", "gnuradio", "gnuradio-uhd", "uhd: radios", True),
+    "gr-soapy": _Part("gnuradio.soapy", "gnuradio", "gnuradio-soapy", "soapy: radios", True),
+    "gr-zeromq": _Part("gnuradio.zeromq", "gnuradio", "gnuradio-zeromq", "zmq: links", True),
 }
+_NUMPY = _Part("numpy", "python3-numpy", "numpy", "everything")
+# What NumPy prints when a compiled module asks for another binary interface.
+_NUMPY_MISMATCH = re.compile(r"compiled using NumPy|compiled against (ABI|API|NumPy)|_ARRAY_API"
+                             r"|numpy\.(core\.|_core\.)?multiarray failed|dtype size changed")
+
+
+def _system() -> Literal["conda", "debian", "other"]:
+    if Path(sys.prefix, "conda-meta").is_dir():
+        return "conda"
+    return "debian" if _DEBIAN_VERSION.exists() else "other"
+
+
+def _install(part: _Part) -> str:
+    if _system() == "conda":
+        return (f"conda install --prefix {shlex.quote(sys.prefix)} --channel conda-forge "
+                + part.conda_package)
+    if _system() == "debian":
+        return f"sudo apt install {part.debian_package}"
+    return f"install {part.conda_package} for {sys.executable} from where GNU Radio came"
+
+
+def how_to_install(name: str) -> str:
+    """The remedy for a missing part, such as "h5py", on the system that this runs on."""
+    return _install(_PARTS[name])
 
 
 class _Failed(Exception):
     """A child process failed; the message says how."""
+
+
+class _WrongNumPy(_Failed):
+    """It failed since a compiled module and NumPy do not match."""
 
 
 def _output(*command: str) -> str:
@@ -75,17 +118,25 @@ def _output(*command: str) -> str:
         raise _Failed(f"it crashed with signal {-child.returncode}")
     if child.returncode:
         lines = child.stderr.strip().splitlines()
-        raise _Failed(lines[-1] if lines else f"exit status {child.returncode}")
+        failure = _WrongNumPy if _NUMPY_MISMATCH.search(child.stderr) else _Failed
+        raise failure(lines[-1] if lines else f"exit status {child.returncode}")
     return child.stdout
 
 
 def _evaluate(setup: str, expression: str, python: str = sys.executable) -> Any:
     """The value of an expression in a fresh Python. What its imports print is passed over."""
-    script = f"import json\n{setup}\nprint('\\nvalue:', json.dumps({expression}))"
+    # It leaves at once, since freeing a Qt sink can crash.
+    script = (f"import json, os\n{setup}\n"
+              f"print('\\nvalue:', json.dumps({expression}), flush=True)\nos._exit(0)")
     answer = re.search(r"^value: (.*)", _output(python, "-c", script), re.M)
     if not answer:
         raise _Failed("it gave no answer")
     return json.loads(answer[1])
+
+
+def _remedy(error: _Failed, usual: str) -> str:
+    return ("It does not match this NumPy: see that check, or install both from one source."
+            if isinstance(error, _WrongNumPy) else usual)
 
 
 def _export(variable: str, folder: Path) -> str:
@@ -103,21 +154,39 @@ def _gnuradio() -> Finding:
         version = _evaluate("from gnuradio import gr", "gr.version()")
     except _Failed as error:
         return Finding("GNU Radio", "problem", f"{sys.executable} cannot import it: {error}",
-                       "Install GNU Radio 3.10 (Debian: gnuradio). Unset PYTHONPATH, PYTHONHOME "
-                       "and LD_LIBRARY_PATH if they lead to another one.")
+                       _remedy(error, "Unset PYTHONPATH, PYTHONHOME and LD_LIBRARY_PATH if they "
+                               f"lead to another one. Else: {_install(_GNU_RADIO)}"))
     return Finding("GNU Radio", "ok", f"{version} with {sys.executable}")
+
+
+def _numpy() -> Finding:
+    try:
+        version, folder = _evaluate("import numpy", "[numpy.__version__, numpy.__path__[0]]")
+    except _Failed as error:
+        return Finding("NumPy", "problem", f"needed for everything: {error}", _install(_NUMPY))
+    try:
+        _evaluate("from gnuradio import gr", "None")
+    except _WrongNumPy:
+        return Finding("NumPy", "problem", f"GNU Radio was not built for NumPy {version} in "
+                       + folder, "Take that copy off PYTHONPATH, or uninstall it with the pip that "
+                       f"installed it. For the right one: {_install(_NUMPY)}")
+    except _Failed:
+        pass  # The check of GNU Radio reports it.
+    return Finding("NumPy", "ok", version)
 
 
 def _python_on_path() -> Finding:
     python = shutil.which("python3")
-    remedy = f"Run your scripts with {sys.executable}, or leave the pyenv, conda or venv."
+    change = (f"conda activate {shlex.quote(sys.prefix)}" if _system() == "conda"
+              else "leave the pyenv, conda or venv")
+    remedy = f"Run your scripts with {sys.executable}, or {change}."
     if not python:
         return Finding("python3", "note", "none is on PATH", remedy)
     try:
         _evaluate("from gnuradio import gr", "None", python)
     except _Failed as error:
         return Finding("python3", "note", f"{python}, first on PATH, lacks GNU Radio: {error}",
-                       remedy)
+                       _remedy(error, remedy))
     return Finding("python3", "ok", python)
 
 
@@ -152,8 +221,7 @@ def _module() -> Finding:
         version, vectors = _evaluate(setup, "[uwbstc.__version__, uwbstc.instruction_set()]")
     except _Failed as error:
         if "unknown base type" in str(error):
-            remedy = ("It was built with another pybind11 or compiler than GNU Radio. Remove "
-                      "any pybind11 of pip or conda, or give CMake -Dpybind11_DIR. " + _REBUILD)
+            remedy = "It was built with another pybind11 or compiler than GNU Radio. " + _REBUILD
         else:
             remedy = "Mend the other problems. If there are none: " + _REBUILD
         return Finding("module", "problem", f"it does not import: {error}", remedy)
@@ -181,11 +249,10 @@ def _python_path() -> Finding:
 
 def _companion() -> Finding:
     try:
-        searched = _evaluate("from gnuradio import gr; from gnuradio.grc.core.Config import Config",
-                             "Config(gr.version(), prefs=gr.prefs()).block_paths")
+        searched = _evaluate(_COMPANION_SETTINGS, "settings.block_paths")
     except _Failed as error:
         return Finding("GRC blocks", "note", f"Companion does not import: {error}",
-                       "Install GNU Radio with Companion, if you want it.")
+                       _remedy(error, _install(_COMPANION)))
     listed = _holding(_A_BLOCK, searched)
     # The nearest is ours: below the prefix, or in the sources above a build.
     ours = _holding(_A_BLOCK, (f"{parent}/{blocks}" for parent in _PACKAGE.parents[:5]
@@ -204,9 +271,20 @@ def _companion_window() -> Finding:
     try:
         _evaluate("import gi", "gi.require_version('Gtk', '3.0')")
     except _Failed as error:
-        return Finding("GTK", "note", f"needed for Companion's window: {error}",
-                       "Install GTK 3 for Python (Debian: gir1.2-gtk-3.0).")
+        return Finding("GTK", "note", f"needed for {_GTK.needed_for}: {error}", _install(_GTK))
     return Finding("GTK", "ok", "present")
+
+
+def _qt_sinks() -> Finding:
+    try:
+        _evaluate(_A_QT_SINK, "None")
+    except _Failed as error:
+        usual = _install(_QT_SINKS)
+        if _system() == "conda":
+            usual += " 'qwt=6.3.0=*_0'"  # The builds of qwt for Qt 6 abort in a Qt 5 program.
+        return Finding("Qt sinks", "note", f"needed for {_QT_SINKS.needed_for}: {error}",
+                       _remedy(error, usual))
+    return Finding("Qt sinks", "ok", "present")
 
 
 def _part(name: str) -> Finding:
@@ -215,15 +293,15 @@ def _part(name: str) -> Finding:
         version = _evaluate(f"import {part.module} as part", "getattr(part, '__version__', '')")
     except _Failed as error:
         return Finding(name, "note" if part.optional else "problem",
-                       f"needed for {part.needed_for}: {error}",
-                       f"Install it for {sys.executable} (Debian: {part.debian_package}).")
+                       f"needed for {part.needed_for}: {error}", _remedy(error, _install(part)))
     return Finding(name, "ok", version or "present")
 
 
 def examine() -> dict[str, Any]:
     """Runs every check, and returns the object of --json."""
-    checks: list[Any] = [_gnuradio, _python_on_path, _libraries, _module, _python_path, _companion,
-                         _companion_window, *(partial(_part, name) for name in _PARTS)]
+    checks: list[Any] = [_gnuradio, _numpy, _python_on_path, _libraries, _module, _python_path,
+                         _companion, _companion_window, _qt_sinks,
+                         *(partial(_part, name) for name in _PARTS)]
     with ThreadPoolExecutor(4) as pool:
         findings = list(pool.map(lambda check: check(), checks))
     return {"ok": all(finding.status != "problem" for finding in findings),

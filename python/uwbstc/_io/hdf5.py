@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from .._doctor import how_to_install
 from .._support.errors import BadFileError
 from .arrays import MOST_VARIABLES, Array, Contents, from_cells, stored
 from .blobs import CUT_OFF, Blob, Scratch, pieces_of
@@ -27,7 +28,7 @@ def is_hdf5(file: Blob) -> bool:
 def read_hdf5(file: Blob, scratch: Scratch) -> Contents:
     """Its data sets, and the attributes that are one number. No link out of it is followed."""
     if not importlib.util.find_spec("h5py"):
-        raise BadFileError("HDF5 and MATLAB 7.3 files need h5py: sudo apt install python3-h5py")
+        raise BadFileError(f"HDF5 and MATLAB 7.3 files need h5py: {how_to_install('h5py')}")
     command = [sys.executable,
                str(Path(__file__).with_name("hdf5_worker.py")),
                *map(str, (file.start, file.size, scratch.room, MOST_VARIABLES))]

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from typing import Any, NamedTuple
 
+from .._doctor import how_to_install
 from .._support.fingerprint import own_modules
 from .plan import AnyTally, Plan
 
@@ -94,7 +95,9 @@ class Cluster:
             from distributed import Client
             from distributed.comm import get_address_host_port
         except ImportError:
-            raise RuntimeError("a cluster needs Dask: install python3-distributed") from None
+            raise RuntimeError(f"a cluster needs Dask: {how_to_install('Dask')}") from None
+        # It tells of a lost connection with a traceback, and the sweep says so in a line.
+        logging.getLogger("distributed.batched").setLevel(logging.WARNING)
         # Client hangs on a malformed address, and starts a cluster of its own for an empty one.
         try:
             host, port = get_address_host_port(address)

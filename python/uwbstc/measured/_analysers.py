@@ -15,6 +15,7 @@ from typing import Optional
 
 import numpy as np
 
+from .._doctor import how_to_install
 from .._io.arrays import check_size
 from .._io.names import FREQUENCY_UNITS, ports_of, trace_of
 from .._io.text import data_lines, numbers_in
@@ -195,7 +196,7 @@ def _matrices(network: _Network) -> tuple[np.ndarray, np.ndarray]:
             from skrf.io.touchstone import Touchstone
     except ImportError as error:
         raise ValueError("Touchstone files need scikit-rf: "
-                         "sudo apt install python3-scikit-rf") from error
+                         + how_to_install("scikit-rf")) from error
     unit = next((word for word in options if word in FREQUENCY_UNITS), "ghz")
     form = next((word for word in options if word in _FORMATS), "ma")
     file = io.StringIO("\n".join([f"# {unit} s {form} r 50",
