@@ -60,7 +60,7 @@ documentation: |-
   Code: one with up to four antennas.
   Waveform: the ID of a UWB SDR Waveform variable.
   Error Correction: for the sender; a receiver reads both. With it, packets take twice as long \
-  and bear more noise and interference.
+  and tolerate more noise and interference.
   Relay's Turnaround (s): the pause between a relay's listening and its speaking, from 1 to 255 \
   whole milliseconds. Relays read it from the header.
 

@@ -95,7 +95,7 @@ documentation: |-
   packet back until its buffer is full: a HackRF needs 131072.
   Timed by USRP Sink (ID): with the ID of that block, every packet gets a time ahead of \
   the radio's clock. Two channels of a USRP need this to start together.
-  Error Correction: Convolutional takes about twice the air, and bears far more noise. \
+  Error Correction: Convolutional takes about twice the air, and tolerates far more noise. \
   Receivers need not be told.
   Queue (PDUs): the most that may wait for the air. Others are dropped, counted and logged.
   Lead (s): the time that a timed packet gets for its way to the radio. It delays every packet. \

@@ -60,7 +60,7 @@ documentation: |-
 
   Ports:
   in: int, straight from the Decoder.
-  soft: optional, the Decoder's soft output. With it, error correction bears more noise.
+  soft: optional, the Decoder's soft output. With it, error correction tolerates more noise.
   pdus: byte PDUs with "sequence", "version", "snr_db" (peak power of a pulse over the noise), \
   "frequency_offset" (Hz), "sample" and "rx_time".
 

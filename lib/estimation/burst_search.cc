@@ -445,7 +445,7 @@ void burst_search::forget_silence()
     const burst_model& model = *d_model;
     const std::int64_t next = d_origin + d_next * d_bin;
     if (!d_onset) {
-        // A burst that has faded may still be seen where a later one foretells it.
+        // A burst that has faded may still be seen where a later one predicts it.
         d_earliest = std::max(d_earliest,
                               next - std::min<std::int64_t>(4 * model.length, 1 << 22) -
                                   model.period);

@@ -46,7 +46,7 @@ double deviate(const mean_square& explained, const mean_square& residual);
 //! What noise exceeds with this probability at any of so many places.
 double threshold_for(double false_alarm, double places = 1);
 
-//! That noise passes for a burst where its neighbour foretells one.
+//! That noise passes for a burst where its neighbour predicts one.
 constexpr double false_alarm_in_place = 1e-3;
 //! That noise passes for a burst anywhere in the length of one.
 constexpr double false_alarm_anywhere = 1e-5;

@@ -69,7 +69,7 @@ public:
     bool has_decided() const { return d_input != nullptr; }
     std::vector<float> amplitudes() const;
     link_status status() const;
-    //! Without those of the symbols that soft_bits() cannot spell.
+    //! Without those of the symbols that have no label of soft_bits() bits.
     std::vector<float> data_llrs() const;
     double clock_offset() const { return d_detector->clock_offset(); }
 

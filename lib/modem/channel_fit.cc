@@ -148,8 +148,9 @@ std::optional<double> find_misfit(const front_end& front,
             training.add(
                 code, channel, sent.data(), input.observations + k * front.size());
         }
-        const double doubt = training.residual() + 25 * channel.noise_variance();
-        if (std::abs(training.gain() - 1) > 0.2 + std::sqrt(doubt / training.expected)) {
+        const double variance = training.residual() + 25 * channel.noise_variance();
+        if (std::abs(training.gain() - 1) >
+            0.2 + std::sqrt(variance / training.expected)) {
             return training.gain();
         }
     }
@@ -168,13 +169,13 @@ std::optional<double> find_misfit(const front_end& front,
                                  channel,
                                  std::max(channel.noise_variance(), parts[0].variance()));
     for (const comparison& part : parts) {
-        const double doubt =
+        const double margin =
             5 * std::sqrt(std::max(part.variance(), channel.noise_variance()) /
                           part.expected);
         // Decisions take up noise and interference, but never nearly all of it.
-        const bool is_stronger = least > 0.9 && part.gain() - doubt > 1.25 &&
+        const bool is_stronger = least > 0.9 && part.gain() - margin > 1.25 &&
                                  part.residual() < 0.1 * part.seen;
-        const bool is_weaker = least > 0.5 && part.gain() + doubt < 0.85 * least;
+        const bool is_weaker = least > 0.5 && part.gain() + margin < 0.85 * least;
         // Wrong decisions keep the gain up by choosing the weakest codewords.
         const bool is_unexplained =
             least > 0.7 && part.gain() < 0.85 &&

@@ -47,8 +47,8 @@ slot_timing radio_timing(const code::sptr& handle, const waveform::sptr& wavefor
     return { handle, waveform };
 }
 
-//! Amplitude levels bear less drift than positions do. A user's list of codewords does
-//! not tell how many it has, and counts as two.
+//! Amplitude levels tolerate less drift than positions do. A user's list of codewords
+//! does not tell how many it has, and counts as two.
 int amplitude_levels(const code_base& code)
 {
     if (code.is_differential() || code.name() == "stomp") {

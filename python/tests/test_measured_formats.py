@@ -4,7 +4,6 @@
 import re
 import sys
 
-import h5py
 import numpy as np
 import pytest
 import scipy.io
@@ -16,6 +15,8 @@ from channel_files import (
 from gnuradio.uwbstc.measured._sweep import from_segments
 from hypothesis import given, settings
 from hypothesis import strategies as st
+
+h5py = pytest.importorskip("h5py")
 
 read = pytest.fixture(reader, scope="module")
 
@@ -209,7 +210,7 @@ def test_hdf5_does_not_reach_into_other_files(read, tmp_path):
 
 def test_a_missing_library_is_named(read, monkeypatch):
     monkeypatch.setitem(sys.modules, "skrf.io.touchstone", None)
-    with pytest.raises(ValueError, match="apt install python3-scikit-rf"):
+    with pytest.raises(ValueError, match="need scikit-rf: .*install .*scikit-rf"):
         read(touchstone(TWO_PORT))
 
 
@@ -302,7 +303,7 @@ def test_segments_that_are_off_each_others_grid_are_joined_rightly(second, seed)
     joined = from_segments((sweep(f) + noise)[None], f)
     truth = sweep(joined.frequencies)
     assert np.linalg.norm(joined.gains[0] - truth) < 2 * np.std(noise) * np.sqrt(len(truth))
-    assert not joined.doubts
+    assert not joined.warnings
 
 
 @pytest.mark.parametrize("shape", [(1, 4, 1, 1, 4, 1), (1, 5, 1, 1, 5, 1), (1, 4, 1, 2, 4, 1),

@@ -42,8 +42,9 @@ public:
      * \param csi channel knowledge of the other codes: "perfect" (from "channel" tags),
      *        "pilot" (from the code's training), "decision-directed" (from training and
      *        preamble, refined by the decisions) or "none" (STOMP and unitary codebooks).
-     * "auto" is "perfect" if nothing is known ahead of the data. Otherwise it is "pilot",
-     * or "decision-directed" where the decoder equalises, notches or places fingers.
+     *        "auto" is "perfect" if nothing is known ahead of the data. Otherwise it is
+     *        "pilot", or "decision-directed" where the decoder equalises, notches or
+     *        places fingers.
      * \param burst data codewords in a burst, as in burst_framer
      * \param preamble as in burst_framer; its symbols come out as zeros
      * \param max_wait seconds for which codewords wait for the rest of their piece of a

@@ -36,7 +36,7 @@ public:
      *        relays, it needs pilots
      * \param waveform see sdr_waveform()
      * \param fec "none" sends packets of version 1. "convolutional" sends version 2,
-     *        which takes twice as long and bears more noise and interference. With
+     *        which takes twice as long and tolerates more noise and interference. With
      *        three or four antennas, they are versions 3 and 4, and with relays 5 and 6.
      * \param turnaround the pause between a relay's listening and its speaking: from 1 to
      *        255 whole milliseconds, in seconds. It too matters to the sender alone.

@@ -12,8 +12,8 @@ namespace gr::uwbstc
  * \brief Undoes packet_to_symbols, and publishes the packets whose CRC-32 holds.
  *
  * - Input 0: int, bursts from decoder. One outside the alphabet is an error().
- * - Input 1, optional: the decoder's soft output, with which error correction bears more
- *   noise.
+ * - Input 1, optional: the decoder's soft output, with which error correction tolerates
+ *   more noise.
  * - Tags: a packet starts at the tag "packet" of packet_sync.
  * - Message output "status", after packet_sync::report_to(): a dictionary for each
  * packet, as on sdr_receiver.

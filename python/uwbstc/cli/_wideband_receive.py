@@ -146,7 +146,7 @@ def _why_no_packet(reception: Reception, capture: Capture, options: str) -> str:
     if counts["crc_errors"] or counts["bad_headers"]:
         return ("no packet was intact: the signal is too weak or clipped, another signal is in "
                 "its band, or its echoes outlast the slot or the frame, which a --preamble at "
-                "both ends mends; 'send --fec convolutional' bears more")
+                "both ends mends; 'send --fec convolutional' tolerates more")
     if counts["broken_off"]:
         return "no packet was whole; if all break off, check that both ends have one --preamble"
     seconds = float(f"{capture.length / capture.sample_rate:.3g}")

@@ -128,8 +128,8 @@ def read_recording(
     if sample_rate and recording.delays is not None:
         recording.notes.append(f"The file holds rays, so {RATE} is not used.")
     if carrier and not np.iscomplexobj(recording.gains[0]):
-        recording.doubts.append(f"the gains are real, but taken as baseband, as {CARRIER} is "
-                                f"given; if they are I and Q in turn, give {LAYOUT} iq.")
+        recording.warnings.append(f"the gains are real, but taken as baseband, as {CARRIER} is "
+                                  f"given; if they are I and Q in turn, give {LAYOUT} iq.")
     recording.sample_rate = _agreed(RATE, recording.sample_rate, sample_rate)
     recording.carrier = _agreed(CARRIER, recording.carrier, carrier)
     if recording.lacks_travel_phase and carrier:
@@ -210,8 +210,8 @@ def read_channel_file(
     except ValueError as error:
         raise BadFileError(printable(f"{os.fspath(path)}: {error}")) from error
     responses.name = printable(os.path.basename(path))
-    for doubt in responses._doubts:
-        warnings.warn(f"{responses.name}: {doubt}", _OddChannelWarning, stacklevel=2)
+    for warning in responses._warnings:
+        warnings.warn(f"{responses.name}: {warning}", _OddChannelWarning, stacklevel=2)
     return responses
 
 

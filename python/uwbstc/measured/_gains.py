@@ -202,8 +202,8 @@ def with_signs(recording: Recording, hints: Hints, has_carrier: bool) -> Recordi
         records = [record.real for record in some_of(recording.gains)]
         if hints.values is None and sum(map(np.count_nonzero, records)) >= _FEWEST_TO_DOUBT and all(
                 record.min() >= 0 and not _swings_both_ways(record) for record in records):
-            recording.doubts.append("no gain is negative; if these are magnitudes or powers, "
-                                    f"say so with {VALUES}.")
+            recording.warnings.append("no gain is negative; if these are magnitudes or powers, "
+                                      f"say so with {VALUES}.")
         return recording
 
     kind = kind_of(recording.unsigned or "", hints)

@@ -56,15 +56,15 @@ def time_axis(array: np.ndarray) -> Optional[int]:
     axis = int(np.argmax(array.shape))
     along = others.pop(axis)
     # Path loss can vary more between many responses than the power does within one.
-    in_doubt = any(len(other) == len(along) or _unevenness(other) >= _unevenness(along)
-                   or _could_be_delays(other) for other in others)
-    return None if in_doubt else axis
+    is_ambiguous = any(len(other) == len(along) or _unevenness(other) >= _unevenness(along)
+                       or _could_be_delays(other) for other in others)
+    return None if is_ambiguous else axis
 
 
-def _ask_for_axes(array: np.ndarray, doubt: str) -> ValueError:
+def _ask_for_axes(array: np.ndarray, reason: str) -> ValueError:
     if array.ndim == 2:
-        return ValueError(f"{doubt}, so give a {LAYOUT}: columns or rows, whichever are responses")
-    return ValueError(f"{doubt}, so give {AXES}, with one of {', '.join(AXIS_NAMES)} for each")
+        return ValueError(f"{reason}, so give a {LAYOUT}: columns or rows, whichever are responses")
+    return ValueError(f"{reason}, so give {AXES}, with one of {', '.join(AXIS_NAMES)} for each")
 
 
 def find_axis(array: np.ndarray, hints: Hints, length: Optional[int] = None) -> int:

@@ -61,7 +61,7 @@ class Recording:
     unsigned: Optional[str] = None  # the file's name for gains that it says have no phase
     lacks_travel_phase: bool = False  # rays' phases leave out the carrier's turns on the way
     share_a_clock: bool = True  # the first samples of all responses have the same delay
-    doubts: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 def joined(parts: list[Recording]) -> Recording:
@@ -79,7 +79,7 @@ def joined(parts: list[Recording]) -> Recording:
         if whole.delays is not None:
             whole.delays += part.delays or []
         whole.notes += [note for note in part.notes if note not in whole.notes]
-        whole.doubts += part.doubts
+        whole.warnings += part.warnings
     return whole
 
 

@@ -11,7 +11,7 @@ from .._io.arrays import check_size
 from .._support.printable import counted, listed, printable
 from ._recording import (CARRIER, RATE, Antennas, Recording, check_choice, check_count,
                          check_frequency)
-from ._shape import doubts_about
+from ._shape import warnings_about
 from ._taps import Resampler, ray_taps
 from ._trim import aligned_rays, trimmed_samples
 
@@ -149,7 +149,7 @@ class ResponseSet:
             self.delays, self.gains, notes = trimmed_samples(
                 gains, groups, self._checked_rate(), recording.first_paths, trim)
             self._notes += notes
-        self._doubts = recording.doubts + doubts_about(self.delays, self.gains)
+        self._warnings = recording.warnings + warnings_about(self.delays, self.gains)
 
     def _group_size(self) -> int:
         return self.tx_antennas * self.rx_antennas or 1
@@ -205,7 +205,7 @@ class ResponseSet:
                 "antennas give no diversity."] * (len(self) == 1)
         return [f"Read {self._summary()}.", *map(printable, self._notes), *lone,
                 f"Normalisation: {NORMALISATIONS[self._normalise]}.",
-                *(f"Warning: {doubt}" for doubt in self._doubts)]
+                *(f"Warning: {warning}" for warning in self._warnings)]
 
     def digest(self) -> str:
         """A SHA-256 of all that decides model(), whatever the file's name or format."""

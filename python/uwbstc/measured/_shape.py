@@ -101,13 +101,13 @@ _CHECKS: list[tuple[Callable[[_Profile], bool], float, str]] = [
 ]
 
 
-def doubts_about(delays: list[np.ndarray], gains: list[np.ndarray]) -> list[str]:
+def warnings_about(delays: list[np.ndarray], gains: list[np.ndarray]) -> list[str]:
     """A sentence for each thing that is odd about a set."""
     powers = [np.abs(row) ** 2 for row in gains]
     profiles = [_Profile(times, power / (power.sum() or 1)) for times, power in zip(delays, powers)]
-    doubts = []
+    warnings = []
     for check, share, text in _CHECKS:
         odd = [number for number, profile in enumerate(profiles, 1) if check(profile)]
         if len(odd) > share * len(profiles):
-            doubts.append(f"in {counted(len(odd), 'response')} (number {listed(odd)}) {text}.")
-    return doubts
+            warnings.append(f"in {counted(len(odd), 'response')} (number {listed(odd)}) {text}.")
+    return warnings

@@ -105,7 +105,7 @@ def from_segments(sweeps: np.ndarray, grid: np.ndarray) -> Recording:
         raise ValueError("a sweep in segments is all zero, or not finite")
     gains, fits = zip(*(_interpolated(sweep, places, differences, even) for sweep in sweeps))
     return Recording(list(gains), frequencies=widest[0] + step * even, notes=[
-        f"Interpolated the segments to the widest step, {step:g} Hz."], doubts=[
+        f"Interpolated the segments to the widest step, {step:g} Hz."], warnings=[
         f"in {counted(fits.count(False), 'sweep')} the segments do not join, or show noise or "
         "echoes beyond 1 / step of the widest; measure with one small step."] * (not all(fits)))
 
@@ -121,7 +121,7 @@ def _samples(sweeps: np.ndarray, taper: float) -> np.ndarray:
 
 
 def _start(sweeps: np.ndarray) -> tuple[int, bool]:
-    """Where to open the circle of delays, and whether that is in doubt.
+    """Where to open the circle of delays, and whether that is ambiguous.
 
     A sweep gives delays only modulo 1 / step, and cables or a calibration can put the first
     path anywhere. It is the one after the longest silence.
@@ -134,8 +134,8 @@ def _start(sweeps: np.ndarray) -> tuple[int, bool]:
         return 0, False
     gaps = np.diff(paths, prepend=paths[-1] - length)
     longest = int(np.argmax(gaps))
-    doubtful = gaps[longest] < length / 8 or longest > 0 and gaps[0] > gaps[longest] / 2
-    return int(paths[longest] - gaps[longest] // 2), bool(doubtful)
+    ambiguous = gaps[longest] < length / 8 or longest > 0 and gaps[0] > gaps[longest] / 2
+    return int(paths[longest] - gaps[longest] // 2), bool(ambiguous)
 
 
 def to_samples(recording: Recording) -> Recording:
@@ -163,14 +163,14 @@ def to_samples(recording: Recording) -> Recording:
             carrier = max(middle, rate / 2)
 
     size = recording.antennas.tx * recording.antennas.rx if recording.antennas else 1
-    gains, doubtful = [], 0
+    gains, ambiguous = [], 0
     for group in sweeps.reshape(-1, size, sweeps.shape[1]):
-        start, in_doubt = _start(group)
-        doubtful += in_doubt
+        start, is_ambiguous = _start(group)
+        ambiguous += is_ambiguous
         gains += list(np.roll(_samples(group, _TAPER), -start, axis=1))
-    doubts = [f"in {counted(doubtful, 'sweep')} the echoes last about as long as 1 / step, so "
-              "late ones may pass for early ones; measure with a smaller step."] * bool(doubtful)
+    warnings = [f"in {counted(ambiguous, 'sweep')} the echoes last about as long as 1 / step, so "
+                "late ones may pass for early ones; measure with a smaller step."] * bool(ambiguous)
     note = (f"Turned sweeps of {sweeps.shape[1]} frequencies into samples, with the outer eighths "
             "of the band tapered.")
     return replace(recording, gains=gains, sample_rate=rate, carrier=carrier, frequencies=None,
-                   notes=[*recording.notes, note], doubts=recording.doubts + doubts)
+                   notes=[*recording.notes, note], warnings=recording.warnings + warnings)

@@ -222,7 +222,7 @@ def _from_named(table: Table, hints: Hints) -> tuple[Recording, list[Column]]:
 
 
 def _chosen(table: Table, hints: Hints,
-            doubts: list[str]) -> tuple[list[Column], Optional[Antennas]]:
+            warnings: list[str]) -> tuple[list[Column], Optional[Antennas]]:
     """The columns without the gains that are not wanted, and the antennas of S-parameters."""
     frame = [column for column in table.columns if not ports_of(column.name)
              and role_of(column.name) in ("delay", "frequency", *LABELS)]
@@ -240,9 +240,9 @@ def _chosen(table: Table, hints: Hints,
         chosen, antennas, note = choose_ports(
             {ports: sweeps[0] for ports, sweeps in traces.items()}, ports_wanted)
         table.notes.append(note)
-        doubts += [f"{name_of(ports)} has {len(traces[ports])} traces, each taken as a response; "
-                   f"to choose one, give its name as the {VARIABLE}."
-                   for ports in chosen if len(traces[ports]) > 1]
+        warnings += [f"{name_of(ports)} has {len(traces[ports])} traces, each taken as a response; "
+                     f"to choose one, give its name as the {VARIABLE}."
+                     for ports in chosen if len(traces[ports]) > 1]
         frame = frame or [column for column in table.columns[:1] if not ports_of(column.name)]
         return frame + [column for ports in chosen for column in by_ports[ports]], antennas
     if hints.variable is None:
@@ -261,8 +261,8 @@ def from_table(table: Table, hints: Hints) -> Recording:
         replace(column, values=with_silence(column.values, column.name, hints))
         for column in table.columns
         if column.name or column.fault or not np.isnan(column.values).all()])
-    doubts: list[str] = []
-    columns, antennas = (_chosen(table, hints, doubts) if any(c.name for c in table.columns)
+    warnings: list[str] = []
+    columns, antennas = (_chosen(table, hints, warnings) if any(c.name for c in table.columns)
                          else (table.columns, None))
     if numbered_series(columns) or any(role_of(column.name) for column in columns):
         recording, used = _from_named(replace(table, columns=columns), hints)
@@ -278,7 +278,7 @@ def from_table(table: Table, hints: Hints) -> Recording:
         recording.sample_rate = next(filter(None, itertools.starmap(instrument_rate_in,
                                                                     table.settings)), None)
     recording.notes[:0] = table.notes
-    recording.doubts += doubts
+    recording.warnings += warnings
     taken = set(used)
     if unused := [column.name or "(no name)" for column in table.columns if column not in taken]:
         recording.notes.append(f"Skipped {counted(len(unused), 'column')}: {listed(unused)}.")

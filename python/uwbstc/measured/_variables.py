@@ -254,7 +254,7 @@ def _from_variable(variables: Variables, name: str, hints: Hints, used: list[str
             recording.sample_rate = (_stated(variables, plain_rate_in, name, used)
                                      or _stated(variables, instrument_rate_in, name, used))
         if not (recording.sample_rate or hints.axes):
-            recording.doubts += [
+            recording.warnings += [
                 f"variable {other!r} does not fit the shape of {name!r}, so the gains were taken "
                 "as evenly spaced samples." for other, values in variables.items()
                 if values.size > 1 and _role(other) in ("delay", "frequency")][:1]
