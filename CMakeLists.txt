@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.18)
-project(gr-uwbstc VERSION 1.1.0 LANGUAGES C CXX)
+project(gr-uwbstc VERSION 1.2.0 LANGUAGES C CXX)
 
 option(UWBSTC_TESTS "Build the C++ tests" OFF)
 option(UWBSTC_BENCHMARKS "Build the kernel benchmarks" OFF)
@@ -16,15 +16,11 @@ set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_options(-Wall -Wextra)
+# GCC would note at every complex number that its old releases passed it differently.
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-psabi>)
 
+include(cmake/dependencies.cmake)
 include(GNUInstallDirs)
-# This also finds the Python that GNU Radio was built for, whatever is first on PATH.
-find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft)
-find_package(Boost 1.74 REQUIRED)
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
-find_package(hwy 1.0 REQUIRED)
-find_package(fmt REQUIRED)
-find_package(Volk REQUIRED)
 
 add_subdirectory(lib)
 add_subdirectory(examples)
@@ -41,7 +37,6 @@ if(UWBSTC_BENCHMARKS)
     add_subdirectory(bench)
 endif()
 
-include(cmake/package.cmake)
 file(GLOB pages CONFIGURE_DEPENDS *.md)
 install(FILES ${pages} TYPE DOC)
 install(DIRECTORY docs TYPE DOC PATTERN api EXCLUDE)

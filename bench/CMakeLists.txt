@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-find_package(benchmark REQUIRED)
+require(benchmark DEBIAN libbenchmark-dev CONDA benchmark)
 
 add_executable(uwbstc-benchmarks kernels.cc)
 target_link_libraries(uwbstc-benchmarks PRIVATE uwbstc-private benchmark::benchmark_main)

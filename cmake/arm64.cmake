@@ -4,8 +4,6 @@ set(CMAKE_SYSTEM_NAME Linux)
 set(CMAKE_SYSTEM_PROCESSOR aarch64)
 set(CMAKE_C_COMPILER aarch64-linux-gnu-gcc)
 set(CMAKE_CXX_COMPILER aarch64-linux-gnu-g++)
-# Else GCC notes at every pair of floats that GCC 9 passed it differently.
-set(CMAKE_CXX_FLAGS_INIT -Wno-psabi)
 set(CMAKE_CROSSCOMPILING_EMULATOR qemu-aarch64 -L ${CMAKE_SYSROOT})
 # The sysroot's libraries may need a later runtime than the compiler brings.
 set(libraries ${CMAKE_SYSROOT}/usr/lib/aarch64-linux-gnu)

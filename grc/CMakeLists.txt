@@ -1,3 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-install(DIRECTORY ./ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks
-    FILES_MATCHING PATTERN *.yml)
+install(DIRECTORY ./ DESTINATION ${GRC_BLOCKS_DIR} FILES_MATCHING PATTERN *.yml)

@@ -30,11 +30,7 @@ target_include_directories(gnuradio-uwbstc PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_features(gnuradio-uwbstc PUBLIC cxx_std_17)
-# A minor release keeps the source API, but not the ABI.
-set_target_properties(gnuradio-uwbstc PROPERTIES
-    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
-install(TARGETS gnuradio-uwbstc EXPORT gnuradio-uwbstc)
-install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+include(${PROJECT_SOURCE_DIR}/cmake/package.cmake)
 
 # Tests and benchmarks reach the classes that the shared library hides.
 add_library(uwbstc-private STATIC EXCLUDE_FROM_ALL ${objects})

@@ -7,6 +7,7 @@
 #include <gnuradio/uwbstc/limits.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace gr::uwbstc
 {

@@ -10,6 +10,7 @@
 #include <gnuradio/uwbstc/limits.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-find_package(GTest REQUIRED)
-find_package(rapidcheck REQUIRED)
+require(GTest DEBIAN "libgtest-dev and libgmock-dev" CONDA "gtest and gmock" OPTIONS CONFIG)
+require(rapidcheck DEBIAN librapidcheck-dev CONDA rapidcheck)
 include(GoogleTest)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cc)

@@ -43,10 +43,10 @@ TEST(LinearCodes, SearchFindsThatACyclicShiftHasNoDiversityWithTwoPositions)
     const Eigen::MatrixXd generator =
         algebra::real_generator(Eigen::Matrix2d{ { 0, 1 }, { 1, 0 } });
     codeword_block block;
-    block[0] =
-        generator(std::array{ 0, 1, 4, 5 }, Eigen::all).cast<std::complex<double>>();
-    block[1] =
-        generator(std::array{ 2, 3, 6, 7 }, Eigen::all).cast<std::complex<double>>();
+    block[0] = generator(std::array{ 0, 1, 4, 5 }, Eigen::seqN(0, generator.cols()))
+                   .cast<std::complex<double>>();
+    block[1] = generator(std::array{ 2, 3, 6, 7 }, Eigen::seqN(0, generator.cols()))
+                   .cast<std::complex<double>>();
     const code_distance distance = block_distance({ block }, { 2, 2 }, true);
     EXPECT_EQ(distance.diversity, 1);
     EXPECT_EQ(distance.coding_gain, 0.0);

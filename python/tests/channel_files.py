@@ -4,11 +4,12 @@
 import io
 import json
 
-import h5py
 import numpy as np
 import pytest
 
 from gnuradio.uwbstc import read_channel_file
+
+h5py = pytest.importorskip("h5py")
 
 DELAYS = np.array([21.3, 28.1, 37.7, 52.2, 66.9]) * 1e-9
 SIZES = np.array([1, 0.8, 0.6, 0.45, 0.3]) * 1e-2

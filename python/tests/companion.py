@@ -3,6 +3,7 @@
 
 import functools
 import tempfile
+from inspect import signature
 from pathlib import Path
 from unittest import mock
 
@@ -18,8 +19,12 @@ BLOCK_IDS = [path.name.removesuffix(".block.yml") for path in BLOCK_FILES]
 
 @functools.cache
 def platform():
+    # conda-forge's Companion must be told the prefix, and Debian's cannot be.
+    prefix = {"install_prefix": gr.prefix()} if "install_prefix" in signature(
+        Platform.Config).parameters else {}
     result = Platform(name="GNU Radio Companion", prefs=gr.prefs(), version=gr.version(),
-                      version_parts=(gr.major_version(), gr.api_version(), gr.minor_version()))
+                      version_parts=(gr.major_version(), gr.api_version(), gr.minor_version()),
+                      **prefix)
     # The user's cache stays as it is, and nobody reads the docstrings.
     with tempfile.TemporaryDirectory() as folder, \
             mock.patch.object(platform_module, "Cache",

@@ -1,7 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Fixtures that the test files share."""
 
+import importlib.util
 import json
+import sys
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import pytest
@@ -15,6 +18,14 @@ def private_cache(tmp_path_factory, monkeypatch):
     # Matplotlib would otherwise list the fonts anew in each empty cache.
     monkeypatch.setenv("MPLCONFIGDIR", str(tmp_path_factory.getbasetemp() / "matplotlib"))
     return cache / "uwbstc"
+
+
+@pytest.fixture(autouse=True)
+def optional_scikit_rf(monkeypatch):
+    """Without scikit-rf, skips just those tests that come to parse a Touchstone file."""
+    if not importlib.util.find_spec("skrf"):
+        monkeypatch.setitem(sys.modules, "skrf.io.touchstone", SimpleNamespace(
+            Touchstone=lambda *_: pytest.skip("needs scikit-rf")))
 
 
 class Outcome(NamedTuple):

@@ -8,6 +8,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from gnuradio import gr
 from gnuradio.uwbstc import uwbstc_python
 
 UNSHARE = ["unshare", "--map-root-user", "--net"]
@@ -23,6 +24,11 @@ def obstacle():
     return None
 
 
+def has_uhd_bridge():
+    return any(any(Path(gr.prefix()).glob(f"{folder}/uhd/modules/libsoapySupport.so"))
+               for folder in ("lib*", "lib/*"))
+
+
 def filters(path):
     """A simulated radio's bandwidths in Hz, when it sent its first signal or else at the end."""
     lines = Path(f"{path}.filters").read_text().partition("signal")[0].splitlines()
@@ -32,6 +38,8 @@ def filters(path):
 def run_isolated(*command, folder, **variables):
     if obstacle():
         pytest.skip(obstacle())
+    if any("type=soapy" in str(word) for word in command) and not has_uhd_bridge():
+        pytest.skip("needs UHD's bridge to Soapy drivers, uhd-soapysdr")
     environment = {**os.environ, "SOAPY_SDR_PLUGIN_PATH": str(PLUGINS),
                    "SOAPY_SDR_ROOT": str(folder), **variables}
     return subprocess.run([*UNSHARE, *map(str, command)], cwd=folder, env=environment, text=True,

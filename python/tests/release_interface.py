@@ -14,6 +14,7 @@ import tempfile
 from pathlib import Path
 from types import WrapperDescriptorType
 
+import pytest
 import yaml
 from gnuradio import uwbstc
 from gnuradio.uwbstc import cli
@@ -82,7 +83,8 @@ def key_paths(value, path=""):
 
 def json_keys():
     keys = {}
-    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+    with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder)
         for command in JSON_COMMANDS:
             with contextlib.redirect_stdout(io.StringIO()) as out:
                 cli.main([*command.split(), "--json"])

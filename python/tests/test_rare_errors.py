@@ -123,7 +123,7 @@ def test_an_interrupted_sweep_resumes_from_its_file(result, name, tmp_path, monk
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning:tornado")
 def test_a_cluster_gives_the_same_estimate(result, tmp_path):
-    from distributed import LocalCluster
+    LocalCluster = pytest.importorskip("distributed").LocalCluster
 
     with LocalCluster(n_workers=1, processes=False, protocol="tcp", host="127.0.0.1",
                       scheduler_port=0, dashboard_address="127.0.0.1:0",

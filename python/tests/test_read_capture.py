@@ -10,7 +10,6 @@ import tarfile
 import threading
 import tracemalloc
 
-import h5py
 import numpy as np
 import pmt
 import pytest
@@ -20,6 +19,8 @@ from gnuradio import blocks, gr, uwbstc
 from gnuradio.uwbstc.cli import main
 from hypothesis import given, settings
 from hypothesis import strategies as st
+
+h5py = pytest.importorskip("h5py")
 
 RATE = 4e6
 #: In steps of 1/128, which every type of sample holds exactly. [channel][time]

@@ -173,7 +173,7 @@ def test_ctrl_c_reaches_the_caller_of_the_flowgraph_engine(monkeypatch):
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning:tornado")
 def test_a_cluster_runs_the_users_parts_and_reports_their_errors(tmp_path):
-    from distributed import LocalCluster
+    LocalCluster = pytest.importorskip("distributed").LocalCluster
     from test_own_codes import TWINS
     from test_own_receivers import numpy_pair
 
@@ -193,6 +193,7 @@ def test_a_cluster_runs_the_users_parts_and_reports_their_errors(tmp_path):
 def test_a_cluster_that_loses_a_worker_gives_the_same_counts(tmp_path):
     from concurrent.futures import ThreadPoolExecutor
 
+    pytest.importorskip("distributed")
     from distributed import Client, LocalCluster
 
     # The workers get these responses from the link alone.
@@ -224,6 +225,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_counts(tmp_path):
 
 
 def test_a_scheduler_that_dies_ends_the_sweep_with_a_message(tmp_path):
+    pytest.importorskip("distributed")
     contact, path = tmp_path / "scheduler.json", tmp_path / "result.json"
     with python("-m", "distributed.cli.dask_scheduler", "--host=127.0.0.1", "--port=0",
                 "--no-dashboard", "--dashboard-address=127.0.0.1:0",

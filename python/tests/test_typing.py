@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 
+import pytest
 from installed import install
 
 CORRECT = """
@@ -31,6 +32,7 @@ uwbstc.plot([], colour="red")
 
 
 def test_a_correct_script_passes_and_each_wrong_call_is_caught(tmp_path):
+    pytest.importorskip("mypy")
     (tmp_path / "correct.py").write_text(CORRECT)
     (tmp_path / "wrong.py").write_text(WRONG)
     packages = install(tmp_path / "prefix")

@@ -1,12 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-# GNU Radio's own pybind11: with another one, its base classes are unknown types.
-find_package(pybind11 REQUIRED)
+include(${PROJECT_SOURCE_DIR}/cmake/bindings.cmake)
 
 file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cc)
-pybind11_add_module(uwbstc_python NO_EXTRAS ${binding_sources})
-target_link_libraries(uwbstc_python PRIVATE gnuradio-uwbstc)
-# For the few classes that the library exports for Python alone.
-target_include_directories(uwbstc_python PRIVATE ${PROJECT_SOURCE_DIR}/lib)
+add_bindings(uwbstc ${binding_sources})
 target_compile_definitions(uwbstc_python PRIVATE UWBSTC_VERSION="${PROJECT_VERSION}")
 # Glue code: optimising it harder only slows the build.
 target_compile_options(uwbstc_python PRIVATE -O1)

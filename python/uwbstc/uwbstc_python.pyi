@@ -3,7 +3,7 @@
 # flake8: noqa
 
 from collections.abc import Callable, Sequence
-from typing import Any, Final, Union, overload
+from typing import Any, Final, overload
 
 from gnuradio import gr
 from numpy.typing import ArrayLike, NDArray
@@ -278,7 +278,7 @@ class relay(gr.sync_block):
     def error(self) -> str: ...
 
 class digitiser(gr.block):
-    def __init__(self, waveform: _core.waveform, antennas: int = 1, rx_filter: Union[str, float] = 'none', adc_bits: int = 0, adc_rate: float = 0.0, max_wait: float = 0.5) -> None: ...
+    def __init__(self, waveform: _core.waveform, antennas: int = 1, rx_filter: str | float = 'none', adc_bits: int = 0, adc_rate: float = 0.0, max_wait: float = 0.5) -> None: ...
     def error(self) -> str: ...
 
 class burst_sync(gr.block):

@@ -14,7 +14,7 @@ _HEAD = '''# SPDX-License-Identifier: GPL-3.0-or-later
 # flake8: noqa
 
 from collections.abc import Callable, Sequence
-from typing import Any, Final, Union, overload
+from typing import Any, Final, overload
 
 from gnuradio import gr
 from numpy.typing import ArrayLike, NDArray
@@ -25,12 +25,18 @@ from . import uwbstc_python as _core
 
 #: From the spellings of pybind11's versions to one, in this order.
 _SPELLINGS = {
+    r"typing\.Supports(Int|Float)( \| typing\.SupportsIndex)?": lambda match: match[1].lower(),
+    r"typing\.Annotated\[numpy\.typing\.ArrayLike, [\w.]+\]": "numpy.ndarray",
+    r"numpy\.typing\.NDArray": "numpy.ndarray",
+    r"collections\.abc\.Sequence\[": "list[",
+    r"\b(collections\.abc|typing)\.": "",
     r"self: [\w.]+": "self",
     r"gnuradio\.uwbstc\.uwbstc_python\.": "_core.",  # a property may hide a class's name
     r"gnuradio\.gr\.gr_python\.": "gr.",
     r"numpy\.ndarray(\[[\w.]+\])?": "NDArray[Any]",
     r"\b(List|Tuple|Dict|Set)\[": lambda match: match[0].lower(),
     r"Optional\[((?:[^][]|\[[^][]*\])*)\]": r"\1 | None",
+    r"Union\[(\w+), (\w+)\]": r"\1 | \2",
     r"(: _core\.\w+) = None": r"\1 | None = None",
     r"(?<=: )(function|Callable)\b(?!\[)": "Callable[..., Any]",
     r"= <[^<>]*>": "= ...",

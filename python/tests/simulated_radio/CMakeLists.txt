@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-find_package(SoapySDR 0.8 REQUIRED CONFIG)
+require(SoapySDR DEBIAN libsoapysdr-dev CONDA soapysdr OPTIONS CONFIG)
 add_library(simulated_radio MODULE device.cc)
 target_link_libraries(simulated_radio PRIVATE SoapySDR)
 # Beside the staged package, where the tests look for it.
@@ -7,6 +7,9 @@ set_target_properties(simulated_radio PROPERTIES
     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/stage/soapy)
 
 # Each is preloaded in front of the library that Debian's real Soapy driver calls.
+if(NOT gnuradio_source STREQUAL "the system")
+    return()
+endif()
 foreach(mock hackrf:libhackrf/hackrf.h rtlsdr:rtl-sdr.h bladerf:libbladeRF.h)
     string(REPLACE ":" ";" mock ${mock})
     list(POP_FRONT mock name header)

@@ -103,7 +103,7 @@ struct writer {
         for (const std::vector<float>& taps : responses) {
             rows.append(to_array(taps));
         }
-        return std::move(rows);
+        return { std::move(rows) };
     }
 };
 
