@@ -64,7 +64,7 @@ from PyQt5.QtWidgets import QApplication
 
 application = QApplication([])
 graph = getattr(importlib.import_module(sys.argv[1]), sys.argv[1])()
-blocks = list(vars(graph).values())
+blocks = [part for part in vars(graph).values() if "uwbstc" in type(part).__module__]
 
 
 def arrivals():
