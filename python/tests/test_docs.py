@@ -53,7 +53,7 @@ def test_the_citation_has_this_version_and_the_papers_of_the_manual():
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text())
     assert citation["version"] == uwbstc.__version__
     assert [paper["title"] for paper in citation["references"]] == re.findall(
-        r"^\|.*\*(.*)\*", (ROOT / "docs/papers.md").read_text(), re.M)
+        r"^\| `.*, \*(.*)\*", (ROOT / "docs/papers.md").read_text(), re.M)
 
 
 def test_every_public_name_has_a_docstring():
