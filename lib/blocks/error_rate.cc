@@ -56,10 +56,11 @@ public:
         const auto* received = static_cast<const int*>(inputs[1]);
         auto* rates = outputs.empty() ? nullptr : static_cast<float*>(outputs[0]);
         if (rates && must_tell_of_silence()) {
-            // Not NaN, which a number sink shows as 0.
-            rates[0] = 1;
+            // A number sink shows NaN as 0, and takes its items in up to sixteens.
+            const int ones = std::min(noutput_items, 32);
+            std::fill_n(rates, ones, 1.0F);
             d_pause.reset();
-            return 1;
+            return ones;
         }
         const std::lock_guard lock(d_mutex);
         int taken = storable(available[0]);

@@ -46,6 +46,7 @@ class _Listener(gr.basic_block):
         self._lock = threading.Lock()
         self._ended_at = self._logged_at = -math.inf
         self._has_warned = False
+        self._is_unfed = True
         self.message_port_register_in(pmt.intern("status"))
         self.set_msg_handler(pmt.intern("status"), self._take)
 
@@ -63,10 +64,12 @@ class _Listener(gr.basic_block):
             if not self.has_ended.is_set():
                 return self.readings.at(time.monotonic())
             last = self.readings.at(self._ended_at)
-        return dataclasses.replace(last, has_signal=False, state="No signal: the stream has ended")
+        state = "No signal: the stream has ended" + " at once; see the console" * self._is_unfed
+        return dataclasses.replace(last, has_signal=False, state=state)
 
     def _take(self, message: Any) -> None:
         status, now = _status(message), time.monotonic()
+        self._is_unfed = False
         if "locked" not in status:
             if not self._has_warned:
                 self._has_warned = True

@@ -137,7 +137,7 @@ class Panel(Qt.QWidget):
         self._pairs = self._namings.get(found, self._pairs)
         if found not in (0, len(self._pairs)):
             return (f"The receiver has {found} antenna pairs, but the monitor {len(self._pairs)}: "
-                    "give both the same code and antennas")
+                    "give both the same Code and RX Antennas")
         snrs = [f": {snr:.1f} dB" for snr in reading.pair_snr_db] or [""] * self._drawn
         names = [f'<font color="{colour}">■ {name}{snr}</font>'
                  for colour, name, snr in zip(_COLOURS, self._pairs, snrs)]
