@@ -161,16 +161,19 @@ private:
 
     void admit(const pmt::pmt_t& message)
     {
-        if (d_queue.size() >= d_most_queued) {
-            drop(d_found_it_full);
-        } else if (is_bounded() && delay() > d_max_delay) {
-            drop(d_would_be_late);
-        } else {
-            unless_faulty([&] { enqueue(checked(message)); });
-        }
-        if (d_max_delay == 0) {
-            warn_of_growing_delay();
-        }
+        // The user's clock can be at fault too.
+        unless_faulty([&] {
+            if (d_max_delay == 0) {
+                warn_of_growing_delay();
+            }
+            if (d_queue.size() >= d_most_queued) {
+                drop(d_found_it_full);
+            } else if (is_bounded() && delay() > d_max_delay) {
+                drop(d_would_be_late);
+            } else {
+                enqueue(checked(message));
+            }
+        });
     }
 
     //! Refuses faulty metadata too, which would end the stream if it were found later.

@@ -99,6 +99,24 @@ def test_faulty_messages_are_dropped_and_the_rest_goes_on(clock):
         [(0, b"one"), (1, b"two")]
 
 
+@pytest.mark.parametrize("clock", [lambda: "noon", lambda: 1 / 0])
+@pytest.mark.parametrize("max_delay", [0, 1, float("inf")])
+def test_a_clock_that_fails_drops_the_packets_and_does_not_hang(clock, max_delay):
+    transmitter = uwbstc.sdr_transmitter(code.differential_ppm(), clock=clock, max_delay=max_delay)
+    graph, sink = gr.top_block(), blocks.vector_sink_c()
+    graph.connect(transmitter, sink)
+    transmitter.send(b"one")
+    transmitter.send(b"two")
+    transmitter.close()
+    graph.run()
+    assert (transmitter.dropped(), len(sink.data())) == (2, 0)
+
+
+def test_a_clock_must_be_a_function():
+    with pytest.raises(TypeError, match="clock is 'external', but must be None or a function"):
+        uwbstc.sdr_transmitter(clock="external")
+
+
 def test_no_input_ends_both_flowgraphs():
     assert air.transmit([]).size == 0
     assert air.receive(np.zeros((2, 0), np.complex64))[0] == []

@@ -50,6 +50,9 @@ class sdr_transmitter(gr.hier_block2):
         code = code or core.code.unitary()
         waveform = waveform or core.sdr_waveform()
         packets = core.packet_format(code, waveform, fec, turnaround)
+        if clock and not callable(clock):
+            raise TypeError(f"clock is {clock!r:.60}, but must be None or a function that gives "
+                            "seconds, such as lambda: sink.get_time_now().get_real_secs()")
         super().__init__("sdr_transmitter", _streams(0), _streams(code.antennas()))
         # A clock often refers to the flowgraph, which would never be freed if C++ held it.
         self._clock, owner = clock, weakref.proxy(self)

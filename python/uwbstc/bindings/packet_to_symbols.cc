@@ -10,6 +10,24 @@ namespace gr::uwbstc
 namespace
 {
 
+//! The block logs a std::logic_error and drops the packet. Any other would end its
+//! thread.
+packet_to_symbols::radio_clock reporting(packet_to_symbols::radio_clock clock)
+{
+    if (!clock) {
+        return clock;
+    }
+    return [clock = std::move(clock)] {
+        try {
+            return clock();
+        } catch (const std::exception& fault) {
+            throw std::invalid_argument(
+                std::string("clock must give the time as a number of seconds: ") +
+                fault.what());
+        }
+    };
+}
+
 packet_to_symbols::sptr make_packet_to_symbols(const packet_format::sptr& format,
                                                int queue,
                                                const py::object& clock,
@@ -20,12 +38,13 @@ packet_to_symbols::sptr make_packet_to_symbols(const packet_format::sptr& format
     if (!clock.is_none() && !py::isinstance<py::function>(clock)) {
         throw py::type_error("clock must be a function that gives seconds, or None");
     }
-    return packet_to_symbols::make(format,
-                                   queue,
-                                   clock.cast<packet_to_symbols::radio_clock>(),
-                                   padding,
-                                   lead,
-                                   max_delay);
+    return packet_to_symbols::make(
+        format,
+        queue,
+        reporting(clock.cast<packet_to_symbols::radio_clock>()),
+        padding,
+        lead,
+        max_delay);
 }
 
 } // namespace
