@@ -159,3 +159,11 @@ def test_a_floor_just_above_the_target_never_gives_a_number():
     for _ in range(100):
         with pytest.raises(ErrorFloor):
             search(measure, 1e-5, 100, 0, 30)
+
+
+def test_a_pulse_for_another_mask_gets_a_warning(caplog):
+    link = Link("bpsk", channel="awgn", waveform="for-mask")
+    coverage(link, "10M", mask="fcc-indoor")
+    assert "fitted" not in caplog.text
+    coverage(link, "10M", mask="fcc-handheld")
+    assert "fitted to the mask fcc-indoor" in caplog.text

@@ -128,3 +128,14 @@ def test_results_of_release_1_0_have_no_byte_ber(caplog):
     assert np.isnan(results[0].byte_ber).all()
     plot(results, y="byte_ber")
     assert "leaves out points without a byte_ber" in caplog.text
+
+
+def test_long_labels_leave_a_column_its_axes():
+    links = [uwbstc.Link(code, rx=rx) for code in ("unitary", "real-golden") for rx in (1, 2)]
+    figure = uwbstc.plot(uwbstc.compare(links, [0, 4], symbols=200, progress=False), size="column")
+    figure.draw_without_rendering()
+    axes, page = figure.axes[0], figure.bbox
+    legend = axes.get_legend().get_window_extent()
+    assert axes.bbox.width > 0.75 * page.width and axes.bbox.height > 2 * figure.dpi
+    assert 0 <= legend.x0 and legend.x1 <= page.x1 and 0 <= legend.y0
+    assert legend.y1 <= axes.xaxis.label.get_window_extent().y0

@@ -20,6 +20,11 @@ def _path_loss(budget: Budget, rows: Sequence[Row]) -> str:
             * (budget.exponent != 2))
 
 
+def _is_unfiltered(link: Link) -> bool:
+    return not (link.make_code().has_rake() or link.rx_filter or link.adc_rate
+                or link.receiver in ("weighted", "notched", "known-channel"))
+
+
 def assumptions_of(links: Sequence[Link], budget: Budget, rows: Sequence[Row]) -> list[str]:
     """Only those that concern these links."""
     lines = {
@@ -41,6 +46,8 @@ def assumptions_of(links: Sequence[Link], budget: Budget, rows: Sequence[Row]) -
         "the error rate is a mean over the channels, with no margin for further shadowing": True,
         "a receiver with csi perfect is told the channel for free": any(
             link.csi == "perfect" or link.receiver == "known-channel" for link in links),
+        "a noncoherent receiver without an rx_filter takes in the noise up to half the sample "
+        "rate": any(map(_is_unfiltered, links)),
         "a receiver is told where bursts start, unless its timing is acquire": not all(
             link.timing for link in links),
         "interference keeps its ratio to the signal at any range": any(

@@ -115,7 +115,11 @@ def coverage(links: Link | Iterable[Link],
     distinct = list(dict.fromkeys(link.replace(eb="actual") if link.relays else link
                                   for link in list_of_type(Link, links)))
     curves = [[_at_rate(link, rate, budget, ber) for rate in rates] for link in distinct]
-    title = f"BER {ber:g}, {budget.mask or f'{budget.power_dbm:.4g} dBm'}, {_name(curves)}"
+    loss = "free space" if budget.exponent == 2 else f"path-loss exponent {budget.exponent:g}"
+    title = f"BER {ber:g}, {budget.mask or f'{budget.power_dbm:.4g} dBm'}, {loss}, {_name(curves)}"
+    for other in {link.mask for link in distinct if budget.mask} - {None, budget.mask}:
+        _log.warning("A link's pulse is fitted to the mask %s, so it gets less power under %s. "
+                     "Give the Link mask=%r too.", other, budget.mask, budget.mask)
     cases = [case for curve in curves for case in curve]
     rows = [case.row for case in cases]
 

@@ -5,10 +5,9 @@ import os
 from dataclasses import dataclass
 from typing import Any
 
-from .._sweeps.figure import (USERS_TEXT, curve_style, find_fonts, literal, new_axes, plot_path,
-                              save, wrapped)
-
-_LEGEND_LINE_INCHES = 0.2
+from .._support.values import one_of, parse_named
+from .._sweeps.figure import (SIZES, USERS_TEXT, add_legend_below, curve_style, find_fonts, literal,
+                              new_axes, plot_path, save, wrapped)
 
 
 @dataclass(frozen=True, repr=False)
@@ -39,21 +38,25 @@ class CoverageResult:
     assumptions: list[str]
     rows: list[dict[str, Any]]
 
-    def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
+    def plot(self, path: str | os.PathLike[str] | None = None, *, size: str = "screen") -> Any:
         """Draws range against bit rate with the 95% intervals, and returns the figure.
 
         The legend names the rates at which a link has no range.
 
         Args:
             path: a .png, .svg, .pdf, .eps or .pgf file to save.
+            size: "screen", or "column" for a journal: 3.5 inches wide, and without a title.
         """
         from matplotlib import ticker
 
         path = None if path is None else plot_path(path)
-        ax = new_axes("screen")
+        size = parse_named("size", one_of(*SIZES), size)
+        ax, points = new_axes(size), SIZES[size][2]
         rates = [row["bit_rate"] / 1e6 for row in self.rows]
-        ax.set(xscale="log", yscale="log", xlim=(min(rates) / 1.3, max(rates) * 1.3),
-               xlabel="bit rate before training (Mbit/s)", ylabel="range (m)")
+        ax.set(xscale="log", yscale="log", xlim=(min(rates) / 1.3, max(rates) * 1.3))
+        ax.set_xlabel("bit rate before training (Mbit/s)", fontsize=points)
+        ax.set_ylabel("range (m)", fontsize=points)
+        ax.tick_params(labelsize=points)
         if all(row["note"] for row in self.rows):
             ax.set_ylim(1, 100)
         labels = dict.fromkeys(row["label"] for row in self.rows)
@@ -66,27 +69,17 @@ class CoverageResult:
             axis.set_major_formatter(ticker.FormatStrFormatter("%g"))
             axis.set_minor_formatter(ticker.NullFormatter())
         ax.grid(which="both", color="0.9")
-        texts = [ax.set_title(literal(wrapped(self.title)), fontsize=10),
-                 *_draw_legend(ax, legend)]
+        texts = [ax.set_title(literal(wrapped(self.title)) * (size == "screen"), fontsize=points),
+                 *add_legend_below(ax, legend, points - 1)]
         for text in texts:
             text.set_gid(USERS_TEXT)
         find_fonts(texts)
         if path is not None:
-            save(ax.figure, path, exact_size=False)
+            save(ax.figure, path, exact_size=size == "column")
         return ax.figure
 
     def __repr__(self) -> str:
         return f"<CoverageResult for {self.title}: {len(self.rows)} rows>"
-
-
-def _draw_legend(ax: Any, entries: list[tuple[Any, str]]) -> list[Any]:
-    """Below the axes, as long labels would hide the curves."""
-    ax.figure.set_figheight(ax.figure.get_figheight() + _LEGEND_LINE_INCHES * len(entries))
-    legend = ax.legend([line for line, _ in entries], ["?"] * len(entries), frameon=False,
-                       fontsize=9, handlelength=3, loc="upper center", bbox_to_anchor=(0.5, -0.12))
-    for text, (_, label) in zip(legend.get_texts(), entries):
-        text.set_text(literal(label))
-    return legend.get_texts()
 
 
 def _draw(ax: Any, rows: list[dict[str, Any]], index: int) -> tuple[Any, str]:

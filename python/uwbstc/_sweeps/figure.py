@@ -6,6 +6,7 @@ import os
 import shutil
 import textwrap
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ USERS_TEXT = "label"
 # Nine markers and four lines against ten colours, so that curves differ in grey too.
 _MARKERS = "osD^P<X>*"
 _LINES = ("-", (0, (6, 1.5)), (0, (6, 1.5, 1, 1.5)), (0, (3, 1, 1, 1, 1, 1)))
+_LETTER_EMS = 0.56  # the mean width of a letter
 _log = logging.getLogger("gnuradio.uwbstc")
 
 
@@ -63,15 +65,40 @@ def curve_style(index: int) -> dict[str, Any]:
             "marker": _MARKERS[index % len(_MARKERS)], "markersize": 4}
 
 
-def wrapped(settings: str) -> str:
+def wrapped(settings: str, width: int = 80) -> str:
     """Breaks lines between settings, so that each name keeps its value."""
     glued = ", ".join(part.replace(" ", "\0") for part in settings.split(", "))
-    return textwrap.fill(glued, 80, break_on_hyphens=False).replace("\0", " ")
+    return textwrap.fill(glued, width, break_on_hyphens=False).replace("\0", " ")
 
 
 def literal(text: object) -> str:
     """Matplotlib reads text between dollar signs as mathematics."""
     return printable(text, keep="\n").replace("$", r"\$")
+
+
+def add_legend(ax: Any, entries: Sequence[tuple[Any, str]], **options: Any) -> list[Any]:
+    """Returns its texts."""
+    # They are set afterwards, as Matplotlib drops a label that starts with "_".
+    legend = ax.legend([line for line, _ in entries], ["?"] * len(entries), handlelength=3,
+                       **options)
+    for text, (_, label) in zip(legend.get_texts(), entries):
+        text.set_text(literal(label))
+    return legend.get_texts()
+
+
+def add_legend_below(ax: Any, entries: Sequence[tuple[Any, str]], points: float) -> list[Any]:
+    """For labels that would hide the curves. It wraps them, and makes the figure taller."""
+    from matplotlib.transforms import ScaledTranslation, blended_transform_factory
+
+    figure, line_inches = ax.figure, 1.6 * points / 72
+    letters = int((figure.get_figwidth() * 72 / points - 5) / _LETTER_EMS)
+    entries = [(line, wrapped(label, letters)) for line, label in entries]
+    figure.set_figheight(figure.get_figheight() + line_inches * sum(
+        label.count("\n") + 1 for _, label in entries))
+    below_the_axis = ax.transAxes + ScaledTranslation(0, -2.7 * line_inches, figure.dpi_scale_trans)
+    return add_legend(ax, entries, frameon=False, fontsize=points, loc="upper center",
+                      bbox_to_anchor=(0.5, 0),
+                      bbox_transform=blended_transform_factory(figure.transFigure, below_the_axis))
 
 
 def _lacking(letters: set[str], font: Any) -> set[str]:

@@ -49,6 +49,15 @@ def settings_of(results: Sequence[Curve]) -> list[Settings]:
     return list(curves)
 
 
+def without_idle_fec(curves: Sequence[Settings]) -> list[Settings]:
+    """For a radio's rates before error correction, where its name would mislead."""
+    measured = {curve.get("fec") for curve in curves if origin_of(curve) == "measured"}
+    simulated = {curve.get("fec", "none") for curve in curves if origin_of(curve) != "measured"}
+    if len(measured) != 1 or simulated - {"none"}:
+        return list(curves)
+    return [{name: value for name, value in curve.items() if name != "fec"} for curve in curves]
+
+
 def _varying(curves: Sequence[Settings], names: Iterable[str]) -> list[str]:
     return [name for name in names if len({curve[name] for curve in curves if name in curve}) > 1]
 

@@ -11,9 +11,10 @@ import numpy as np
 from .._support.values import as_list, one_of, parse_named
 from ..link._settings import SETTINGS
 from .curve import RATES, check_measured, rate_of
-from .figure import (SIZES, USERS_TEXT, curve_style, find_fonts, literal, new_axes, plot_path, save,
-                     wrapped)
-from .labels import EBN0, Series, labels_of, origin_of, parse_axis, series_of, title_of
+from .figure import (SIZES, USERS_TEXT, add_legend, add_legend_below, curve_style, find_fonts,
+                     literal, new_axes, plot_path, save, wrapped)
+from .labels import (EBN0, Series, labels_of, origin_of, parse_axis, series_of, title_of,
+                     without_idle_fec)
 from .result import SweepResult
 from .tally import PacketTally
 
@@ -21,6 +22,7 @@ _LIMIT_STYLE: dict[str, Any] = {"marker": "v", "linestyle": "none", "markerfacec
                                 "markersize": 4, "markeredgewidth": 0.7}
 _THEORY_STYLES = {"exact": (0, (2, 2)), "bound": ":"}
 _MOST_LABELS_INSIDE = 6
+_MOST_LETTERS_IN_A_COLUMN = 40
 _log = logging.getLogger("gnuradio.uwbstc")
 
 
@@ -61,6 +63,8 @@ def plot(results: SweepResult | Iterable[SweepResult], path: str | os.PathLike[s
                      "of those heard that had a wrong symbol before error correction.")
     lines = series_of(results, x, y)
     settings = [line.settings for line in lines]
+    if y != "per":
+        settings = without_idle_fec(settings)
     labels = as_list([label or origin_of(curve) for label, curve
                       in zip(labels_of(settings), settings)] if labels is None else labels)
     if len(labels) != len(lines):
@@ -172,14 +176,13 @@ def _draw_theory(ax: Any, line: Series, index: int, y: str) -> str | None:
 
 def _draw_legend(ax: Any, entries: Sequence[tuple[Any, str]], points: int | None,
                  may_stand_beside: bool) -> list[Any]:
+    if points and not may_stand_beside and max(
+            len(label) for _, label in entries) > _MOST_LETTERS_IN_A_COLUMN:
+        return add_legend_below(ax, entries, points - 1.5)
     place: dict[str, Any] = {"loc": "best"}
     if len(entries) > _MOST_LABELS_INSIDE and may_stand_beside:
         place = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
         if points:
             ax.figure.set_layout_engine("none")  # it would shrink the axes to make room
-    # The texts are set afterwards, as Matplotlib drops a label that starts with "_".
-    legend = ax.legend([line for line, _ in entries], ["?"] * len(entries), framealpha=1,
-                       fontsize=points - 1.5 if points else "small", handlelength=3, **place)
-    for text, (_, label) in zip(legend.get_texts(), entries):
-        text.set_text(literal(label))
-    return legend.get_texts()
+    return add_legend(ax, entries, framealpha=1, fontsize=points - 1.5 if points else "small",
+                      **place)

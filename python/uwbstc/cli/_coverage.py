@@ -5,8 +5,9 @@ A list such as --code unitary,real-golden compares settings. Without --code,
 the links are those of the STOMP paper's Table I, over flat fading.
 
 examples:
-  uwbstc coverage --code uncoded,real-golden --channel cm3 --rx 2 --mask fcc-indoor \\
-      --bit-rate 10M,50M,200M --ber 1e-4 --plot range.png
+  uwbstc coverage --code alamouti,real-golden --channel cm2 --rx 2 --mask fcc-indoor \\
+      --window 40ns --fingers 0 --preamble 16 --csi decision-directed \\
+      --bit-rate 50M,200M --ber 1e-3 --errors 20 --exponent 3 --plot range.png
   uwbstc coverage --tx 2,4 --rx 2 --csi pilot --ber 1e-4 --power 0.5mW --exponent 3.5
   uwbstc coverage --paper-table
 """
@@ -24,7 +25,7 @@ from .._coverage.result import CoverageResult
 from .._coverage.table import Rows, table_of
 from .._papers.coverage import PAPER_BER, PAPER_TABLE, rebuilt_paper_table
 from .._support.errors import BadFileError, UnusedSettingError
-from .._sweeps.figure import plot_path
+from .._sweeps.figure import SIZES, plot_path
 from .._sweeps.sweep import parse_target
 from ..link import Link
 from ..link._settings import SETTINGS, WAVEFORM
@@ -76,6 +77,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("output").add_argument
     add("--plot", metavar="FILE", help="range against rate, as .png, .svg, .pdf, .eps or .pgf")
+    add("--size", choices=SIZES, default="screen",
+        help="of the plot; column is 3.5 inches wide (default: %(default)s)")
     add("--paper-table", action="store_true", help="also print Table I of the STOMP paper")
     pulse = [name for name in GROUPS[WAVEFORM].names if name not in ("bit_rate", "mask")]
     add_settings(parser, *{**GROUPS, WAVEFORM: Group(WAVEFORM, pulse)}.values(), lists=True)
@@ -130,7 +133,7 @@ def run(args: argparse.Namespace) -> int:
         _report(result, rates, args)
     finally:  # a pipe into `head` must not cost the plot
         if args.plot is not None:
-            result.plot(args.plot)
+            result.plot(args.plot, size=args.size)
     if not simulate and any(row["bound_range_m"] > 0 and row["note"] for row in result.rows):
         note("With --code stomp, the links without an exact formula are simulated.")
     return 0

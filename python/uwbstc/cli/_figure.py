@@ -57,7 +57,7 @@ def _print_needed(rows: Sequence[dict[str, Any]]) -> None:
             "information": "an information"}.get(rows[0]["of"], f"a {rows[0]['of'].upper()}")
     print(f"\nFor {name} of {rows[0]['rate']:g}:")
     print_table([["", "Eb/N0 (dB)", "gain (dB)"], *(
-        [row["curve"], shown(row, "ebn0_db", "not enclosed"), shown(row, "gain_db", "-")]
+        [row["curve"], shown(row, "ebn0_db", "outside the sweep"), shown(row, "gain_db", "-")]
         for row in rows)])
 
 

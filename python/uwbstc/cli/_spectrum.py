@@ -98,5 +98,6 @@ def run(args: argparse.Namespace) -> int:
     if outside := [f"{name} ({format_band(known.band_low, known.band_high)})"
                    for (name, known), row in zip(MASKS.items(), rows) if not row["in_band"]]:
         print(f"\nThe signal is outside the band of {', '.join(outside)}.\nThere, the highest "
-              "power keeps under the mask's levels, but is not a legal power for UWB.")
+              "power keeps under the mask's levels, but is not a legal power for UWB.\n"
+              "--waveform for-mask fits the pulse to --mask.")
     return 0

@@ -56,7 +56,8 @@ def part_settings(kind: str, given: Mapping[str, Any]) -> dict[str, Any]:
     for name in given:
         if name in _SETTINGS_OF[kind] and name not in settings:
             raise UnusedSettingError(
-                name, f"the settings of the {kind} {family} are {', '.join(settings) or 'none'}")
+                name, f"the settings of the {kind} {family} are {', '.join(settings) or 'none'}"
+                + "; a mask is for the waveform for-mask" * (name == "mask"))
     # The two powers share one budget, so either gives the other.
     if "beta1" in settings and "beta1" in given and "beta2" not in given:
         settings["beta2"] = 1 - given["beta1"] / 2
