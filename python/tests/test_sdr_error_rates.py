@@ -58,6 +58,23 @@ def test_packets_lost_at_either_end_count_if_the_length_is_known(cli):
     assert "not counted" in untold.err and "not counted" not in told.err
 
 
+def test_a_sender_that_stopped_early_gets_a_warning(cli):
+    packets = sent(cli, "--fec none --packet-size 16")
+    assert "the last 92 packets were not heard" in measured(cli, packets, 30, "--packets 100").err
+    packets[7] = 0
+    assert "Warning" not in measured(cli, packets, 30, "--packets 8").err
+
+
+def test_clipping_is_reported_beside_a_result(cli):
+    packets = sent(cli, "--fec none --packet-size 100")
+    command = f"receive --test --from air.cf32 --sample-rate 4M {CODE} --json"
+    for gain, has_clipped in ((0.5, False), (3, True)):
+        np.clip(gain * packets.view(np.float32), -1, 1).tofile("air.cf32")
+        outcome = cli(command)
+        assert ("clipping" in outcome.err) == (outcome.json["clipped"] > 0) == has_clipped
+        assert outcome.json["peak"] == pytest.approx(min(0.8 * gain, 1), rel=0.01)
+
+
 def test_a_sender_that_starts_anew_loses_the_packets_before_its_first_heard(cli):
     packets = sent(cli, "--fec none --packet-size 16")
     report = measured(cli, packets[[0, 1, 2, 3, 4, 2, 3]], 30, "--json").json
@@ -92,9 +109,10 @@ def test_the_rate_lies_where_theory_puts_it_and_error_correction_mends_it(cli):
 
 def test_runs_add_up_to_a_curve_that_is_drawn_beside_a_simulated_one(cli):
     packets = sent(cli, "--packet-size 100")
-    for ebn0_db in (4, 8, 8):
+    for ebn0_db, where in ((8, "is in"), (4, "is added to"), (8, "is already in")):
         outcome = measured(cli, packets, ebn0_db, "--out air.json")
         assert outcome.status == 0 and "packet error rate" in outcome.out, outcome.err
+        assert f"{where} air.json" in outcome.err
     result = uwbstc.SweepResult.load("air.json")
     assert result.ebn0_db == pytest.approx([4, 8], abs=0.5) and list(result.bursts) == [8, 8]
     assert result.ser[0] > result.ser[1] and result.link is None
@@ -102,6 +120,10 @@ def test_runs_add_up_to_a_curve_that_is_drawn_beside_a_simulated_one(cli):
     assert cli(f"ser {CODE} --ebn0 4,8 --symbols 1000 --jobs 1 --out simulated.json").status == 0
     assert cli("plot air.json simulated.json --out both.svg").status == 0
     assert re.search("measured.*channel cm2, .*simulated", Path("both.svg").read_text(), re.S)
+    assert not re.search(r"\bfec ", Path("both.svg").read_text())
+
+    refusal = cli("plot air.json --y coded_ber")
+    assert refusal.status == 2 and "holds no coded_ber" in refusal.err
 
 
 @pytest.mark.parametrize("code", ["real-golden", "stomp", "unitary --positions 6", "mine.npz"])

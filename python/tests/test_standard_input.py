@@ -25,9 +25,10 @@ def test_a_pipe_is_sent_as_a_file(cli, name, options):
     assert Path("copy").read_bytes() == CONTENT
 
 
-def test_a_file_is_received_to_standard_output(tmp_path):
+@pytest.mark.parametrize("out", ["-", "/dev/stdout"])
+def test_a_file_is_received_to_standard_output(out, tmp_path):
     send("--to", tmp_path / "air.sigmf-meta", input=CONTENT)
-    done = subprocess.run("uwbstc receive --from air.sigmf-meta --out /dev/stdout".split(),
+    done = subprocess.run(f"uwbstc receive --from air.sigmf-meta --out {out}".split(),
                           capture_output=True, timeout=120, cwd=tmp_path)
     assert (done.returncode, done.stdout) == (0, CONTENT)
 

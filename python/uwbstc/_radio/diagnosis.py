@@ -74,8 +74,30 @@ def why_no_packet(reception: Reception, options: str) -> str:
                  "and --slot-samples are those of the sender")
     else:
         cause = ("the recording holds no packet with this --sample-rate and these "
-                 "--slot-samples, or its datatype is wrong")
+                 "--slot-samples, or its signal is too weak"
+                 + "; for raw samples, also check their type, --rx and --capture-rate"
+                 * (source.sent_with is None))
     return _with_findings(cause, reception, expects_more=True)
+
+
+def levels(reception: Reception) -> dict[str, float | None]:
+    """The input's "peak" and the share that "clipped", from spot checks."""
+    seen = reception.receiver.observations()
+    return {key: seen[key] for key in ("peak", "clipped")}
+
+
+def peak_words(reception: Reception) -> str:
+    """A clause on the peak, by which a radio's gain is set."""
+    peak = levels(reception)["peak"]
+    return f", peak {peak:.2g} of full scale" if peak and reception.source.is_radio else ""
+
+
+def clipping(reception: Reception) -> str | None:
+    """What to say if the input has clipped."""
+    seen = reception.receiver.observations()
+    if (seen["clipped"] or 0) < _CLIPPING or seen["peak"] > _HIGHEST_SAMPLE:
+        return None
+    return f"clipping in {seen['clipped']:.1%} of the samples (lower the gain)"
 
 
 def _with_findings(cause: str, reception: Reception, expects_more: bool) -> str:
@@ -103,8 +125,8 @@ def _signal(reception: Reception) -> list[str]:
     findings = [f"a level of {seen['level_db']:.0f} dBFS"]
     if seen["level_db"] < _FAINT_DB and reception.source.is_radio:
         findings[0] += " (raise --gain)"
-    if seen["clipped"] >= _CLIPPING and seen["peak"] <= _HIGHEST_SAMPLE:
-        findings.append(f"clipping in {seen['clipped']:.1%} of the samples (lower the gain)")
+    if clipped := clipping(reception):
+        findings.append(clipped)
     findings += [f"a tone of {level:.0f} dBFS at {hertz / 1e3:+.0f} kHz"
                  for hertz, level in seen["tones"][:2]]
     if seen["snr_db"] is not None:

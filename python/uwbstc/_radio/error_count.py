@@ -15,6 +15,7 @@ from .reception import skipped_between
 
 # Packets make one point while their Eb/N0 is this close to its mean.
 _SAME_POINT_DB = 1.0
+_UNLIKELY = 1e-3
 
 
 def _wrong_bits(sent: Any, received: Any) -> int:
@@ -36,6 +37,7 @@ class ErrorCount:
     def __init__(self, code: Any, waveform: Any) -> None:
         self.sent = 0  #: from the first that was heard to the last, until expect()
         self.is_whole = False  #: whether `sent` includes those before and after
+        self.odd_silence = 0  #: packets lost at the end, if the losses before do not explain them
         self.intact = 0
         self.payload_bit_errors = 0  #: after error correction
         self.payload = b""
@@ -85,8 +87,11 @@ class ErrorCount:
         """A test of that length is over: those before and after the ones heard were lost."""
         if self.sent <= packets and self._sequence < packets:
             before = min(self._first_sequence, packets - self.sent)
+            after = packets - self.sent - before
+            loss_rate = (self.total.packets_lost + 1) / (self.sent + 2)  # by Laplace's rule
+            self.odd_silence = after * (loss_rate**after < _UNLIKELY)
             self._groups[0].lose(before)
-            self._latest.lose(packets - self.sent - before)
+            self._latest.lose(after)
             self.sent, self.is_whole = packets, True
 
     def add(self, metadata: dict[str, Any], payload: bytes) -> bool:

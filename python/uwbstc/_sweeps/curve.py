@@ -178,8 +178,13 @@ def crossing(curve: Curve, rate: float, kind: str) -> Estimate:
     return falls_through(points, rate)
 
 
-def check_measured(curves: Iterable[Curve], kind: str) -> None:
-    """Refuses a rate that only a sweep with `soft` has, if there is none."""
+def check_measured(curves: Sequence[Curve], kind: str) -> None:
+    """Refuses a rate that the results do not hold."""
+    if kind == "coded_ber" and any(
+            curve.settings["engine"] == "radio" and curve.settings.get("fec", "none") != "none"
+            for curve in curves):
+        raise ValueError("a radio's result holds no coded_ber: its ber is before error "
+                         "correction, and its per after it")
     if kind in ("outage", "information") and not any(
             "outage_rate" in curve.settings for curve in curves):
         raise ValueError(f"no result has the {kind}: measure it with --soft (in Python, soft=True)")

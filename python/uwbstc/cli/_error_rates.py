@@ -7,7 +7,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from .. import uwbstc_python as core
-from .._radio.diagnosis import why_no_packet
+from .._radio.diagnosis import clipping, levels, peak_words, why_no_packet
 from .._radio.error_count import ErrorCount
 from .._radio.reception import Reception
 from .._radio.running import StreamError
@@ -60,7 +60,14 @@ def _conclude(reception: Reception, count: ErrorCount, args: argparse.Namespace)
             _add_to(args.out, result)
     if len(result.points) >= _POINTS_OF_FADING:
         note("The level varied, so the packets were sorted by their own Eb/N0, which takes any "
-             "fading out of the curve. --per-run keeps it in.")
+             "fading out of the curve. --per-run keeps it in."
+             + " A lost packet counts at the level of the one before it, so in fading only the "
+             "total PER holds." * bool(count.total.packets_lost))
+    if count.odd_silence:
+        note(f"Warning: the last {count.odd_silence} packets were not heard, and count as lost. "
+             f"If the sender did not have --packets {count.sent}, this result is wrong.")
+    if clipped := clipping(reception):
+        note(f"Warning: {clipped}; it lowers the measured SNR.")
     if not count.is_whole:
         note("Packets before the first that was heard and after the last are not counted as lost. "
              "They are if both ends get the same --packets and the test runs to its end.")
@@ -92,15 +99,18 @@ def _add_to(path: Path, result: SweepResult) -> None:
     earlier = earlier_results(path)
     taken = {point.ebn0_db: point for old in earlier if old.settings == result.settings
              for point in old._points}
-    points = []
+    count = len(taken)
     for point in result._points:
         # A curve has one point at each Eb/N0. An equal one is from the same recording.
         while taken.get(point.ebn0_db, point) != point:
             point = point._replace(ebn0_db=round(point.ebn0_db + 0.001, 3))
-        points += [point] * (point.ebn0_db not in taken)
-    new = [SweepResult(result.settings, result.overhead, tuple(points))] if points else []
-    save_results([*earlier, *new], path, overwrite=True)
-    note(f"The result is {'added to' if earlier else 'in'} {path}.")
+        taken[point.ebn0_db] = point
+    joined = SweepResult(result.settings, result.overhead,
+                         tuple(taken[ebn0_db] for ebn0_db in sorted(taken)))
+    curves = [joined if old.settings == result.settings else old for old in earlier]
+    save_results(curves if count else [*curves, joined], path, overwrite=True)
+    where = "already in" if len(taken) == count else "added to" if earlier else "in"
+    note(f"The result is {where} {path}.")
 
 
 def _report(reception: Reception, count: ErrorCount, result: SweepResult, as_json: bool) -> None:
@@ -115,13 +125,13 @@ def _report(reception: Reception, count: ErrorCount, result: SweepResult, as_jso
                     **rates, "ser": total.symbol_errors / total.symbols,
                     "ber": total.bit_errors / total.bits, "symbols": total.symbols,
                     "symbol_errors": total.symbol_errors, "snr_db": reception.snr_db,
-                    "pair_snr_db": reception.pair_snr_db,
+                    "pair_snr_db": reception.pair_snr_db, **levels(reception),
                     "frequency_offset": reception.latest["frequency_offset"],
                     "settings": dict(result.settings), "points": result.points})
         return
     report([result], as_json=False)
     print(f"\nOf {count.sent} packets, {lost} were lost and {damaged} damaged: packet error rate "
-          f"{rates['per']:.3g}. Mean SNR {reception.snr_db:.1f} dB.")
+          f"{rates['per']:.3g}. Mean SNR {reception.snr_db:.1f} dB{peak_words(reception)}.")
     if pairs := reception.pair_summary():
         print(pairs)
     if count.format.fec() != "none":

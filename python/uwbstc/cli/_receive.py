@@ -27,7 +27,7 @@ from tqdm import tqdm
 from .._io.recordings import parse_datatype
 from .._radio import file_parts
 from .._radio.devices import RadioSource
-from .._radio.diagnosis import why_no_file, why_no_packet
+from .._radio.diagnosis import clipping, levels, peak_words, why_no_file, why_no_packet
 from .._radio.endpoint import DEFAULT_RATE, Source
 from .._radio.reception import Reception
 from .._radio.recordings import open_recording
@@ -48,8 +48,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Adds the options of `uwbstc receive`."""
     parser.add_argument("--from", dest="source", required=True, metavar="WHERE", help=SOURCES)
     parser.add_argument("--out", type=Path, metavar="FILE",
-                        help="where the file goes; with --test, a .json or .csv result for "
-                        "'uwbstc plot', to which the run is added")
+                        help="where the file goes, or - for standard output; with --test, a .json "
+                        "or .csv result for 'uwbstc plot', to which the run is added")
     parser.add_argument("--test", action="store_true",
                         help="measure the error rates of 'send --test'")
     parser.add_argument("--packets", type=option_type(parse_count), metavar="N",
@@ -155,6 +155,8 @@ def _collect(reception: Reception, args: argparse.Namespace) -> int:
                            f"{args.out} was not written")
     # Not to standard output, where the file itself may have gone.
     note(f"Received {len(content)} bytes into {args.out}; {_link_state(reception)}")
+    if clipped := clipping(reception):
+        note(f"Warning: {clipped}.")
     return 0
 
 
@@ -177,7 +179,7 @@ def _open(args: argparse.Namespace, code: Any) -> Source:
 def _link_record(reception: Reception) -> dict[str, Any]:
     return {**reception.receiver.statistics(), "packets": reception.packets,
             "packets_lost": reception.skipped, "snr_db": reception.snr_db,
-            "pair_snr_db": reception.pair_snr_db,
+            "pair_snr_db": reception.pair_snr_db, **levels(reception),
             "frequency_offset": reception.latest.get("frequency_offset")}
 
 
@@ -187,7 +189,8 @@ def _note_pairs(reception: Reception) -> None:
 
 
 def _link_state(reception: Reception) -> str:
-    return f"packets: {reception.skipped} lost, {reception.receiver.summary()}"
+    return (f"packets: {reception.skipped} lost, {reception.receiver.summary()}"
+            + peak_words(reception))
 
 
 def _show(bar: tqdm, reception: Reception, files: file_parts.Collector) -> None:

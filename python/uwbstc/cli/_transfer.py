@@ -9,7 +9,7 @@ from .._radio import file_parts
 from ._output import note, print_bytes
 
 _STANDARD_INPUT = "/dev/stdin"
-_STANDARD_OUTPUT = ("/dev/stdout", "/dev/fd/1", "/proc/self/fd/1")
+_STANDARD_OUTPUT = ("-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1")
 
 
 def input_path(word: str) -> str:
