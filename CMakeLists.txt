@@ -18,6 +18,8 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_options(-Wall -Wextra)
 # GCC would note at every complex number that its old releases passed it differently.
 add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-psabi>)
+# The blocks' mixins override a method for some of their bases only.
+add_compile_options($<$<CXX_COMPILER_ID:Clang,AppleClang>:-Wno-inconsistent-missing-override>)
 
 include(cmake/dependencies.cmake)
 include(GNUInstallDirs)

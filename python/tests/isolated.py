@@ -4,6 +4,7 @@ namespace with nothing but loopback, and no Soapy driver but the simulated one."
 
 import functools
 import os
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -19,7 +20,8 @@ PLUGINS = Path(uwbstc_python.__file__).parents[2] / "soapy"
 def obstacle():
     if not list(PLUGINS.glob("*.so")):
         return "the simulated radio is built with -DUWBSTC_TESTS=ON"
-    if subprocess.run([*UNSHARE, "true"], capture_output=True).returncode:
+    if not shutil.which("unshare") or subprocess.run([*UNSHARE, "true"],
+                                                     capture_output=True).returncode:
         return "no network namespace can be made here, and no radio is opened without one"
     return None
 
