@@ -106,7 +106,7 @@ documentation: |-
   Parameters:
   RX Antennas: receive antennas, from 1 to 32.
   Window (s): how much of the response a differential code, a selective Rake or one with 0 \
-  fingers uses. Beyond a slot they equalise, which takes a preamble of some windows' length.
+  fingers uses. A window longer than a slot turns on the equaliser, which needs a Preamble.
   Rake Fingers: for the other codes. 0 puts a finger on every sample of the window.
   Rake: whether the fingers are the first ones, or the strongest within the window.
   Finger Spacing (s): between the delays that fingers can have; 0 for the papers' in a \

@@ -144,8 +144,9 @@ documentation: |-
   Rake too.
   Delay Error (s): of the delay lines in an analogue correlator, for Relative, Pair and GLRT.
   Channel Knowledge: for the other codes. Decision-directed refines the estimate from pilots \
-  and preamble by the decisions. Auto is that where the receiver equalises or places fingers; \
-  otherwise it uses the pilots if the code has any, or else the true channel from tags.
+  and preamble by the decisions. Auto is Decision-directed where the receiver equalises or \
+  places fingers; otherwise it uses the pilots if the code has any, or else the true channel \
+  from tags.
   Burst (codewords): data codewords in a burst, as at the transmitter.
   Clock Range (ppm): the largest offset between the two ends' clocks to follow within a burst. \
   At 0, a drift costs symbols.

@@ -137,14 +137,14 @@ cpp_templates:
   link: ['gnuradio::gnuradio-uwbstc']
 
 documentation: |-
-  The samples of each receive antenna in, and data out. It does the work of Burst Sync, \
+  Turns the samples of each receive antenna into data. It does the work of Burst Sync, \
   Correlator Bank, Decoder, Burst Deframer and Symbols to Bytes.
 
   Parameters:
   Code, Waveform: those of the transmitter.
   RX Antennas: receive antennas, from 1 to 32.
   Window (s): how much of the response a differential code, a selective Rake or one with 0 \
-  fingers uses. Beyond a slot they equalise, which takes a preamble of some windows' length.
+  fingers uses. A window longer than a slot turns on the equaliser, which needs a Preamble.
   Rake Fingers: for the other codes. 0 puts a finger on every sample of the window.
   Rake: whether the fingers are the first ones, or the strongest within the window.
   Finger Spacing (s): between the delays that fingers can have; 0 for the papers' in a \
@@ -154,8 +154,9 @@ documentation: |-
   Rake too.
   Delay Error (s): of the delay lines in an analogue correlator, for Relative, Pair and GLRT.
   Channel Knowledge: for the other codes. Decision-directed refines the estimate from pilots \
-  and preamble by the decisions. Auto is that where the receiver equalises or places fingers; \
-  otherwise it uses the pilots if the code has any, or else the true channel from tags.
+  and preamble by the decisions. Auto is Decision-directed where the receiver equalises or \
+  places fingers; otherwise it uses the pilots if the code has any, or else the true channel \
+  from tags.
   Burst (codewords): data codewords in a burst, as at the transmitter.
   Data Type: as at the transmitter; or the LLR of each bit, positive for a 1, for an FEC \
   Decoder.

@@ -14,7 +14,7 @@ parameters:
     size: [4, 8]
   hide: part
 - id: samples_per_second
-  label: Samples per Second
+  label: Sample Rate
   dtype: real
   default: 10e6
 
@@ -45,11 +45,11 @@ cpp_templates:
   link: ['gnuradio::gnuradio-blocks']
 
 documentation: |-
-  Paces a simulated link. It is GNU Radio's throttle, under an ID that every 3.10 accepts: \
-  Companion 3.10.5 lacks the new Throttle, and 3.10.12 warns of the old one.
+  Paces a simulated link. Put it after the channel. No computer simulates 20 GS/s in real time, \
+  so the rate here only sets how fast the plots move.
 
-  Put it after the channel. No computer simulates 20 GS/s in real time, so the rate here only sets \
-  how fast the plots move.
+  It is GNU Radio's throttle, under an ID that every 3.10 accepts: Companion 3.10.5 lacks the new \
+  Throttle, and 3.10.12 warns of the old one.
 
   Ports:
   in, out: float or complex, samples.

@@ -134,7 +134,9 @@ detector_choice::detector_choice(const front_end& front,
     csi = chosen_csi(code, row, wanted_csi, preamble, equalises);
     if (equalises && (!row.can_equalise || (csi == "none" && !code.is_differential()))) {
         refuse("{} cannot work with {}: {}",
-               code.is_differential() ? "receiver '" + receiver + "'" : "csi 'none'",
+               code.is_differential() ? "receiver '" + receiver + "'"
+               : code.has_rake()      ? "csi 'none'"
+                                      : "a noncoherent code",
                front.placed_fingers() > 0
                    ? "a selective Rake or a finger_spacing"
                    : "a window that is longer than the slot of " +

@@ -42,8 +42,8 @@ timeline checked_timeline(const front_end& front, const detector_choice& choice)
                limits::channel_samples);
     }
     if (choice.receiver == "notched" && front.reference(0).size() > 1) {
-        refuse("receiver 'notched' needs the samples, but the papers' fingers have lost "
-               "them: set finger_spacing, rake 'selective' or fingers = 0");
+        refuse("receiver 'notched' needs a Rake that keeps its samples: set "
+               "finger_spacing, rake 'selective' or fingers = 0");
     }
     return timeline(front);
 }
@@ -83,8 +83,9 @@ equaliser::equaliser(const front_end& front, int burst, const detector_choice& c
     if (const double blind = choice.needs_channel() ? 0 : d_learner.blind_share();
         blind > most_blind) {
         refuse(
-            "the known codewords of a burst leave {:.0f}% of the responses in a window "
-            "of {} open, but the limit is {:.0f}%: preamble is {}, and must be longer",
+            "the known codewords of a burst cannot estimate {:.0f}% of the responses in "
+            "a window of {}, and the limit is {:.0f}%: preamble is {}, and must be "
+            "longer, about three windows for each transmit antenna",
             100 * blind,
             front.timing().waveform().duration_of(front.taps()),
             100 * most_blind,

@@ -251,7 +251,8 @@ void burst_decoder::check_echoes()
     d_notify(severity::warning,
              fmt::format(
                  "echoes with {:.0f}% of the signal's energy outlast what the receiver "
-                 "models, so errors will stay however strong the signal is: {}",
+                 "models, so errors will stay however strong the signal is: {}. A strong "
+                 "tone looks the same, and needs the receiver 'notched'",
                  100 * *share,
                  d_front.is_whole() && d_front.placed_fingers() == 0
                      ? "lengthen window, and preamble with it"
