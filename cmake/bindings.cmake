@@ -7,10 +7,12 @@ include(GrPybind)
 # Modules share their types only if they agree on the version of pybind11's internals.
 function(refuse_another_pybind11)
     execute_process(
-        COMMAND ${PYTHON_EXECUTABLE} -I -c "import gnuradio.gr.gr_python as m; print(m.__file__)"
+        COMMAND ${PYTHON_EXECUTABLE} -c "import gnuradio.gr.gr_python as m; print(m.__file__)"
         OUTPUT_VARIABLE module OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
-    if(NOT EXISTS "${module}")
-        return() # A cross build cannot import it.
+    string(REGEX REPLACE "/lib[^/]*(/[^/]+)?/cmake/gnuradio$" "/" prefix "${Gnuradio_DIR}")
+    string(FIND "${module}" "${prefix}" place)
+    if(NOT place EQUAL 0)
+        return() # Python has another GNU Radio, or none, as in a cross build.
     endif()
     file(STRINGS ${module} keys REGEX "__pybind11_internals_v")
     file(STRINGS ${pybind11_INCLUDE_DIR}/pybind11/detail/internals.h possible
@@ -18,7 +20,9 @@ function(refuse_another_pybind11)
     if(possible AND keys MATCHES "__pybind11_internals_v([0-9]+)")
         set(needed ${CMAKE_MATCH_1})
         if(NOT "${possible};" MATCHES "VERSION ${needed};")
-            message(FATAL_ERROR "pybind11 ${pybind11_VERSION} in ${pybind11_DIR} is not the one "
+            set(found_at ${pybind11_DIR})
+            unset(pybind11_DIR CACHE)
+            message(FATAL_ERROR "pybind11 ${pybind11_VERSION} in ${found_at} is not the one "
                 "that GNU Radio was built with, whose internals have version ${needed}. Install "
                 "pybind11 from where GNU Radio came, and name its folder with -Dpybind11_DIR.")
         endif()
@@ -41,6 +45,7 @@ function(add_bindings name)
     if(NOT DEFINED CMAKE_INTERPROCEDURAL_OPTIMIZATION)
         set(CMAKE_INTERPROCEDURAL_OPTIMIZATION OFF)
     endif()
+    set(CMAKE_STRIP "") # or pybind11 removes the symbols that a debugger needs
     gr_pybind_make_oot(${name} ${to_root} gr::${name} "")
     target_sources(${name}_python PRIVATE ${ARGN})
 endfunction()

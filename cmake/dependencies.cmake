@@ -32,22 +32,31 @@ endfunction()
 macro(require name)
     cmake_parse_arguments(wanted "" "VERSION;BECAUSE;DEBIAN;CONDA" "OPTIONS" ${ARGN})
     find_package(${name} ${wanted_OPTIONS})
+    set(found_at "${${name}_DIR}")
     if(NOT ${name}_FOUND)
         message(FATAL_ERROR "${name} was not found. Install ${wanted_DEBIAN} on Debian, or "
             "${wanted_CONDA} with conda. docs/install.md lists all that the build needs.")
     endif()
     if(wanted_VERSION AND ${name}_VERSION VERSION_LESS wanted_VERSION)
-        message(FATAL_ERROR "${name} ${${name}_VERSION} in ${${name}_DIR} is too old. The module "
-            "needs ${wanted_VERSION} or later, for ${wanted_BECAUSE}. environment.yml gives a "
-            "conda environment with recent versions.")
+        unset(${name}_DIR CACHE) # so that the next run searches again
+        message(FATAL_ERROR "${name} ${${name}_VERSION} in ${found_at} is too old. The module "
+            "needs ${wanted_VERSION} or later, for ${wanted_BECAUSE}. Choose another with "
+            "-D${name}_DIR, or use the conda environment of environment.yml.")
     endif()
-    source_of("${${name}_DIR}" found_in)
+    source_of("${found_at}" found_in)
     if(NOT DEFINED gnuradio_source)
         set(gnuradio_source "${found_in}")
     elseif(NOT found_in STREQUAL gnuradio_source)
-        refuse_mixed_sources(${name} "${${name}_DIR}" "${wanted_CONDA}")
+        unset(${name}_DIR CACHE)
+        refuse_mixed_sources(${name} "${found_at}" "${wanted_CONDA}")
     endif()
 endmacro()
+
+# conda activates its base environment by default, and that has libraries such as fmt.
+if(DEFINED ENV{CONDA_PREFIX} AND NOT DEFINED ENV{CONDA_BUILD}
+        AND NOT IS_DIRECTORY "$ENV{CONDA_PREFIX}/lib/cmake/gnuradio")
+    list(APPEND CMAKE_IGNORE_PREFIX_PATH "$ENV{CONDA_PREFIX}")
+endif()
 
 # First, as the others must match it. It also finds the Python that it was built for.
 require(Gnuradio VERSION 3.10 BECAUSE "its logger and its bindings"

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """CMake refuses dependencies that would not work, and says why."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -44,3 +45,20 @@ def test_a_pybind11_with_other_internals_is_refused(tmp_path):
     message = refusal(tmp_path, package(tmp_path, "pybind11", "9.0",
                                         f"set(pybind11_INCLUDE_DIR {tmp_path})"))
     assert "is not the one that GNU Radio was built with" in message
+
+
+def test_a_refused_part_is_not_remembered(tmp_path):
+    refusal(tmp_path, package(tmp_path / "old", "Eigen3", "3.3.9"))
+    subprocess.run(["cmake", tmp_path / "build"], check=True, capture_output=True)
+
+
+def test_an_active_environment_without_gnu_radio_is_passed_over(tmp_path):
+    base = tmp_path / "base"
+    (base / "conda-meta").mkdir(parents=True)
+    (base / "bin").mkdir()
+    package(base / "lib/cmake/hwy", "hwy", "1.2.0")
+    # In an environment with GNU Radio, CMAKE_PREFIX_PATH would hide the other.
+    environment = {**os.environ, "CONDA_PREFIX": str(base), "CMAKE_PREFIX_PATH": "",
+                   "PATH": f"{base}/bin:{os.environ['PATH']}"}
+    subprocess.run(["cmake", "-S", ROOT, "-B", tmp_path / "build", "-G", "Ninja"], check=True,
+                   env=environment, capture_output=True)

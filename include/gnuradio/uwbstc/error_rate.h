@@ -19,8 +19,7 @@ namespace gr::uwbstc
  *
  * - Inputs: int, the sent symbols; int, the received symbols.
  * - Output (optional): float, the error rate after each received symbol, for a number
- *   sink. It is a run of 1s after each `max_wait` without one, and if the stream ends
- * without any.
+ *   sink. A run of 1s follows each `max_wait` without one, and a stream that ends empty.
  * - Tags: none pass.
  */
 class UWBSTC_API error_rate : virtual public gr::block

@@ -41,13 +41,13 @@ from ._radio_options import (SOURCES, TEST_PACKETS, add_radio_options, fill_defa
                              kind_of, shared_options, source_files, timeout_from, tuning_from,
                              waveform_from)
 from ._responses import refuse_overwriting, responses_from, save_responses
-from ._transfer import write_file
+from ._transfer import output_path, write_file
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Adds the options of `uwbstc receive`."""
     parser.add_argument("--from", dest="source", required=True, metavar="WHERE", help=SOURCES)
-    parser.add_argument("--out", type=Path, metavar="FILE",
+    parser.add_argument("--out", type=output_path, metavar="FILE",
                         help="where the file goes, or - for standard output; with --test, a .json "
                         "or .csv result for 'uwbstc plot', to which the run is added")
     parser.add_argument("--test", action="store_true",

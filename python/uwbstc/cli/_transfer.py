@@ -9,12 +9,17 @@ from .._radio import file_parts
 from ._output import note, print_bytes
 
 _STANDARD_INPUT = "/dev/stdin"
-_STANDARD_OUTPUT = ("-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1")
+_STANDARD_OUTPUT = ("/dev/stdout", "/dev/fd/1", "/proc/self/fd/1")
 
 
 def input_path(word: str) -> str:
     """A path for "-" too, so that a command can tell if it would overwrite its input."""
     return _STANDARD_INPUT if word == "-" else word
+
+
+def output_path(word: str) -> Path:
+    """A path for "-" too. Path itself would take "./-" for it."""
+    return Path(_STANDARD_OUTPUT[0] if word == "-" else word)
 
 
 def read_file(path: str) -> bytes:
