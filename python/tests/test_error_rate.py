@@ -110,12 +110,3 @@ def test_the_rate_is_1_in_an_outage_and_0_after_it():
         graph.stop()
         graph.wait()
     assert counter.errors() > 500
-
-
-def test_an_empty_stream_gives_enough_ones_for_a_number_sink():
-    """It takes its items in multiples of VOLK's alignment, and shows 0 until then."""
-    graph, counter, sink = gr.top_block(), uwbstc.error_rate(), blocks.vector_sink_f()
-    graph.connect(blocks.vector_source_i([1, 2, 3]), counter, sink)
-    graph.connect(blocks.vector_source_i([]), (counter, 1))
-    graph.run()
-    assert set(sink.data()) == {1} and len(sink.data()) >= 64 // gr.sizeof_float

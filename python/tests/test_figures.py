@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from gnuradio import uwbstc
 from gnuradio.uwbstc import Link, load_results, plot
+from matplotlib import font_manager
 from scipy import optimize, stats
 
 BIORTHOGONAL = Link("uncoded", channel="awgn", burst=4)
@@ -86,7 +87,10 @@ def test_pgf_names_the_latex_that_it_lacks_and_hands_it_no_commands(curves, tmp_
         plot(curves, tmp_path / "a.pgf", title=r"\input{notes}")
 
 
-def test_letters_that_no_font_has_are_named(curves, caplog):
+def test_letters_that_no_font_has_are_named(curves, caplog, monkeypatch):
+    gone = font_manager.FontEntry("/of/a/removed/environment.ttf", "Gone")
+    monkeypatch.setattr(font_manager.fontManager, "ttflist",
+                        [gone, *font_manager.fontManager.ttflist])
     plot(curves[0], labels="ours \U0010fffd")
     assert "\U0010fffd, which will come out as boxes" in caplog.text
 

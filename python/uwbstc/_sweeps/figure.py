@@ -115,8 +115,9 @@ def find_fonts(texts: list[Any]) -> None:
         missing = _lacking(set(text.get_text()) - {"\n"},
                            font_manager.findfont(text.get_fontproperties()))
         for font in font_manager.fontManager.ttflist if missing else ():
-            # That font has a box for every letter.
-            if "Last Resort" not in font.name and _lacking(missing, font.fname) < missing:
+            # That font has a box for every letter. The cached list may name files that are gone.
+            if ("Last Resort" not in font.name and os.path.exists(font.fname)
+                    and _lacking(missing, font.fname) < missing):
                 text.set_fontfamily([*text.get_fontfamily(), font.name])
                 missing = _lacking(missing, font.fname)
         if missing:
