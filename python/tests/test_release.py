@@ -106,10 +106,12 @@ def test_its_cpp_programs_compile_and_run(release, unpacked):
                                        components=("blocks",))
 
 
-@pytest.mark.parametrize("name", ["result.json", "unfinished.json"])
-def test_its_results_open_whole(release, name):
-    stored = json.loads((release / name).read_text())
-    results = uwbstc.load_results(release / name)
+@pytest.mark.parametrize("path", [
+    path for folder in RELEASES for name in ("result.json", "unfinished.json")
+    if (path := folder / name).exists()], ids=lambda path: f"{path.parent.name}-{path.name}")
+def test_its_results_open_whole(path):
+    stored = json.loads(path.read_text())
+    results = uwbstc.load_results(path)
     points = [(point, result) for result in results for point in result.points]
     for old, (new, result) in zip(stored["points"], points, strict=True):
         settings = {**stored["settings"], **old.pop("settings", {})}
@@ -126,6 +128,7 @@ def test_its_results_are_measured_again(release):
         assert np.abs(new.symbol_errors - old.symbol_errors).max() <= 4, old
 
 
+@releases_with("unfinished.json")
 def test_the_call_that_left_a_sweep_unfinished_finishes_it(release, tmp_path):
     out = tmp_path / "unfinished.json"
     out.write_bytes((release / "unfinished.json").read_bytes())
@@ -148,6 +151,17 @@ def test_its_recording_gives_its_file(release, unpacked, cli):
 def test_its_wideband_capture_gives_its_file(release, unpacked, cli):
     outcome = cli("receive --wideband --code real-golden --out note --from",
                   unpacked / "wideband.npy")
+    assert outcome.status == 0, outcome.err
+    assert Path("note").read_text() == f"Stored with release {release.name}.\n"
+
+
+@releases_with("formats.tar.xz")
+@pytest.mark.parametrize("name, options", [
+    ("packets-3", "--code stomp --tx 3"), ("packets-4", "--code stomp --tx 3"),
+    ("packets-5", "--code relay"), ("packets-6", "--code relay"),
+    ("wideband-2", "--wideband --code real-golden --preamble 4 --slot 0.5ns --frame 20ns")])
+def test_its_new_formats_give_their_file(release, unpacked, cli, name, options):
+    outcome = cli(f"receive {options} --out note --from", unpacked / f"{name}.sigmf-meta")
     assert outcome.status == 0, outcome.err
     assert Path("note").read_text() == f"Stored with release {release.name}.\n"
 
