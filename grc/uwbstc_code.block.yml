@@ -240,7 +240,7 @@ documentation: 'A space-time code: the map from symbols to pulse amplitudes. Put
 
   Pilot Energy: energy of the training in a symbol time over that of the data (from 1e-06 to 1e+06).
 
-  Labels: the bits of a symbol; gray gives neighbouring points the most alike (binary, gray).
+  Labels: the bits of a symbol; gray for Gray labelling (binary, gray).
 
   TX Antennas: transmit antennas (from 1 to 8).
 

@@ -115,7 +115,7 @@ documentation: |-
   At 0, a drift costs symbols.
   Burst (codewords): as in the Decoder; it matters only with a clock range.
   Preamble (codewords): as at the transmitter.
-  Max. Wait (s): how long the input may pause before the block makes do with what it has.
+  Max. Wait (s): how long the input may pause before the block flushes what it holds.
 
   Ports:
   rx: float, one for each antenna.

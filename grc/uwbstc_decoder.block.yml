@@ -151,7 +151,7 @@ documentation: |-
   Clock Range (ppm): the largest offset between the two ends' clocks to follow within a burst. \
   At 0, a drift costs symbols.
   Preamble (codewords): as at the transmitter.
-  Max. Wait (s): how long the input may pause before the block makes do with what it has.
+  Max. Wait (s): how long the input may pause before the block flushes what it holds.
 
   Ports:
   in: the Correlator Bank's vectors.

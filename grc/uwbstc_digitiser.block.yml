@@ -74,9 +74,9 @@ documentation: |-
   RX Filter: Matched has the gain of the pulse's matched filter, with zero phase. Or type a \
   bandwidth in Hz, for the band of that width with the most of the pulse's energy.
   ADC Bits: up to 16; 0 for no rounding. An ideal AGC sets the range for each 65,536 samples.
-  ADC Rate (S/s): the waveform's rate over a whole number, behind an anti-aliasing filter; 0 \
+  ADC Rate (S/s): the waveform's rate divided by an integer, behind an anti-aliasing filter; 0 \
   for the waveform's.
-  Max. Wait (s): how long the input may pause before the block makes do with what it has.
+  Max. Wait (s): how long the input may pause before the block flushes what it holds.
 
   Ports:
   rx, out: float, one for each antenna.

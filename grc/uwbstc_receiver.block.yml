@@ -163,7 +163,7 @@ documentation: |-
   Clock Range (ppm): the largest offset between the two ends' clocks to follow within a burst. \
   At 0, it follows up to 100 ppm, but less well at a low Eb/N0.
   Preamble (codewords): as at the transmitter.
-  Max. Wait (s): how long the input may pause before the block makes do with what it has.
+  Max. Wait (s): how long the input may pause before the block flushes what it holds.
 
   Ports:
   rx: float, one for each antenna.

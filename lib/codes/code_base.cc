@@ -109,8 +109,7 @@ setting positions_setting(int initial, int least)
 
 setting labels_setting()
 {
-    const char* help =
-        "the bits of a symbol; gray gives neighbouring points the most alike";
+    const char* help = "the bits of a symbol; gray for Gray labelling";
     const std::string binary = "binary";
     return {
         "labels", "Labels", help, binary, 0, 0, "", { binary, std::string("gray") }

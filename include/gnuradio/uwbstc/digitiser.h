@@ -31,9 +31,9 @@ public:
      * \param adc_bits of a uniform ADC, up to 16; 0 for no rounding. For each 65,536
      *        samples, an ideal AGC picks the range with the least squared error in their
      *        loudest 32nd.
-     * \param adc_rate samples per second: the waveform's over a whole number, or 0 for
-     *        the waveform's. An anti-aliasing filter keeps the Nyquist zone with the most
-     *        of the pulse's energy, and the samples are interpolated again.
+     * \param adc_rate samples per second: the waveform's divided by an integer, or 0
+     *        for the waveform's. An anti-aliasing filter keeps the Nyquist zone with the
+     *        most of the pulse's energy, and the samples are interpolated again.
      * \param max_wait seconds for which the input may pause before the block makes do
      *        with the samples that it has; infinity for never
      */

@@ -133,7 +133,7 @@ inline std::vector<link_option> link_options()
           "of a uniform ADC with an ideal AGC; 0 for no rounding",
           0, 0, limits::adc_bits } },
         { &link::adc_rate, "receiver's hardware", { "adc_rate", "ADC Rate",
-          "the sample rate over a whole number, behind an anti-aliasing filter",
+          "the sample rate divided by an integer, behind an anti-aliasing filter",
           0.0, 0, 0, "S/s" } },
         { &link::delay_error, "receiver's hardware", { "delay_error", "Delay Error",
           "of the delay lines in the analogue correlator of relative, pair and glrt",

@@ -213,7 +213,8 @@ void bind_receive_blocks(py::module_& module)
         "digitiser",
         "A receiver's filter and ADC, for any receiver to follow.\n\n"
         "`rx_filter` is 'none', 'matched' or a bandwidth in Hz. `adc_bits` is 0 for no "
-        "rounding.\n`adc_rate` is the waveform's rate over a whole number, or 0 for that "
+        "rounding.\n`adc_rate` is the waveform's rate divided by an integer, or 0 for "
+        "that "
         "rate itself.")
         .def(py::init([](const waveform::sptr& waveform,
                          int antennas,

@@ -24,8 +24,7 @@ class LinkFields:
     levels: int | None = None
     """PAM levels (1, 2, 4, 8; default: 2; 1 for relay, relay-cda)."""
     labels: str | None = None
-    """The bits of a symbol; gray gives neighbouring points the most alike (binary, gray; default:
-    binary)."""
+    """The bits of a symbol; gray for Gray labelling (binary, gray; default: binary)."""
     relays: int | None = None
     """Relays (from 1 to 8; default: 1)."""
     alphabet: int | None = None
@@ -141,7 +140,7 @@ class LinkFields:
     adc_bits: int | None = None
     """Of a uniform ADC with an ideal AGC; 0 for no rounding (from 0 to 16; default: 0)."""
     adc_rate: float | str | None = None
-    """The sample rate over a whole number, behind an anti-aliasing filter (default: 0)."""
+    """The sample rate divided by an integer, behind an anti-aliasing filter (default: 0)."""
     delay_error: float | str | None = None
     """Of the delay lines in the analogue correlator of relative, pair and glrt (default: 0)."""
     fec: str | None = None
