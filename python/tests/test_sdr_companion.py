@@ -3,6 +3,7 @@
 
 import json
 import runpy
+import shutil
 
 import air
 import companion
@@ -85,6 +86,7 @@ def test_a_link_within_one_flowgraph(tmp_path, name, settings, words):
     ("sdr_usrp_transceiver", [f"--{UHD}"], 2),
     ("sdr_soapy_transceiver", [f"--tx-driver={SOAPY}", f"--rx-driver={SOAPY}", "--padding=8192"],
      1)], ids=["usrp", "soapy"])
+@pytest.mark.skipif(not shutil.which("ip"), reason="needs ip, from iproute2")
 def test_two_transceivers_carry_udp_both_ways(tmp_path, name, options, channels):
     """They share one air, so each also hears its own packets, and before the answers."""
     delivered = json.loads(run_example(name, tmp_path, *options, "--max-delay=100",

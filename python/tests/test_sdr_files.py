@@ -232,8 +232,8 @@ def test_a_file_larger_than_memory_is_refused(line, words):
 def test_a_terminal_shows_the_link_while_the_file_arrives(uwbstc, monkeypatch):
     record(uwbstc, *SMALL_PACKETS)
     monkeypatch.setattr("sys.stderr.isatty", lambda: True)
-    monkeypatch.setattr(_receive, "tqdm", functools.partial(_receive.tqdm, mininterval=0))
-    assert re.search(r"4/4 .*0 lost, 4 good, 0 damaged, SNR", receive(uwbstc)[2])
+    monkeypatch.setattr(_receive, "tqdm", functools.partial(_receive.tqdm, mininterval=0, ncols=80))
+    assert re.search(r"4/4 .*0 lost, 4 good, 0 damaged, SNR [\d.]+ dB", receive(uwbstc)[2])
 
 
 def test_two_processes_over_zeromq(uwbstc, folder):

@@ -89,7 +89,14 @@ def levels(reception: Reception) -> dict[str, float | None]:
 def peak_words(reception: Reception) -> str:
     """A clause on the peak, by which a radio's gain is set."""
     peak = levels(reception)["peak"]
-    return f", peak {peak:.2g} of full scale" if peak and reception.source.is_radio else ""
+    return f", peak {peak:.2g}" if peak and reception.source.is_radio else ""
+
+
+def link_state(reception: Reception) -> str:
+    """In one line, with what a narrow terminal may cut off at its end."""
+    counts_and_snr, *carrier = reception.receiver.summary().partition(", carrier")
+    return (f"packets: {reception.skipped} lost, {counts_and_snr}{peak_words(reception)}"
+            + "".join(carrier))
 
 
 def clipping(reception: Reception) -> str | None:

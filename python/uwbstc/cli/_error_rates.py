@@ -7,14 +7,14 @@ from pathlib import Path
 from tqdm import tqdm
 
 from .. import uwbstc_python as core
-from .._radio.diagnosis import clipping, levels, peak_words, why_no_packet
+from .._radio.diagnosis import clipping, levels, link_state, peak_words, why_no_packet
 from .._radio.error_count import ErrorCount
 from .._radio.reception import Reception
 from .._radio.running import StreamError
 from .._sweeps.files import holds_something, result_path
 from .._sweeps.result import SweepResult, load_results, save_results
 from ..link import Link
-from ._output import note, print_json
+from ._output import LIVE_LINE, note, print_json
 from ._radio_options import TEST_PACKETS, code_record, shared_options, timeout_from, waveform_record
 from ._figure import report
 
@@ -32,7 +32,8 @@ def measure(reception: Reception, args: argparse.Namespace) -> int:
     usual = 0 if reception.source.length else TEST_PACKETS
     packets = usual if args.packets is None else args.packets
     try:
-        with tqdm(total=packets, unit=" packets", disable=None, leave=False) as bar:
+        with tqdm(total=packets or None, unit=" sent", bar_format=LIVE_LINE, disable=None,
+                  leave=False) as bar:
             reception.run(count.add, lambda: packets > 0 and count.has_seen(packets),
                           timeout_from(args), lambda: _show(bar, reception, count))
         if args.packets and count.sent:
@@ -74,7 +75,7 @@ def _conclude(reception: Reception, count: ErrorCount, args: argparse.Namespace)
 
 
 def _show(bar: tqdm, reception: Reception, count: ErrorCount) -> None:
-    bar.set_postfix_str(reception.receiver.summary(), refresh=False)
+    bar.set_postfix_str(link_state(reception), refresh=False)
     bar.miniters = 0
     bar.update(count.sent - bar.n)
 

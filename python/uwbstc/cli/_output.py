@@ -12,6 +12,9 @@ from .._support.json import to_json
 
 _results: list[TextIO] = []
 
+#: For tqdm. Its bar and rate would push a link's SNR off a terminal of 80 columns.
+LIVE_LINE = "{n_fmt}/{total_fmt}{unit}{postfix}"
+
 
 def _standard_output() -> TextIO:
     return _results[-1] if _results else sys.stdout

@@ -27,7 +27,7 @@ from tqdm import tqdm
 from .._io.recordings import parse_datatype
 from .._radio import file_parts
 from .._radio.devices import RadioSource
-from .._radio.diagnosis import clipping, levels, peak_words, why_no_file, why_no_packet
+from .._radio.diagnosis import clipping, levels, link_state, why_no_file, why_no_packet
 from .._radio.endpoint import DEFAULT_RATE, Source
 from .._radio.reception import Reception
 from .._radio.recordings import open_recording
@@ -36,7 +36,7 @@ from .._radio.tuning import DEFAULT_FREQUENCY
 from .._support.units import parse_count, parse_rate
 from . import _wideband
 from ._options import code_from, option_type
-from ._output import note, print_json
+from ._output import LIVE_LINE, note, print_json
 from ._radio_options import (SOURCES, TEST_PACKETS, add_radio_options, fill_defaults, guard_for,
                              kind_of, shared_options, source_files, timeout_from, tuning_from,
                              waveform_from)
@@ -119,7 +119,7 @@ def _sound(reception: Reception, args: argparse.Namespace) -> int:
         raise RuntimeError(why_no_packet(reception, shared_options(args)))
     if args.json:
         print_json(_link_record(reception))
-    note(_link_state(reception))
+    note(link_state(reception))
     _note_pairs(reception)
     return 0
 
@@ -132,7 +132,7 @@ def _collect(reception: Reception, args: argparse.Namespace) -> int:
         return files.has_all_parts() and not (reception.source.length and reception.wants_responses)
 
     try:
-        with tqdm(unit=" parts", disable=None, leave=False) as bar:
+        with tqdm(unit=" parts", bar_format=LIVE_LINE, disable=None, leave=False) as bar:
             reception.run(lambda _, payload: files.add(payload), is_done, timeout_from(args),
                           lambda: _show(bar, reception, files))
     except KeyboardInterrupt:
@@ -154,7 +154,7 @@ def _collect(reception: Reception, args: argparse.Namespace) -> int:
         raise RuntimeError(f"{why_no_file(reception, files, shared_options(args))}; "
                            f"{args.out} was not written")
     # Not to standard output, where the file itself may have gone.
-    note(f"Received {len(content)} bytes into {args.out}; {_link_state(reception)}")
+    note(f"Received {len(content)} bytes into {args.out}; {link_state(reception)}")
     if clipped := clipping(reception):
         note(f"Warning: {clipped}.")
     return 0
@@ -188,14 +188,9 @@ def _note_pairs(reception: Reception) -> None:
         note(pairs)
 
 
-def _link_state(reception: Reception) -> str:
-    return (f"packets: {reception.skipped} lost, {reception.receiver.summary()}"
-            + peak_words(reception))
-
-
 def _show(bar: tqdm, reception: Reception, files: file_parts.Collector) -> None:
     file = files.best()
     bar.total = file.manifest.parts if file else None
-    bar.set_postfix_str(_link_state(reception), refresh=False)
+    bar.set_postfix_str(link_state(reception), refresh=False)
     bar.miniters = 0  # so that the clock and the counts move while no part arrives
     bar.update((file.received if file else 0) - bar.n)
