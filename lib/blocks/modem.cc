@@ -96,7 +96,9 @@ public:
           chain_of(stages)
     {
         message_port_register_hier_out(status_port());
-        msg_connect(stages.front(), status_port(), self(), status_port());
+        // An edge to self() would own this block, which would then never be freed.
+        const gr::basic_block_sptr borrowed(gr::basic_block_sptr(), this);
+        msg_connect(stages.front(), status_port(), borrowed, status_port());
     }
 
     std::uint64_t delivered() const override

@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Flowgraphs that are stopped, restarted, locked and adjusted while they run."""
 
+import gc
 import time
+from pathlib import Path
 
 import numpy as np
 import pmt
@@ -128,3 +130,20 @@ def test_a_block_shows_its_kind_and_its_alias():
     block = uwbstc.error_rate()
     block.set_block_alias("uplink")
     assert repr(block) == "<uwbstc.error_rate block 'uplink'>"
+
+
+@pytest.mark.parametrize("has_monitor", [False, True])
+@pytest.mark.skipif(not Path("/proc/self/maps").exists(), reason="needs /proc")
+def test_a_link_frees_its_buffers(has_monitor):
+    """They are shared memory, of which a system has some thousand segments in all."""
+    def run_and_count():
+        graph, stages = gr.top_block(), link(uwbstc.code.unitary(), item="bytes")
+        chain(graph, blocks.vector_source_b([1, 2]), *stages, blocks.vector_sink_b())
+        if has_monitor:
+            graph.msg_connect(stages[-1], "status", blocks.message_debug(), "store")
+        graph.run()
+        del graph, stages
+        gc.collect()
+        return Path("/proc/self/maps").read_text().count("rw-s")
+
+    assert run_and_count() >= run_and_count()
