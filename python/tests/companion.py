@@ -7,10 +7,8 @@ from inspect import signature
 from pathlib import Path
 from unittest import mock
 
+import pytest
 from gnuradio import gr
-from gnuradio.grc.core import platform as platform_module
-from gnuradio.grc.core.cache import Cache
-from gnuradio.grc.core.platform import Platform
 
 ROOT = Path(__file__).resolve().parents[2]
 BLOCK_FILES = sorted((ROOT / "grc").glob("*.block.yml"))
@@ -19,6 +17,8 @@ BLOCK_IDS = [path.name.removesuffix(".block.yml") for path in BLOCK_FILES]
 
 @functools.cache
 def platform():
+    platform_module = pytest.importorskip("gnuradio.grc.core.platform")
+    Platform, Cache = platform_module.Platform, platform_module.Cache
     # conda-forge's Companion must be told the prefix, and Debian's cannot be.
     prefix = {"install_prefix": gr.prefix()} if "install_prefix" in signature(
         Platform.Config).parameters else {}

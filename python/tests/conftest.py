@@ -3,11 +3,13 @@
 
 import importlib.util
 import json
-import sys
-from types import SimpleNamespace
+import re
 from typing import NamedTuple
 
 import pytest
+
+OPTIONAL = {"skrf": "scikit-rf", "distributed": "Dask", "gnuradio.zeromq": "gr-zeromq",
+            "PyQt5": "PyQt5"}
 
 
 @pytest.fixture(autouse=True)
@@ -20,12 +22,14 @@ def private_cache(tmp_path_factory, monkeypatch):
     return cache / "uwbstc"
 
 
-@pytest.fixture(autouse=True)
-def optional_scikit_rf(monkeypatch):
-    """Without scikit-rf, skips just those tests that come to parse a Touchstone file."""
-    if not importlib.util.find_spec("skrf"):
-        monkeypatch.setitem(sys.modules, "skrf.io.touchstone", SimpleNamespace(
-            Touchstone=lambda *_: pytest.skip("needs scikit-rf")))
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_makereport(item):
+    """Skips, by name, a test that has come to need an optional package which is not there."""
+    report = (yield).get_result()
+    for module, name in OPTIONAL.items() if report.failed else ():
+        if re.search(rf"(needs?|No module named) '?{name}", report.longreprtext
+                     ) and not importlib.util.find_spec(module):
+            report.outcome, report.longrepr = "skipped", (str(item.path), 0, f"needs {name}")
 
 
 class Outcome(NamedTuple):

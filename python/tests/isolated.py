@@ -19,7 +19,7 @@ PLUGINS = Path(uwbstc_python.__file__).parents[2] / "soapy"
 @functools.cache
 def obstacle():
     if not list(PLUGINS.glob("*.so")):
-        return "the simulated radio is built with -DUWBSTC_TESTS=ON"
+        return "needs the simulated radio, which is built with SoapySDR and -DUWBSTC_TESTS=ON"
     if not shutil.which("unshare") or subprocess.run([*UNSHARE, "true"],
                                                      capture_output=True).returncode:
         return "no network namespace can be made here, and no radio is opened without one"

@@ -81,7 +81,7 @@ def test_each_pulse_has_a_gaussian_jitter_of_its_own():
     heard, _ = through_block(pulse_train(200000), WAVEFORM, jitter=20e-12)
     power = heard.reshape(-1, 100)[:-1]**2
     late = power @ np.arange(100) / power.sum(axis=1) - 50 - (len(PULSE) - 1) / 2
-    assert stats.kstest(late, "norm", (0, 0.4)).pvalue > 0.01
+    assert stats.kstest(late, stats.norm(0, 0.4).cdf).pvalue > 0.01
     assert abs(np.corrcoef(late[1:], late[:-1])[0, 1]) < 0.07
 
 

@@ -5,8 +5,9 @@ from unittest import mock
 
 import pytest
 from companion import drag, edit, red_blocks
-from gnuradio.grc.core import Messages
 from test_companion import block, link, program
+
+Messages = pytest.importorskip("gnuradio.grc.core.Messages")
 
 
 def with_slider(value):

@@ -13,7 +13,7 @@ from gnuradio import gr, uwbstc
 from gnuradio.uwbstc import _doctor
 from installed import BUILD, install
 
-MAY_BE_ABSENT = ("h5py", "scikit-rf")
+MAY_BE_ABSENT = ("h5py", "scikit-rf", "gr-uhd", "gr-soapy", "gr-zeromq", "GTK", "Qt sinks")
 # GNU Radio as it is on a system where the module is not installed, whether or not it is here.
 BARE_GNURADIO = """import os
 folders = [os.path.abspath(folder) + "/gnuradio" for folder in os.environ["PYTHONPATH"].split(":")]
@@ -24,6 +24,8 @@ __path__ += [folder for folder in folders if folder not in __path__]
 @pytest.fixture
 def prefix(tmp_path):
     """The module in a private prefix, which no path names."""
+    for module in ("gnuradio.grc", "distributed"):
+        pytest.importorskip(module)
     bare = tmp_path / "system/gnuradio"
     bare.mkdir(parents=True)
     (bare / "__init__.py").write_text(BARE_GNURADIO)

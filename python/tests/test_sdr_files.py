@@ -237,6 +237,7 @@ def test_a_terminal_shows_the_link_while_the_file_arrives(uwbstc, monkeypatch):
 
 
 def test_two_processes_over_zeromq(uwbstc, folder):
+    pytest.importorskip("gnuradio.zeromq")
     content = air.payloads(1, 5000)[0]
     (folder / "file").write_bytes(content)
     with subprocess.Popen(["uwbstc", "send", "file", "--to", "zmq:ipc://socket"]) as sender:

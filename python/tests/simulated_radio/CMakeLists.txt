@@ -1,5 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-require(SoapySDR DEBIAN libsoapysdr-dev CONDA soapysdr OPTIONS CONFIG)
+# Without a SoapySDR from where GNU Radio came, the tests of radios skip.
+find_package(SoapySDR 0.8 CONFIG QUIET)
+source_of("${SoapySDR_DIR}" soapy_source)
+if(NOT SoapySDR_FOUND OR NOT soapy_source STREQUAL gnuradio_source)
+    unset(SoapySDR_DIR CACHE)
+    return()
+endif()
 add_library(simulated_radio MODULE device.cc)
 target_link_libraries(simulated_radio PRIVATE SoapySDR)
 # Beside the staged package, where the tests look for it.
