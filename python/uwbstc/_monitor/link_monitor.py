@@ -64,7 +64,7 @@ class _Listener(gr.basic_block):
             if not self.has_ended.is_set():
                 return self.readings.at(time.monotonic())
             last = self.readings.at(self._ended_at)
-        state = "No signal: the stream has ended" + " at once; see the console" * self._is_unfed
+        state = "No signal: " + ("see the console" if self._is_unfed else "the stream has ended")
         return dataclasses.replace(last, has_signal=False, state=state)
 
     def _take(self, message: Any) -> None:
