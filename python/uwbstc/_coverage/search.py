@@ -86,7 +86,7 @@ def _crossing(points: Sequence[_Point], target: float) -> Estimate:
     weights = 2 * _SIGMAS / (high - low)
     curve, covariance = np.polyfit(places, value, 2, w=weights, cov="unscaled")
     misfit = np.sum((weights * (np.polyval(curve, places) - value)) ** 2)
-    place = min(np.roots(curve).real, key=abs)
+    place = min(map(float, np.roots(curve).real), key=abs)
     powers = place ** np.arange(2, -1, -1)
     variance = powers @ covariance @ powers * max(1, misfit / max(1, len(points) - 3))
     error, slope = _SIGMAS * math.sqrt(variance), abs(np.polyval(np.polyder(curve), place))

@@ -48,7 +48,8 @@ class _Reader:
             place += 8 + size + (0 if kind == _COMPRESSED else -size % 8)
 
     def _integers(self, element: _Element) -> list[int]:
-        return np.frombuffer(element.content.read(0, 4 * _MOST_AXES), self._order + "i4").tolist()
+        values = np.frombuffer(element.content.read(0, 4 * _MOST_AXES), self._order + "i4")
+        return [int(value) for value in values]
 
     def matrix(self, element: _Element, depth: int = 0) -> tuple[str, list[Array]]:
         """Its name, and the numeric arrays in it, named from there down."""

@@ -33,7 +33,7 @@ class _Feed(gr.sync_block):
         self._read, self._has_ended = read, has_ended
         self._is_done = False
         self.reading = read()
-        self.ebn0_db = np.full(_HISTORY, math.nan)
+        self.ebn0_db: np.ndarray = np.full(_HISTORY, math.nan)
 
     def start(self) -> bool:
         self._is_done = False

@@ -49,7 +49,7 @@ class Reception:
         """[receive channel][transmit antenna or node]: the mean power so far, over the noise."""
         if not self._locks:
             return None
-        return (10 * np.log10(self._pair_snrs / self._locks)).tolist()
+        return [list(map(float, row)) for row in 10 * np.log10(self._pair_snrs / self._locks)]
 
     @property
     def wants_responses(self) -> bool:

@@ -55,6 +55,7 @@ class SoftPlan(CountingPlan):
         bursts, seed = self._bursts_in(index), self._seed_of(ebn0_db, index)
         count = bursts * self.symbols_per_burst * self._soft_bits
         places = np.arange(self._soft_bits)[::-1]
+        bits: np.ndarray
         if self.link.fec:
             data = _random_bits(seed, count // 2 - _TAIL_BITS)
             coded = np.pad(core._convolutional_encode(data), (0, count % 2))
